@@ -6,7 +6,7 @@ from multiprocessing import get_context
 import pandas as pd
 
 import covertuav
-from covertuav.kernels import compile_all
+from covertuav.schemes.compiling import compile_all
 from tests.scenarios import random_scenario
 
 SEEDS = 300

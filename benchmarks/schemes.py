@@ -18,13 +18,13 @@ from covertuav.bounds.flight import flight_bound
 from covertuav.bounds.hover import hover_bound
 from covertuav.config.layouts import RandomLayout
 from covertuav.config.studies import Solvers
-from covertuav.evaluation import evaluate_plan
-from covertuav.kernels import compile_all
+from covertuav.evaluation.metrics import evaluate_plan
 from covertuav.layouts import draw_users
-from covertuav.progress import track
+from covertuav.schemes.centring import centred
 from covertuav.schemes.choice import choose_built_in
-from covertuav.schemes.frame import centred
+from covertuav.schemes.compiling import compile_all
 from covertuav.schemes.running import WARM_UP, load_solver, starting_path
+from covertuav.support.progress import track
 
 CASES = Path(__file__).parent.parent / "tests" / "cases"
 #: Each row's scheme and settings.

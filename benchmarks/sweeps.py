@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from covertuav.kernels import compile_all
-from covertuav.scaffold import write_project
+from covertuav.pipeline.scaffold import write_project
+from covertuav.schemes.compiling import compile_all
 
 SNAKEMAKE = Path(sys.executable).with_name("snakemake")
 STUDY = """

@@ -16,17 +16,23 @@ from covertuav.config.parameters import Parameters
 from covertuav.config.simulation import SimulationSettings
 from covertuav.config.studies import Bound, Solvers
 from covertuav.config.validation import choices, validate
-from covertuav.errors import InputError
 from covertuav.layouts import PAPER_USERS
-from covertuav.plan import Plan, checked_plan
-from covertuav.scenario import Scenario
+from covertuav.points.single import (
+    rescored_point,
+    scored_point,
+    shaf_point,
+    simulated_point,
+    solved_point,
+)
+from covertuav.problem.plan import Plan, checked_plan
+from covertuav.problem.scenario import Scenario
 from covertuav.schemes import scheduling
 from covertuav.schemes.choice import SchemeChoice, choose_built_in
 from covertuav.schemes.registry import BUILT_IN
 from covertuav.schemes.running import own_solver
-from covertuav.single import rescored_point, scored_point, shaf_point, simulated_point, solved_point
 from covertuav.storage.netcdf import read_netcdf, write_netcdf
 from covertuav.summary.cells import is_summary, point_at
+from covertuav.support.errors import InputError
 from covertuav.sweep.resolving import resolve_scenario
 
 if TYPE_CHECKING:

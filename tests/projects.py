@@ -6,7 +6,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from covertuav.scaffold import write_project
+from covertuav.pipeline.scaffold import write_project
 
 ROOT = Path(__file__).parent.parent
 SCRIPTS = Path(sys.executable).parent

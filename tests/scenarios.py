@@ -7,7 +7,7 @@ import numpy as np
 import yaml
 
 from covertuav.config.parameters import Parameters
-from covertuav.scenario import Scenario
+from covertuav.problem.scenario import Scenario
 
 CASES = Path(__file__).parent / "cases"
 PAPER_USERS = [[200, 0], [0, 120], [-200, 0], [0, -120]]

@@ -3,14 +3,14 @@
 import numpy as np
 from scipy.ndimage import maximum_filter
 
-from covertuav.arrays import Floats
 from covertuav.bounds.grid import Grid, ceiling_grid
 from covertuav.bounds.hover import hover_bound
 from covertuav.bounds.link import SLACK, lenient_link
 from covertuav.bounds.peaks import rate_ceilings
 from covertuav.bounds.travel import Travel, travel_bound
-from covertuav.evaluation import CLOSURE_TOLERANCE_M
-from covertuav.scenario import Scenario
+from covertuav.evaluation.metrics import CLOSURE_TOLERANCE_M
+from covertuav.problem.scenario import Scenario
+from covertuav.support.arrays import Floats
 
 # These two limit time and memory, whatever the layout and the number of slots.
 _MOST_CELLS = 150_000

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from covertuav.arrays import Floats
 from covertuav.bounds.link import SLACK, Link, rate_above
+from covertuav.support.arrays import Floats
 
 _MOST_CELLS_A_SIDE = 2000
 # Leaving out a warden only raises a ceiling, and distant wardens hear little.

@@ -1,7 +1,7 @@
 """The bound for a UAV that travels in no time."""
 
 from covertuav.bounds.peaks import rate_ceilings
-from covertuav.scenario import Scenario
+from covertuav.problem.scenario import Scenario
 
 
 def hover_bound(scenario: Scenario) -> float:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from covertuav.arrays import Floats
 from covertuav.model.detection import cover_ratio
 from covertuav.model.maps import cover_cost
-from covertuav.scenario import Scenario
+from covertuav.problem.scenario import Scenario
+from covertuav.support.arrays import Floats
 
 #: How far the bounds relax each limit: twice what the evaluation lets pass, so that the second
 #: half covers rounding.

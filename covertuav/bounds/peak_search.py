@@ -10,8 +10,8 @@ import math
 import numpy as np
 from numba import njit
 
-from covertuav.arrays import Floats
 from covertuav.bounds.link import Link
+from covertuav.support.arrays import Floats
 
 _GAP = 1e-6
 # Powers closer than this, relatively, count as equal.

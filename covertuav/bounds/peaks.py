@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from covertuav.arrays import Floats
 from covertuav.bounds.link import exact_link, lenient_link, rate_above
 from covertuav.bounds.peak_search import search_peaks
 from covertuav.model.channel import squared_range
 from covertuav.model.maps import uplink_rate
-from covertuav.scenario import Scenario
+from covertuav.problem.scenario import Scenario
+from covertuav.support.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
 
-from covertuav.arrays import Floats, Integers
+from covertuav.support.arrays import Floats, Integers
 
 _ASCENT_STEPS = 60
 _STEP_DECAY = 0.92

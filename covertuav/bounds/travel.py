@@ -12,11 +12,11 @@ import numpy as np
 from scipy.ndimage import minimum_filter
 from scipy.optimize import minimize_scalar
 
-from covertuav.arrays import Booleans, Floats
 from covertuav.bounds.grid import Grid
 from covertuav.bounds.legs import leg_costs
 from covertuav.bounds.link import SLACK
 from covertuav.bounds.tour import tour_floor
+from covertuav.support.arrays import Booleans, Floats
 
 _LOG_CAPS = math.log(1e-3), math.log(10)
 _CAP_SEARCH = {"xatol": 0.15, "maxiter": 9}

@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from covertuav.cli import points, project, steps
-from covertuav.errors import InputError, explain
+from covertuav.support.errors import InputError, explain
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from covertuav.errors import InputError
+from covertuav.support.errors import InputError
 
 if TYPE_CHECKING:
     from covertuav.config.file import ConfigFile

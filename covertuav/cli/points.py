@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from covertuav.cli.options import Config, Output, Overrides, check_output, configuration
-from covertuav.errors import InputError
-from covertuav.progress import stage
+from covertuav.support.errors import InputError
+from covertuav.support.progress import stage
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -25,7 +25,7 @@ def shaf(config: Config, output: Output = None, overrides: Overrides = None) -> 
 
     check_output(output, _NETCDF)
     scenario = resolve_scenario(configuration(config, overrides))
-    from covertuav.single import shaf_point
+    from covertuav.points.single import shaf_point
 
     _deliver(shaf_point(scenario), output)
 
@@ -41,18 +41,18 @@ def solve(
     ] = "flight",
 ) -> None:
     """Solve and evaluate the file's scenario."""
-    from covertuav import kernels
+    from covertuav.schemes import compiling
     from covertuav.sweep.resolving import resolve_scenario, resolve_scheme
 
     check_output(output, _NETCDF)
     file = configuration(config, overrides)
     scenario, choice = resolve_scenario(file), resolve_scheme(file, scheme)
     choice.check_size(scenario.n_users, scenario.n_slots)
-    if scheme == "fast" and not kernels.are_compiled():
+    if scheme == "fast" and not compiling.are_compiled():
         with stage("Preparing the numerical kernels, which takes a minute after installation"):
-            kernels.compile_all()
+            compiling.compile_all()
     with stage(f"Solving {scenario.n_users} users over {scenario.n_slots} slots with {scheme}"):
-        from covertuav.single import solved_point
+        from covertuav.points.single import solved_point
 
         point = solved_point(scenario, choice, bound)
     _deliver(point, output)
@@ -154,7 +154,7 @@ def export(
 ) -> None:
     """Write a plan as CSV, or the whole point as a MATLAB file."""
     from covertuav import api
-    from covertuav.single import verified_point
+    from covertuav.points.single import verified_point
     from covertuav.storage.atomic import replacing
     from covertuav.storage.exchange import write_plan_csv, write_plan_mat
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from covertuav.cli.options import Overrides, configuration
-from covertuav.errors import InputError
+from covertuav.support.errors import InputError
 
 if TYPE_CHECKING:
     from covertuav.sweep.study import Study
@@ -34,7 +34,7 @@ def new(
     ] = False,
 ) -> None:
     """Write a ready project. Nothing is overwritten."""
-    from covertuav.scaffold import write_project
+    from covertuav.pipeline.scaffold import write_project
 
     write_project(folder, paper)
     print(f"Wrote a project. To run it:\n  cd {shlex.quote(str(folder))}\n  snakemake --cores 8")

@@ -7,8 +7,8 @@ import sys
 import numpy as np
 import xarray as xr
 
-from covertuav.evaluation import TOLERANCE
-from covertuav.plan import SILENT
+from covertuav.evaluation.metrics import TOLERANCE
+from covertuav.problem.plan import SILENT
 from covertuav.storage.point import scenario_of
 from covertuav.storage.variables import RATE
 

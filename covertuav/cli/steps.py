@@ -20,7 +20,7 @@ app = typer.Typer(help="Steps of the workflow.", no_args_is_help=True)
 @app.command("compile")
 def compile_kernels() -> None:
     """Compile the Numba kernels into their cache, so that no other job has to."""
-    from covertuav.kernels import compile_all
+    from covertuav.schemes.compiling import compile_all
 
     compile_all()
 
@@ -145,8 +145,8 @@ def provenance(output: Path, summaries: list[Path]) -> None:
 @contextmanager
 def _results() -> "Iterator[Workspace]":
     """Yield the workflow's results. A damaged batch found there is redone by the next run."""
-    from covertuav.errors import InputError
     from covertuav.storage.store import DamagedBatchError, set_aside
+    from covertuav.support.errors import InputError
     from covertuav.sweep.workspace import RESULTS, Workspace
 
     try:

@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 
 import yaml
 
-from covertuav.errors import InputError
-from covertuav.limits import MAX_CONFIG_BYTES, MAX_CONFIG_VALUES
+from covertuav.support.errors import InputError
+from covertuav.support.limits import MAX_CONFIG_BYTES, MAX_CONFIG_VALUES
 from covertuav.tables import read_text
 
 KeyPath = Sequence[str | int]

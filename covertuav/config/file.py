@@ -15,7 +15,7 @@ from covertuav.config.parameters import Parameters
 from covertuav.config.section import Name, Section
 from covertuav.config.studies import Batching, OwnScheme, Solvers, StudySection
 from covertuav.config.validation import validate
-from covertuav.errors import InputError
+from covertuav.support.errors import InputError
 
 COMMAND_LINE = "the command line"
 

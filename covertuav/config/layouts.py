@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from covertuav.config.section import Number, Section, Whole
-from covertuav.limits import MAX_USERS
+from covertuav.support.limits import MAX_USERS
 
 Coordinates = Literal["m", "km", "ft", "lat_lon", "lon_lat"]
 

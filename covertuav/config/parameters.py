@@ -5,8 +5,8 @@ import math
 from pydantic import Field
 
 from covertuav.config.section import Number, Section, Whole
-from covertuav.errors import InputError
-from covertuav.limits import MAX_SLOTS
+from covertuav.support.errors import InputError
+from covertuav.support.limits import MAX_SLOTS
 
 
 class Parameters(Section):

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, create_model, model
 
 from covertuav.config.parameters import Parameters
 from covertuav.config.section import Number, Section, Whole, listed
-from covertuav.limits import MAX_AXIS_VALUES
+from covertuav.support.limits import MAX_AXIS_VALUES
 
 Value = str | int | float
 

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from covertuav.config.document import Document, KeyPath
-from covertuav.errors import InputError
+from covertuav.support.errors import InputError
 
 Model = TypeVar("Model", bound=BaseModel)
 

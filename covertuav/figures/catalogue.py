@@ -20,7 +20,7 @@ from covertuav.figures.flight import (
 from covertuav.figures.heatmap import draw_heatmap
 from covertuav.figures.points import Points
 from covertuav.figures.style import styled
-from covertuav.single import rescored_point
+from covertuav.points.single import rescored_point
 from covertuav.summary.cells import is_summary, points_of, select
 
 _OF_POINTS: dict[Kind, Callable[[Points], Drawing]] = {

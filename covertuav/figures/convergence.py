@@ -11,7 +11,7 @@ from covertuav.figures import labels
 from covertuav.figures.drawing import Drawing, add_legend, name_panels, panels
 from covertuav.figures.points import Points, caption, differing, tabulate
 from covertuav.figures.style import line
-from covertuav.plan import Iteration
+from covertuav.problem.plan import Iteration
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 

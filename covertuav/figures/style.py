@@ -9,7 +9,7 @@ import matplotlib.style
 
 from covertuav.config.figures import Style
 from covertuav.config.validation import choices
-from covertuav.errors import InputError
+from covertuav.support.errors import InputError
 
 GREY = "#8c8c8c"
 # From Okabe and Ito's palette for colour-blind readers, darkest first.

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 
 from covertuav.config.layouts import LayoutSource
-from covertuav.errors import InputError
 from covertuav.layouts.frame import DEGREES, looks_like_degrees
 from covertuav.layouts.headings import AXIS_PAIRS, axis_of, has_axes, name_heading
+from covertuav.support.errors import InputError
 from covertuav.tables import Table
 from covertuav.tables.cells import is_number, parse_number, shown, words
 

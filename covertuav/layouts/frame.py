@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from covertuav.arrays import Booleans, Floats
-from covertuav.errors import InputError
+from covertuav.support.arrays import Booleans, Floats
+from covertuav.support.errors import InputError
 
 logger = logging.getLogger(__name__)
 

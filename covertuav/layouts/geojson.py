@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from covertuav.arrays import Floats
-from covertuav.errors import InputError
 from covertuav.layouts.frame import Points
 from covertuav.layouts.headings import name_heading
-from covertuav.limits import MAX_USERS
+from covertuav.support.arrays import Floats
+from covertuav.support.errors import InputError
+from covertuav.support.limits import MAX_USERS
 from covertuav.tables.cells import parse_number
 
 _MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from covertuav.arrays import Floats
 from covertuav.config.layouts import LayoutSource
-from covertuav.errors import InputError
 from covertuav.layouts import geojson, tabular, tsplib
 from covertuav.layouts.frame import Points, to_metres
-from covertuav.limits import MAX_USERS
-from covertuav.scenario import checked_users, default_names
+from covertuav.problem.scenario import checked_users, default_names
+from covertuav.support.arrays import Floats
+from covertuav.support.errors import InputError
+from covertuav.support.limits import MAX_USERS
 from covertuav.tables import read_contents
 
 PAPER_USERS = checked_users([[200, 0], [0, 120], [-200, 0], [0, -120]])

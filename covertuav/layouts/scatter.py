@@ -10,10 +10,10 @@ from random import Random
 
 import numpy as np
 
-from covertuav.arrays import Floats
 from covertuav.config.layouts import RandomLayout
-from covertuav.errors import InputError
-from covertuav.scenario import MIN_SEPARATION_M
+from covertuav.problem.scenario import MIN_SEPARATION_M
+from covertuav.support.arrays import Floats
+from covertuav.support.errors import InputError
 
 Point = tuple[float, float]
 

@@ -11,7 +11,7 @@ from covertuav.config.layouts import LayoutSource
 from covertuav.layouts.columns import choose_columns, is_header
 from covertuav.layouts.frame import DEGREES, Points
 from covertuav.layouts.headings import axis_of, has_unknown_unit, units_in
-from covertuav.limits import MAX_USERS
+from covertuav.support.limits import MAX_USERS
 from covertuav.tables import Table, parse_table
 from covertuav.tables.cells import Cell, Row, shown, words
 

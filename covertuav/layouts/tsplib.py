@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from covertuav.arrays import Floats
-from covertuav.errors import InputError
 from covertuav.layouts.frame import Points
-from covertuav.limits import MAX_USERS
+from covertuav.support.arrays import Floats
+from covertuav.support.errors import InputError
+from covertuav.support.limits import MAX_USERS
 from covertuav.tables.cells import parse_number, shown
 
 _TYPES = ("EUC_2D", "CEIL_2D", "GEO")

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from covertuav.arrays import Floats
-from covertuav.scenario import Scenario
+from covertuav.problem.scenario import Scenario
+from covertuav.support.arrays import Floats
 
 
 def squared_range(scenario: Scenario, position: ArrayLike) -> Floats:

@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from covertuav.arrays import Floats
+from covertuav.support.arrays import Floats
 
 # Below this ratio, 1 − exposure(z) loses more digits than five terms of its series do.
 _SERIES_BELOW = 1e-2

@@ -7,11 +7,11 @@ user with a rate map over the plane.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from covertuav.arrays import Floats
 from covertuav.model.channel import air_gain, ground_gain, squared_range
 from covertuav.model.detection import cover_ratio
 from covertuav.model.uplink import outage_limited_rate
-from covertuav.scenario import Scenario
+from covertuav.problem.scenario import Scenario
+from covertuav.support.arrays import Floats
 
 
 def cover_cost(scenario: Scenario) -> Floats:

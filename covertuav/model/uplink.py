@@ -7,7 +7,7 @@ All powers are as received by the UAV, in W: `signal_w` is P_k·|h|², and `inte
 import numpy as np
 from numpy.typing import ArrayLike
 
-from covertuav.arrays import Floats
+from covertuav.support.arrays import Floats
 
 
 def outage_limited_rate(

@@ -1,9 +1,9 @@
 """The `bm` scheme: the paper's benchmark, which leaves the path as it is."""
 
-from covertuav.arrays import Floats
-from covertuav.plan import Solution
-from covertuav.scenario import Scenario
+from covertuav.problem.plan import Solution
+from covertuav.problem.scenario import Scenario
 from covertuav.schemes.scheduling import plan_for_path
+from covertuav.support.arrays import Floats
 
 
 def solve_benchmark(scenario: Scenario, start: Floats) -> Solution:

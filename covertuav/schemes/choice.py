@@ -6,11 +6,11 @@ from typing import Any
 from covertuav.config.psca import DEFAULT_SOLVER
 from covertuav.config.section import Section
 from covertuav.config.studies import OwnScheme, Solvers
-from covertuav.errors import InputError
-from covertuav.identity import fingerprint_of
-from covertuav.limits import MAX_PSCA_SIZE
 from covertuav.schemes.own import check_function, fingerprint_files
 from covertuav.schemes.registry import BUILT_IN
+from covertuav.support.errors import InputError
+from covertuav.support.identity import fingerprint_of
+from covertuav.support.limits import MAX_PSCA_SIZE
 
 
 class SchemeChoice(Section):

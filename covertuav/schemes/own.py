@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from covertuav.config.validation import choices
-from covertuav.errors import InputError
-from covertuav.identity import fingerprint, fingerprint_of
+from covertuav.support.errors import InputError
+from covertuav.support.identity import fingerprint, fingerprint_of
 
 
 def fingerprint_files(paths: Iterable[Path]) -> str:

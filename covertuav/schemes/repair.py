@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from covertuav.arrays import Floats, Integers
 from covertuav.model.maps import least_covert_power
-from covertuav.plan import SILENT, Plan
-from covertuav.scenario import Scenario
+from covertuav.problem.plan import SILENT, Plan
+from covertuav.problem.scenario import Scenario
+from covertuav.support.arrays import Floats, Integers
 
 
 def flyable_path(scenario: Scenario, position: Floats) -> Floats:

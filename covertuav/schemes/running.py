@@ -11,16 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from covertuav.arrays import Floats
 from covertuav.config.parameters import Parameters
-from covertuav.errors import InputError
-from covertuav.plan import Attempt, Plan, Solution, checked_plan
-from covertuav.scenario import Scenario
+from covertuav.problem.plan import Attempt, Plan, Solution, checked_plan
+from covertuav.problem.scenario import Scenario
+from covertuav.schemes.centring import centred, uncentred
 from covertuav.schemes.choice import SchemeChoice
-from covertuav.schemes.frame import centred, uncentred
 from covertuav.schemes.own import load_function
 from covertuav.schemes.registry import BUILT_IN
 from covertuav.schemes.shaf import shaf_path
+from covertuav.support.arrays import Floats
+from covertuav.support.errors import InputError
 
 #: Takes a scenario and its `starting_path`.
 Solver = Callable[[Scenario, Floats], Solution]

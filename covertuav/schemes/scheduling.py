@@ -7,11 +7,11 @@ import numpy as np
 from numba import njit
 from threadpoolctl import ThreadpoolController
 
-from covertuav.arrays import Booleans, Floats, Integers
 from covertuav.model.maps import rate_map
-from covertuav.plan import SILENT, Plan
-from covertuav.scenario import Scenario
+from covertuav.problem.plan import SILENT, Plan
+from covertuav.problem.scenario import Scenario
 from covertuav.schemes.repair import covert_plan
+from covertuav.support.arrays import Booleans, Floats, Integers
 
 _RELAXATION_GAP = 1e-4
 _MOST_NEWTON_STEPS = 80

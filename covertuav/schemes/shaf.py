@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from covertuav.arrays import Floats, Integers
-from covertuav.scenario import Scenario
+from covertuav.problem.scenario import Scenario
+from covertuav.support.arrays import Floats, Integers
 
 
 def shaf_path(scenario: Scenario) -> Floats:

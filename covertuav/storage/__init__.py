@@ -3,7 +3,7 @@
 from numbers import Real
 from pathlib import Path
 
-from covertuav.errors import InputError
+from covertuav.support.errors import InputError
 
 #: Written into every file. Raise it, and add a migration, whenever a stored layout changes.
 FORMAT_VERSION = 1

@@ -6,12 +6,12 @@ import numpy as np
 
 from covertuav.bounds.hover import hover_bound
 from covertuav.config.simulation import SimulationSettings
-from covertuav.evaluation import evaluate_plan
-from covertuav.plan import Plan
-from covertuav.scenario import Scenario
-from covertuav.schemes.frame import centred
+from covertuav.evaluation.metrics import evaluate_plan
+from covertuav.evaluation.verdict import judge
+from covertuav.problem.plan import Plan
+from covertuav.problem.scenario import Scenario
+from covertuav.schemes.centring import centred
 from covertuav.storage.records import Record, attempt_in, scenario_in
-from covertuav.verdict import judge
 
 
 def evaluated(record: Record) -> Record:
@@ -35,7 +35,7 @@ def simulation_record(
     track: Callable[[list[int]], Iterable[int]] = iter,
 ) -> Record:
     """Simulate a plan at the rates it claims, and return the estimates by slot and warden."""
-    from covertuav.simulation import simulate_plan  # Imports SciPy, which is slow.
+    from covertuav.evaluation.simulation import simulate_plan  # Imports SciPy, which is slow.
 
     simulation = simulate_plan(scenario, plan, evaluate_plan(scenario, plan).rate, settings, track)
     record: Record = {

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from covertuav.limits import MAX_SLOTS, MAX_USERS
-from covertuav.plan import SILENT, Plan
+from covertuav.problem.plan import SILENT, Plan
 from covertuav.storage import check_format_version
+from covertuav.support.limits import MAX_SLOTS, MAX_USERS
 from covertuav.tables import Table, parse_table, read_contents
 from covertuav.tables.cells import shown, words
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import xarray as xr
 
-from covertuav.errors import InputError
-from covertuav.limits import MAX_DATASET_BYTES
 from covertuav.storage import FORMAT_VERSION, check_format_version
 from covertuav.storage.atomic import replacing
 from covertuav.storage.variables import describe
+from covertuav.support.errors import InputError
+from covertuav.support.limits import MAX_DATASET_BYTES
 
 # Network file systems may lack locks, and no file here is ever changed in place.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")

@@ -8,13 +8,13 @@ import xarray as xr
 from covertuav.config.document import Document
 from covertuav.config.parameters import PHYSICAL_KEYS, Parameters
 from covertuav.config.validation import validate
-from covertuav.errors import InputError
-from covertuav.evaluation import Evaluation, evaluate_plan
+from covertuav.evaluation.metrics import Evaluation, evaluate_plan
 from covertuav.model import air_gain, mean_outage_probability
-from covertuav.plan import SILENT, Iteration, Plan, checked_plan
-from covertuav.scenario import Scenario, with_names
+from covertuav.problem.plan import SILENT, Iteration, Plan, checked_plan
+from covertuav.problem.scenario import Scenario, with_names
 from covertuav.storage.netcdf import annotated
 from covertuav.storage.records import Record, attempt_in
+from covertuav.support.errors import InputError
 
 _PLAN_VARIABLES = ("user_position", "position", "scheduled_user", "an_power")
 

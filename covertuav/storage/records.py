@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from covertuav.config.parameters import PHYSICAL_KEYS, Parameters
-from covertuav.plan import SILENT, Attempt, Iteration, Plan, Solution
-from covertuav.scenario import Scenario
+from covertuav.problem.plan import SILENT, Attempt, Iteration, Plan, Solution
+from covertuav.problem.scenario import Scenario
 
 Record = dict[str, Any]
 

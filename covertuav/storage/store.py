@@ -15,11 +15,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from covertuav.errors import InputError
-from covertuav.identity import fingerprint_of
 from covertuav.storage import FORMAT_VERSION, check_format_version
 from covertuav.storage.atomic import write_text
 from covertuav.storage.records import Record
+from covertuav.support.errors import InputError
+from covertuav.support.identity import fingerprint_of
 
 Kind = Literal["points", "bounds", "simulations"]
 KINDS: tuple[Kind, ...] = ("points", "bounds", "simulations")

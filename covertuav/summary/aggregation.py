@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from covertuav.scenario import with_names
+from covertuav.problem.scenario import with_names
 from covertuav.storage.netcdf import annotated
 from covertuav.storage.records import Record, package_versions
 from covertuav.storage.store import Store

@@ -10,10 +10,10 @@ from typing import Any
 import xarray as xr
 
 from covertuav.config.validation import choices
-from covertuav.errors import InputError
 from covertuav.storage.point import point_dataset, with_simulation
 from covertuav.storage.records import scenario_in
 from covertuav.storage.store import Store
+from covertuav.support.errors import InputError
 
 
 def is_summary(dataset: xr.Dataset) -> bool:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from covertuav.arrays import Floats, Integers
-from covertuav.plan import SILENT
+from covertuav.problem.plan import SILENT
+from covertuav.support.arrays import Floats, Integers
 
 #: Below this share of the speed limit, the UAV counts as hovering.
 HOVER_SPEED = 0.1

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from covertuav.errors import InputError
 from covertuav.layouts import PAPER_USERS
 from covertuav.storage.store import DamagedBatchError
 from covertuav.summary.cells import points_of, select
 from covertuav.summary.measures import hovers, path_radius_m, warden_distance_m
+from covertuav.support.errors import InputError
 
 #: Whether a statement holds, in all or in each of its cases, and the measurements that show it.
 Finding = tuple[bool | list[bool], str]

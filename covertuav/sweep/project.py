@@ -9,8 +9,8 @@ from covertuav.config.figures import FigureSection, Statements, Style
 from covertuav.config.file import ConfigFile
 from covertuav.config.studies import Batching
 from covertuav.config.validation import choices
-from covertuav.errors import InputError
-from covertuav.limits import MAX_FIGURE_POINTS
+from covertuav.support.errors import InputError
+from covertuav.support.limits import MAX_FIGURE_POINTS
 from covertuav.sweep.resolving import resolve_studies
 from covertuav.sweep.study import Study
 

@@ -7,12 +7,12 @@ from covertuav.config.file import ConfigFile, overlay
 from covertuav.config.parameters import count_slots
 from covertuav.config.studies import Solvers
 from covertuav.config.validation import choices
-from covertuav.errors import InputError
 from covertuav.layouts import PAPER_USERS, draw_users, read_layout
-from covertuav.limits import MAX_POINTS
-from covertuav.scenario import Scenario, check_size
+from covertuav.problem.scenario import Scenario, check_size
 from covertuav.schemes.choice import SchemeChoice, choose_built_in, choose_own
 from covertuav.schemes.registry import BUILT_IN
+from covertuav.support.errors import InputError
+from covertuav.support.limits import MAX_POINTS
 from covertuav.sweep.study import Site, Study
 
 #: Folders under `results` that are not studies.

@@ -11,14 +11,14 @@ from pathlib import Path
 
 import numpy as np
 
-from covertuav.arrays import Floats
-from covertuav.errors import InputError
-from covertuav.plan import SILENT, Attempt, Plan
-from covertuav.progress import track
-from covertuav.schemes.frame import centred
+from covertuav.problem.plan import SILENT, Attempt, Plan
+from covertuav.schemes.centring import centred
 from covertuav.schemes.running import Solver, attempt, load_solver, starting_path
 from covertuav.storage.journal import append_records, read_journal, write_journal
 from covertuav.storage.records import Record, attempt_in, attempt_record, scenario_in
+from covertuav.support.arrays import Floats
+from covertuav.support.errors import InputError
+from covertuav.support.progress import track
 from covertuav.sweep.batches import Batch
 from covertuav.sweep.isolation import Death, map_isolated
 from covertuav.sweep.study import Study

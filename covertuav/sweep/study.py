@@ -12,18 +12,18 @@ from typing import Any
 
 import numpy as np
 
-from covertuav.arrays import Floats
 from covertuav.config.layouts import RandomLayout
 from covertuav.config.parameters import PHYSICAL_KEYS, Parameters, count_slots
 from covertuav.config.section import Section
 from covertuav.config.simulation import SimulationSettings
 from covertuav.config.studies import Bound
 from covertuav.config.sweep import Value
-from covertuav.identity import fingerprint, fingerprint_of
 from covertuav.layouts import draw_users
-from covertuav.scenario import Scenario
+from covertuav.problem.scenario import Scenario
 from covertuav.schemes.choice import SchemeChoice
 from covertuav.storage import FORMAT_VERSION
+from covertuav.support.arrays import Floats
+from covertuav.support.identity import fingerprint, fingerprint_of
 
 # Raise one of these whenever that step's numbers change, so that stored ones are made again.
 EVALUATION_VERSION = 1

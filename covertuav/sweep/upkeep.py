@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterable
 
 from covertuav.config.validation import choices
-from covertuav.errors import InputError
 from covertuav.storage.journal import journal_keys
 from covertuav.storage.store import KINDS
+from covertuav.support.errors import InputError
 from covertuav.sweep.batches import keys_of
 from covertuav.sweep.study import Study
 from covertuav.sweep.workspace import Workspace

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from covertuav.errors import InputError
+from covertuav.support.errors import InputError
 from covertuav.tables.cells import HeaderTest, Row
 
 #: In order of preference. The space stands for any run of white space.

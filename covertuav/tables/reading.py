@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
 
-from covertuav.errors import InputError
+from covertuav.support.errors import InputError
 from covertuav.tables.cells import HeaderTest, Row, shown, words
 from covertuav.tables.delimited import split_text
 from covertuav.tables.table import Table

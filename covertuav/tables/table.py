@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from covertuav.arrays import Floats
-from covertuav.errors import InputError
+from covertuav.support.arrays import Floats
+from covertuav.support.errors import InputError
 from covertuav.tables.cells import Cell, Row, parse_number, shown
 
 

@@ -6,8 +6,8 @@ import re
 import stat
 from pathlib import Path
 
-from covertuav.errors import InputError
-from covertuav.limits import MAX_FILE_BYTES
+from covertuav.support.errors import InputError
+from covertuav.support.limits import MAX_FILE_BYTES
 
 logger = logging.getLogger(__name__)
 

@@ -11,8 +11,8 @@ from typing import Any
 
 import openpyxl
 
-from covertuav.errors import InputError
-from covertuav.limits import MAX_FILE_BYTES
+from covertuav.support.errors import InputError
+from covertuav.support.limits import MAX_FILE_BYTES
 from covertuav.tables.cells import Cell, HeaderTest, Row, shown
 
 _EXCEL_ROWS = 1_048_576

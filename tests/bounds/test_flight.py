@@ -7,11 +7,11 @@ import pytest
 from covertuav.bounds.flight import flight_bound
 from covertuav.bounds.hover import hover_bound
 from covertuav.config.fast import FastSettings
-from covertuav.evaluation import evaluate_plan
+from covertuav.evaluation.metrics import evaluate_plan
 from covertuav.model.maps import least_covert_power, rate_map
-from covertuav.plan import Plan
+from covertuav.problem.plan import Plan
+from covertuav.schemes.centring import centred
 from covertuav.schemes.fast import solve_fast
-from covertuav.schemes.frame import centred
 from covertuav.schemes.shaf import shaf_path
 from tests.scenarios import EXPECTED, random_scenario, reference_case, scenario_of
 

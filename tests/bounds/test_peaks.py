@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from covertuav.bounds.peaks import find_peaks, rate_ceilings
-from covertuav.evaluation import TOLERANCE, evaluate_plan
+from covertuav.evaluation.metrics import TOLERANCE, evaluate_plan
 from covertuav.model.detection import cover_ratio
 from covertuav.model.maps import least_covert_power, rate_map
-from covertuav.plan import Plan
+from covertuav.problem.plan import Plan
 from tests.scenarios import EXPECTED, random_scenario, reference_case, scenario_of
 
 SCENARIOS = {name: reference_case(name) for name in EXPECTED} | {

@@ -6,8 +6,8 @@ import numpy as np
 import openpyxl
 import pytest
 
-from covertuav.errors import InputError
-from covertuav.limits import MAX_FILE_BYTES
+from covertuav.support.errors import InputError
+from covertuav.support.limits import MAX_FILE_BYTES
 
 SITE = [["Survey"], [], [None, "Name", "X", "Y"], [None, "A", 0, 1.125], [None, 7, "300,5", 0]]
 TSPLIB = "NAME : t\nDIMENSION: 2\nEDGE_WEIGHT_TYPE : {}\nNODE_COORD_SECTION\n1 {}\n 2 {}\nEOF\n"

@@ -6,8 +6,8 @@ import pytest
 from pyproj import Geod, Proj
 
 from covertuav.config.layouts import LayoutSource
-from covertuav.errors import InputError
 from covertuav.layouts import read_layout
+from covertuav.support.errors import InputError
 
 
 def inline(users, **settings):

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 
 from covertuav.config.layouts import RandomLayout
-from covertuav.errors import InputError
 from covertuav.layouts import draw_users
+from covertuav.support.errors import InputError
 
 
 def test_a_sparse_draw_is_pythons_own_stream():

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from covertuav.errors import InputError
+from covertuav.support.errors import InputError
 
 USERS = [[1200.5, 0], [-30, 120]]
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from covertuav.evaluation import evaluate_plan
+from covertuav.evaluation.metrics import evaluate_plan
 from covertuav.schemes.benchmark import solve_benchmark
 from covertuav.schemes.shaf import shaf_path
 from tests.scenarios import EXPECTED, reference_case

@@ -5,7 +5,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from covertuav.model import rate_map
-from covertuav.plan import SILENT
+from covertuav.problem.plan import SILENT
 from covertuav.schemes.scheduling import max_min_schedule, relaxed_schedule
 from covertuav.schemes.shaf import shaf_path
 from tests.scenarios import EXPECTED, reference_case, scenario_of

@@ -4,8 +4,8 @@ import pytest
 import xarray as xr
 from scipy.io import loadmat
 
-from covertuav.errors import InputError
 from covertuav.storage.exchange import read_plan_csv, write_plan_csv, write_plan_mat
+from covertuav.support.errors import InputError
 
 NAMES = ["=1+1", 'Café, "a b"; $(x)', "x;@y"]
 HEADER = "x_m,y_m,scheduled_user,an_power_w\n"

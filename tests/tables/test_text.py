@@ -3,8 +3,8 @@ import os
 
 import pytest
 
-from covertuav.errors import InputError
-from covertuav.limits import MAX_FILE_BYTES
+from covertuav.support.errors import InputError
+from covertuav.support.limits import MAX_FILE_BYTES
 from covertuav.tables import read_text
 
 TEXT = "name: Café Mühle\nx: 1\n"

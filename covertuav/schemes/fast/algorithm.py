@@ -4,13 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from covertuav.arrays import Floats, Integers
 from covertuav.bounds.peaks import find_peaks
 from covertuav.config.fast import FastSettings
 from covertuav.config.psca import DEFAULT_SOLVER
-from covertuav.evaluation import evaluate_plan
-from covertuav.plan import SILENT, Iteration, Plan, Solution
-from covertuav.scenario import Scenario
+from covertuav.evaluation.metrics import evaluate_plan
+from covertuav.problem.plan import SILENT, Iteration, Plan, Solution
+from covertuav.problem.scenario import Scenario
 from covertuav.schemes.benchmark import solve_benchmark
 from covertuav.schemes.fast.balance import schedule_ceiling
 from covertuav.schemes.fast.drafts import Draft
@@ -21,6 +20,7 @@ from covertuav.schemes.fast.slots import Flight, flights_from, improvements
 from covertuav.schemes.fast.tours import short_tour
 from covertuav.schemes.repair import covert_plan
 from covertuav.schemes.scheduling import plan_for_path
+from covertuav.support.arrays import Floats, Integers
 
 #: A plan must beat the benchmark by more than rounding could take away again.
 _CLEAR_LEAD = 1 + 1e-9

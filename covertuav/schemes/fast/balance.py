@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from covertuav.arrays import Floats, Integers
-from covertuav.plan import SILENT
-from covertuav.schemes.fast.kernel import kernel
+from covertuav.problem.plan import SILENT
 from covertuav.schemes.scheduling import lift_worst_users
+from covertuav.support.arrays import Floats, Integers
+from covertuav.support.kernels import kernel
 
 #: The imbalance, in slots, that the path can be expected to make up for afterwards.
 _SOFTNESS = 0.2

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from covertuav.arrays import Floats, Integers
-from covertuav.plan import SILENT
+from covertuav.problem.plan import SILENT
 from covertuav.schemes.fast.interior import Outcome, optimise
 from covertuav.schemes.fast.mesh import Mesh, flight_of, mesh_of
 from covertuav.schemes.fast.problem import Problem, all_rates, scheduled_rates
 from covertuav.schemes.fast.rounding import whole_lengths
 from covertuav.schemes.fast.sketch import Tour, cycle_of, sketch
+from covertuav.support.arrays import Floats, Integers
 
 #: Links along each block's way, in the sketch (to each side of the stop) and in the draft.
 _SKETCH_LINKS, _DRAFT_LINKS = 3, 8

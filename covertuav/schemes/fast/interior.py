@@ -4,8 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from covertuav.arrays import Floats
-from covertuav.schemes.fast.kernel import kernel
 from covertuav.schemes.fast.mesh import Mesh
 from covertuav.schemes.fast.problem import Problem
 from covertuav.schemes.fast.programme import (
@@ -18,6 +16,8 @@ from covertuav.schemes.fast.programme import (
     unknowns_of,
 )
 from covertuav.schemes.fast.skyline import Skyline, add, solve_in_place
+from covertuav.support.arrays import Floats
+from covertuav.support.kernels import kernel
 
 _MOST_ITERATIONS = 50
 #: The multipliers say little before this many iterations.

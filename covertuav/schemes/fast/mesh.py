@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from covertuav.arrays import Floats, Integers
-from covertuav.plan import SILENT
-from covertuav.schemes.fast.kernel import kernel
+from covertuav.problem.plan import SILENT
+from covertuav.support.arrays import Floats, Integers
+from covertuav.support.kernels import kernel
 
 _LEAST_LENGTH = 0.05
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from covertuav.arrays import Floats, Integers
 from covertuav.bounds.link import exact_link
 from covertuav.bounds.peaks import Peaks
-from covertuav.plan import SILENT
-from covertuav.scenario import Scenario
-from covertuav.schemes.fast.kernel import kernel
+from covertuav.problem.plan import SILENT
+from covertuav.problem.scenario import Scenario
+from covertuav.support.arrays import Floats, Integers
+from covertuav.support.kernels import kernel
 
 # A UAV that cannot fly this share of its height in a whole period is treated as standing still.
 _LEAST_REACH = 1e-5

@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from covertuav.arrays import Floats, Integers
-from covertuav.schemes.fast.kernel import kernel
 from covertuav.schemes.fast.mesh import Mesh, link_moves, node_weight
 from covertuav.schemes.fast.problem import Problem, covert_power, rate_at, squared_range
 from covertuav.schemes.fast.skyline import Skyline, add, connect, zero_skyline
+from covertuav.support.arrays import Floats, Integers
+from covertuav.support.kernels import kernel
 
 #: The share of the speed and power limits held back, so that rounding breaks neither.
 _MARGIN = 1e-7

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from covertuav.arrays import Floats, Integers
-from covertuav.plan import SILENT
-from covertuav.schemes.fast.kernel import kernel
+from covertuav.problem.plan import SILENT
 from covertuav.schemes.fast.mesh import Mesh
 from covertuav.schemes.fast.problem import Problem, rate_at, scheduled_rates
+from covertuav.support.arrays import Floats, Integers
+from covertuav.support.kernels import kernel
 
 
 @kernel

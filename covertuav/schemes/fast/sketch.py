@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from covertuav.arrays import Floats, Integers
-from covertuav.plan import SILENT
-from covertuav.schemes.fast.kernel import kernel
+from covertuav.problem.plan import SILENT
 from covertuav.schemes.fast.mesh import Mesh, loosen
 from covertuav.schemes.fast.problem import Problem, rate_at
+from covertuav.support.arrays import Floats, Integers
+from covertuav.support.kernels import kernel
 
 #: The least share of a block that is set aside for hovering, which the optimiser can put to use.
 _LEAST_HOVER = 0.05

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from covertuav.arrays import Floats, Integers
-from covertuav.schemes.fast.kernel import kernel
+from covertuav.support.arrays import Floats, Integers
+from covertuav.support.kernels import kernel
 
 
 class Skyline(NamedTuple):

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from covertuav.arrays import Floats, Integers
-from covertuav.plan import SILENT
+from covertuav.problem.plan import SILENT
 from covertuav.schemes.fast.balance import rebalanced
 from covertuav.schemes.fast.drafts import Draft, rescheduled, rounded, serves_all
 from covertuav.schemes.fast.interior import Outcome, optimise
 from covertuav.schemes.fast.mesh import Mesh, flight_of, mesh_of
 from covertuav.schemes.fast.problem import Problem, all_rates
 from covertuav.schemes.fast.rounding import repair
+from covertuav.support.arrays import Floats, Integers
 
 _LINKS = 24
 _TOLERANCE = 3e-5

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from covertuav.arrays import Floats, Integers
-from covertuav.schemes.fast.kernel import kernel
+from covertuav.support.arrays import Floats, Integers
+from covertuav.support.kernels import kernel
 
 _REVERSE, _REPEAT = 0, -1  # A positive kind moves that many stops.
 _LONGEST_MOVED = 3

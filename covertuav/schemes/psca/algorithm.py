@@ -6,11 +6,10 @@ from itertools import islice
 
 import numpy as np
 
-from covertuav.arrays import Floats
 from covertuav.config.psca import PscaSettings
 from covertuav.model.maps import uplink_rate
-from covertuav.plan import Iteration, Plan, Solution
-from covertuav.scenario import Scenario
+from covertuav.problem.plan import Iteration, Plan, Solution
+from covertuav.problem.scenario import Scenario
 from covertuav.schemes.benchmark import solve_benchmark
 from covertuav.schemes.psca.iterate import Iterate, rounded_plan, starting_point
 from covertuav.schemes.psca.reach import reaching_path
@@ -18,6 +17,7 @@ from covertuav.schemes.psca.solvers import SolveError
 from covertuav.schemes.psca.subproblem import Subproblem
 from covertuav.schemes.repair import flyable_path
 from covertuav.schemes.scheduling import plan_for_path
+from covertuav.support.arrays import Floats
 
 # A change in x, or a sum Σ x(1 − x), below this counts as none.
 _SHARE_TOLERANCE = 1e-2

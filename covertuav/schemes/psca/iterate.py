@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from covertuav.arrays import Floats
 from covertuav.config.psca import StartName
 from covertuav.model.maps import least_covert_power, rate_map
-from covertuav.plan import SILENT, Plan
-from covertuav.scenario import Scenario
+from covertuav.problem.plan import SILENT, Plan
+from covertuav.problem.scenario import Scenario
 from covertuav.schemes.repair import covert_plan, flyable_path
+from covertuav.support.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

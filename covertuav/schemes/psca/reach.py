@@ -12,15 +12,15 @@ from collections.abc import Iterator
 import cvxpy as cp
 import numpy as np
 
-from covertuav.arrays import Floats, Integers
 from covertuav.bounds.peaks import find_peaks
 from covertuav.model.channel import squared_range
 from covertuav.model.maps import cover_cost
-from covertuav.scenario import Scenario
+from covertuav.problem.scenario import Scenario
 from covertuav.schemes.psca.solvers import solve
 from covertuav.schemes.psca.subproblem import POWER_MARGIN
 from covertuav.schemes.repair import flyable_path
 from covertuav.schemes.shaf import nearest_neighbour_tour
+from covertuav.support.arrays import Floats, Integers
 
 # How far the stops are drawn from the peaks towards the shortest tour, tried in turn.
 _RETREATS = np.linspace(0, 1, 21)

@@ -6,7 +6,7 @@ from typing import Any
 import cvxpy as cp
 from cvxpy.reductions.solvers.defines import SOLVER_MAP_CONIC
 
-from covertuav.errors import InputError
+from covertuav.support.errors import InputError
 
 # One thread each. Clarabel and SCS get more accuracy than the final repair needs, and no more.
 _OPTIONS: dict[str, dict[str, Any]] = {

@@ -6,9 +6,8 @@
 import cvxpy as cp
 import numpy as np
 
-from covertuav.arrays import Booleans, Floats
 from covertuav.model.channel import squared_range
-from covertuav.scenario import Scenario
+from covertuav.problem.scenario import Scenario
 from covertuav.schemes.psca.iterate import Iterate
 from covertuav.schemes.psca.solvers import solve
 from covertuav.schemes.psca.surrogates import (
@@ -17,6 +16,7 @@ from covertuav.schemes.psca.surrogates import (
     binary_gap_growth,
     product_bound,
 )
+from covertuav.support.arrays import Booleans, Floats
 
 #: The share of the power limit held back, so that the solver's error silences no slot.
 POWER_MARGIN = 1e-4

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import cvxpy as cp
 import numpy as np
 
-from covertuav.arrays import Floats
 from covertuav.model.channel import air_gain, ground_gain
 from covertuav.model.detection import exposure
 from covertuav.model.maps import uplink_rate
-from covertuav.scenario import Scenario
+from covertuav.problem.scenario import Scenario
 from covertuav.schemes.psca.iterate import Iterate
+from covertuav.support.arrays import Floats
 
 
 class ProductBound(NamedTuple):

@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 
 from covertuav.config.psca import PscaSettings
-from covertuav.errors import InputError
-from covertuav.evaluation import evaluate_plan
-from covertuav.plan import SILENT
+from covertuav.evaluation.metrics import evaluate_plan
+from covertuav.problem.plan import SILENT
 from covertuav.schemes.benchmark import solve_benchmark
-from covertuav.schemes.frame import centred
+from covertuav.schemes.centring import centred
 from covertuav.schemes.psca import check_solver, solve_psca
 from covertuav.schemes.psca.algorithm import has_converged
 from covertuav.schemes.psca.iterate import Iterate
 from covertuav.schemes.shaf import shaf_path
+from covertuav.support.errors import InputError
 from tests.scenarios import EXPECTED, random_scenario, reference_case, scenario_of
 
 SMALL = scenario_of(slot_s=20)

@@ -1,6 +1,6 @@
 import pytest
 
-from covertuav.evaluation import evaluate_plan
+from covertuav.evaluation.metrics import evaluate_plan
 from covertuav.schemes.psca.reach import reaching_path
 from covertuav.schemes.scheduling import plan_for_path
 from tests.scenarios import scenario_of

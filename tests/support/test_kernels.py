@@ -6,7 +6,7 @@ SCRIPT = """
 import gc
 from numba.core.dispatcher import Dispatcher
 from covertuav.schemes.running import load_built_in
-from covertuav.schemes.frame import centred
+from covertuav.schemes.centring import centred
 from covertuav.schemes.shaf import shaf_path
 from covertuav.config.fast import FastSettings
 from tests.scenarios import random_scenario

@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from covertuav.arrays import Floats
 from covertuav.config.parameters import Parameters, count_slots
-from covertuav.errors import InputError
-from covertuav.limits import MAX_USER_SLOTS, MAX_USERS
+from covertuav.support.arrays import Floats
+from covertuav.support.errors import InputError
+from covertuav.support.limits import MAX_USER_SLOTS, MAX_USERS
 
 MIN_SEPARATION_M = 1e-3
 MAX_COORDINATE_M = 1e8

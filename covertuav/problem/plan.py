@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from covertuav.arrays import Floats, Integers
-from covertuav.errors import InputError
-from covertuav.scenario import Scenario
+from covertuav.problem.scenario import Scenario
+from covertuav.support.arrays import Floats, Integers
+from covertuav.support.errors import InputError
 
 SILENT = -1
 

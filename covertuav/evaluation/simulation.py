@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betaincinv
 
-from covertuav.arrays import Floats
 from covertuav.config.simulation import SimulationSettings
 from covertuav.model.channel import air_gain, ground_gain
-from covertuav.plan import SILENT, Plan
-from covertuav.scenario import Scenario
+from covertuav.problem.plan import SILENT, Plan
+from covertuav.problem.scenario import Scenario
+from covertuav.support.arrays import Floats
 
 #: Draws held in memory at once, and the most that a warden picks its threshold from.
 _CHUNK = 100_000

@@ -6,11 +6,11 @@ from typing import Literal
 import numpy as np
 
 from covertuav.bounds.peaks import find_peaks
-from covertuav.evaluation import Evaluation, evaluate_plan
+from covertuav.evaluation.metrics import Evaluation, evaluate_plan
 from covertuav.model.channel import squared_range
 from covertuav.model.maps import cover_cost, least_covert_power
-from covertuav.plan import Attempt, Plan
-from covertuav.scenario import Scenario
+from covertuav.problem.plan import Attempt, Plan
+from covertuav.problem.scenario import Scenario
 
 Status = Literal["ok", "infeasible", "failed"]
 

@@ -5,9 +5,9 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from covertuav.identity import fingerprint_of
+from covertuav.support.identity import fingerprint_of
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 _FOLDERS = ("bounds", "schemes")
 
 

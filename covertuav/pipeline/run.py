@@ -13,12 +13,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from covertuav import kernels
 from covertuav.config.file import load_config
 from covertuav.config.section import Section
-from covertuav.errors import InputError, explain
+from covertuav.schemes import compiling
 from covertuav.storage.atomic import write_text
 from covertuav.storage.store import KINDS, Kind, set_aside
+from covertuav.support.errors import InputError, explain
 from covertuav.sweep.batches import Batch, keys_of
 from covertuav.sweep.planning import Capacity, plan_batches
 from covertuav.sweep.project import Project
@@ -89,12 +89,12 @@ class Pipeline:
     @property
     def build(self) -> str:
         """A fingerprint of the installation, whose kernels need compiling once."""
-        return kernels.build()
+        return compiling.build()
 
     @property
     def needs_compiling(self) -> bool:
         """Whether the jobs should wait for the kernels, so that not each of them compiles."""
-        return not (self._in_job or kernels.are_compiled())
+        return not (self._in_job or compiling.are_compiled())
 
     def figure(self, name: str) -> str:
         """Return what a named figure shows, as JSON."""

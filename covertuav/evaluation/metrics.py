@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from covertuav.arrays import Booleans, Floats
 from covertuav.model.channel import air_gain, ground_gain
 from covertuav.model.detection import exposure
 from covertuav.model.maps import uplink_rate
-from covertuav.plan import SILENT, Plan, checked_plan
-from covertuav.scenario import Scenario
+from covertuav.problem.plan import SILENT, Plan, checked_plan
+from covertuav.problem.scenario import Scenario
+from covertuav.support.arrays import Booleans, Floats
 
 #: The relative slack on the speed, power and covertness limits.
 TOLERANCE = 1e-7

@@ -6,16 +6,16 @@ import xarray as xr
 from covertuav.config.simulation import SimulationSettings
 from covertuav.config.studies import Bound
 from covertuav.model.channel import squared_range
-from covertuav.plan import Attempt, Plan, Solution, checked_plan
-from covertuav.progress import track
-from covertuav.scenario import Scenario
+from covertuav.problem.plan import Attempt, Plan, Solution, checked_plan
+from covertuav.problem.scenario import Scenario
+from covertuav.schemes.centring import centred, uncentred
 from covertuav.schemes.choice import SchemeChoice
-from covertuav.schemes.frame import centred, uncentred
 from covertuav.schemes.repair import covert_plan
 from covertuav.schemes.running import Solver, attempt, load_solver, starting_path
 from covertuav.storage.assessment import evaluated, simulation_record
 from covertuav.storage.point import plan_of, point_dataset, scenario_of, with_simulation
 from covertuav.storage.records import attempt_record
+from covertuav.support.progress import track
 
 _METRICS = ("position", "rate", "speed", "detection_error", "user_rate", "min_rate")
 

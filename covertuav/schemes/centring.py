@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from covertuav.arrays import Floats
 from covertuav.model.maps import least_covert_power
-from covertuav.plan import SILENT, Plan
-from covertuav.scenario import Scenario
+from covertuav.problem.plan import SILENT, Plan
+from covertuav.problem.scenario import Scenario
+from covertuav.support.arrays import Floats
 
 # Coarser than the rounding of a UTM coordinate, and far finer than the evaluation's tolerance.
 _DECIMALS = 8

@@ -3,9 +3,9 @@
 import shutil
 from pathlib import Path
 
-from covertuav.errors import InputError
+from covertuav.support.errors import InputError
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 _PARTS = ("Snakefile", "profiles", "workflow")
 _STARTER = "workflow/examples/starter.yaml"
 

@@ -5,7 +5,7 @@ import pytest
 
 import covertuav
 from covertuav import InputError
-from covertuav.evaluation import evaluate_plan
+from covertuav.evaluation.metrics import evaluate_plan
 from covertuav.schemes.shaf import shaf_path
 from tests.scenarios import scenario_of
 

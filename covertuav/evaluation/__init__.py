@@ -1,0 +1,1 @@
+"""Scoring a plan without trusting its scheme."""

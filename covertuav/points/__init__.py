@@ -1,0 +1,1 @@
+"""The steps that take one scenario to a result, alone or in a sweep."""

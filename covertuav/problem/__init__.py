@@ -1,0 +1,1 @@
+"""The design problem: a scenario, and the plan that answers it."""

@@ -8,10 +8,10 @@ rate belongs to the least inverse SINR g(P)·(noise + jamming·P): a search in o
 import math
 
 import numpy as np
-from numba import njit
 
 from covertuav.bounds.link import Link
 from covertuav.support.arrays import Floats
+from covertuav.support.kernels import kernel
 
 _GAP = 1e-6
 # Powers closer than this, relatively, count as equal.
@@ -20,7 +20,7 @@ _RESOLUTION = 1e-12
 _MAX_EXCHANGES = 100
 
 
-@njit(cache=True)
+@kernel
 def search_peaks(link: Link) -> tuple[Floats, Floats, Floats]:
     """Return each user's best point, a floor under its inverse SINR, and its least power in W.
 
@@ -35,7 +35,7 @@ def search_peaks(link: Link) -> tuple[Floats, Floats, Floats]:
     return position, floor, least_w
 
 
-@njit(cache=True)
+@kernel
 def _search(link: Link, spots: np.ndarray, user: int) -> tuple[complex, float, float]:
     cost, height_m2 = link.cost[user], link.height_m2
     overhead_w = _strongest(spots, cost, height_m2, spots[user])[1]
@@ -81,7 +81,7 @@ def _search(link: Link, spots: np.ndarray, user: int) -> tuple[complex, float, f
     return best_point, floor, least_w
 
 
-@njit(cache=True)
+@kernel
 def _inverse_sinr(link: Link, spots: np.ndarray, user: int, point: complex) -> float:
     power_w = _strongest(spots, link.cost[user], link.height_m2, point)[1]
     if power_w > link.limit_w:
@@ -89,7 +89,7 @@ def _inverse_sinr(link: Link, spots: np.ndarray, user: int, point: complex) -> f
     return (_squared(point - spots[user]) + link.height_m2) * (link.noise + link.jamming * power_w)
 
 
-@njit(cache=True)
+@kernel
 def _least_power(
     centres: np.ndarray, cost: Floats, height_m2: float, user: int
 ) -> tuple[float, complex]:
@@ -106,7 +106,7 @@ def _least_power(
     return low_w, best_point
 
 
-@njit(cache=True)
+@kernel
 def _nearest_covered(
     centres: np.ndarray, cost: Floats, height_m2: float, user: int, power_w: float
 ) -> tuple[bool, complex]:
@@ -143,7 +143,7 @@ def _nearest_covered(
     return True, point
 
 
-@njit(cache=True)
+@kernel
 def _crossing(
     centre: complex, radius_m2: float, other: complex, other_m2: float, side: int
 ) -> complex:
@@ -157,7 +157,7 @@ def _crossing(
     return centre + (other - centre) * complex(along_m / apart_m, side * across_m / apart_m)
 
 
-@njit(cache=True)
+@kernel
 def _strongest(
     centres: np.ndarray, cost: Floats, height_m2: float, point: complex
 ) -> tuple[int, float]:
@@ -170,6 +170,6 @@ def _strongest(
     return strongest, most_w
 
 
-@njit(cache=True)
+@kernel
 def _squared(offset: complex) -> float:
     return offset.real * offset.real + offset.imag * offset.imag

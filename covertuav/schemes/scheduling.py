@@ -4,7 +4,6 @@ The linear relaxation is solved and rounded. Chains of exchanges then lift the w
 """
 
 import numpy as np
-from numba import njit
 from threadpoolctl import ThreadpoolController
 
 from covertuav.model.maps import rate_map
@@ -12,6 +11,7 @@ from covertuav.problem.plan import SILENT, Plan
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.repair import covert_plan
 from covertuav.support.arrays import Booleans, Floats, Integers
+from covertuav.support.kernels import kernel
 
 _RELAXATION_GAP = 1e-4
 _MOST_NEWTON_STEPS = 80
@@ -90,7 +90,7 @@ def relaxed_schedule(rates: Floats) -> tuple[Floats, Floats]:
     return share, price
 
 
-@njit(cache=True)
+@kernel
 def _rounded(rates: Floats, share: Floats) -> Integers:
     """Give each slot to the claimant who is owed most, so that rounding errors do not add up."""
     slots, users = rates.shape
@@ -108,7 +108,7 @@ def _rounded(rates: Floats, share: Floats) -> Integers:
     return owner
 
 
-@njit(cache=True)
+@kernel
 def lift_worst_users(rates: Floats, price: Floats, owner: Integers) -> None:
     """Improve `owner`, the user of each slot, in place until no chain helps the worst user."""
     slots, users = rates.shape
@@ -129,7 +129,7 @@ def lift_worst_users(rates: Floats, price: Floats, owner: Integers) -> None:
             left_out[worst] = True
 
 
-@njit(cache=True)
+@kernel
 def _pass_slots_along(
     rates: Floats, price: Floats, owner: Integers, total: Floats, worst: int
 ) -> bool:
@@ -181,7 +181,7 @@ def _pass_slots_along(
     return True
 
 
-@njit(cache=True, inline="always")
+@kernel
 def _owners_in_chain(owner: Integers, previous: Integers, last: int, users: int) -> Booleans:
     involved = np.zeros(users, np.bool_)
     while last != _NO_SLOT:

@@ -87,8 +87,8 @@ def _rounding_failed(problem: Problem, drafts: list[Draft], found: list[Flight])
 
 def _reaching_plan(scenario: Scenario) -> Plan | None:
     """Return psca's starting plan, which fits one stop for each user into whole moves."""
-    from covertuav.schemes.psca.reach import reaching_path  # Imports CVXPY, which is slow.
-    from covertuav.schemes.psca.solvers import SolveError
+    from covertuav.schemes.conic import SolveError
+    from covertuav.schemes.reach import reaching_path  # Imports CVXPY, which is slow.
 
     try:
         path = reaching_path(scenario, DEFAULT_SOLVER)

@@ -8,8 +8,8 @@ import numpy as np
 
 from covertuav.model.channel import squared_range
 from covertuav.problem.scenario import Scenario
+from covertuav.schemes.conic import solve
 from covertuav.schemes.psca.iterate import Iterate
-from covertuav.schemes.psca.solvers import solve
 from covertuav.schemes.psca.surrogates import (
     ExposureTangent,
     RateTangent,

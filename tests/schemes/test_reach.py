@@ -1,7 +1,7 @@
 import pytest
 
 from covertuav.evaluation.metrics import evaluate_plan
-from covertuav.schemes.psca.reach import reaching_path
+from covertuav.schemes.reach import reaching_path
 from covertuav.schemes.scheduling import plan_for_path
 from tests.scenarios import scenario_of
 

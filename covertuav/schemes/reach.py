@@ -16,7 +16,7 @@ from covertuav.bounds.peaks import find_peaks
 from covertuav.model.channel import squared_range
 from covertuav.model.maps import cover_cost
 from covertuav.problem.scenario import Scenario
-from covertuav.schemes.psca.solvers import solve
+from covertuav.schemes.conic import solve
 from covertuav.schemes.psca.subproblem import POWER_MARGIN
 from covertuav.schemes.repair import flyable_path
 from covertuav.schemes.shaf import nearest_neighbour_tour

@@ -5,8 +5,8 @@ from scipy.ndimage import maximum_filter
 
 from covertuav.bounds.grid import Grid, ceiling_grid
 from covertuav.bounds.hover import hover_bound
+from covertuav.bounds.lenient import rate_ceilings
 from covertuav.bounds.link import SLACK, lenient_link
-from covertuav.bounds.peaks import rate_ceilings
 from covertuav.bounds.travel import Travel, travel_bound
 from covertuav.evaluation.metrics import CLOSURE_TOLERANCE_M
 from covertuav.problem.scenario import Scenario

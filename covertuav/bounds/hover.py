@@ -1,6 +1,6 @@
 """The bound for a UAV that travels in no time."""
 
-from covertuav.bounds.peaks import rate_ceilings
+from covertuav.bounds.lenient import rate_ceilings
 from covertuav.problem.scenario import Scenario
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from covertuav.model.covert import cover_cost
 from covertuav.model.detection import cover_ratio
-from covertuav.model.maps import cover_cost
 from covertuav.problem.scenario import Scenario
 from covertuav.support.arrays import Floats
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from covertuav.model.channel import air_gain, ground_gain
+from covertuav.model.covert import uplink_rate
 from covertuav.model.detection import exposure
-from covertuav.model.maps import uplink_rate
 from covertuav.problem.plan import SILENT, Plan, checked_plan
 from covertuav.problem.scenario import Scenario
 from covertuav.support.arrays import Booleans, Floats

@@ -5,10 +5,12 @@ from typing import Literal
 
 import numpy as np
 
-from covertuav.bounds.peaks import find_peaks
+from covertuav.bounds.lenient import rate_ceilings
 from covertuav.evaluation.metrics import Evaluation, evaluate_plan
 from covertuav.model.channel import squared_range
-from covertuav.model.maps import cover_cost, least_covert_power
+from covertuav.model.covert import cover_cost, least_covert_power
+from covertuav.model.peaks import find_peaks
+from covertuav.model.rate_maps import rate_maps
 from covertuav.problem.plan import Attempt, Plan
 from covertuav.problem.scenario import Scenario
 
@@ -52,9 +54,9 @@ def judge(scenario: Scenario, attempt: Attempt) -> Verdict:
 
 
 def _why_unserved(scenario: Scenario, plan: Plan, evaluation: Evaluation) -> str:
-    peaks = find_peaks(scenario)
-    if (peaks.ceiling == 0).any():
-        user = int(np.where(peaks.ceiling == 0, peaks.least_power_w, -1).argmax())
+    peaks = find_peaks(rate_maps(scenario))
+    if (hopeless := rate_ceilings(scenario) == 0).any():
+        user = int(np.where(hopeless, peaks.least_power, -1).argmax())
         spot, trouble = peaks.position[user], "{user} cannot hide from {warden} anywhere"
     elif scenario.n_slots < scenario.n_users:
         return f"{scenario.n_slots} slots cannot serve {scenario.n_users} users"

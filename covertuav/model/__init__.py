@@ -1,6 +1,7 @@
 """The system model, as pure NumPy in SI units."""
 
 from covertuav.model.channel import air_gain, ground_gain
+from covertuav.model.covert import least_covert_power, rate_map, uplink_rate
 from covertuav.model.detection import (
     cover_ratio,
     exposure,
@@ -10,7 +11,6 @@ from covertuav.model.detection import (
     optimal_threshold,
     received_power_density,
 )
-from covertuav.model.maps import least_covert_power, rate_map, uplink_rate
 from covertuav.model.uplink import mean_outage_probability, outage_limited_rate, outage_probability
 
 __all__ = [

@@ -46,11 +46,13 @@ def checked_plan(scenario: Scenario, plan: Plan) -> Plan:
                 f"the plan's {name} has shape {array.shape}; a scenario of {slots} slots "
                 f"needs {shape}"
             )
-        for slot, *_ in np.argwhere(~np.isfinite(array)):
+        if not np.isfinite(array).all():
+            slot = np.argwhere(~np.isfinite(array))[0, 0]
             raise InputError(f"the plan's {name} is {array[slot]} in slot {slot}")
         arrays.append(array)
     position, schedule, an_power = arrays
-    for slot in np.flatnonzero(~np.isin(schedule, np.arange(SILENT, scenario.n_users))):
+    if not (known := np.isin(schedule, np.arange(SILENT, scenario.n_users))).all():
+        slot = known.argmin()
         raise InputError(
             f"the plan's scheduled_user is {schedule[slot]:g} in slot {slot}; allowed are whole "
             f"numbers from 0 to {scenario.n_users - 1}, and -1 for silence"

@@ -41,12 +41,14 @@ def checked_users(users: ArrayLike, names: tuple[str, ...] = ()) -> Floats:
     names = names or default_names(len(array))
     if len(names) != len(array):
         raise InputError(f"{len(names)} names were given for {len(array)} users")
-    for user in np.flatnonzero(~(np.abs(array) <= MAX_COORDINATE_M).all(axis=1)):
+    if not (within := (np.abs(array) <= MAX_COORDINATE_M).all(axis=1)).all():
+        user = within.argmin()
         raise InputError(
             f"user {names[user]!r} is at {array[user].tolist()}; coordinates must be finite "
             f"and within ±{MAX_COORDINATE_M:g} m"
         )
-    for first, second in np.argwhere(np.triu(_distances(array) < MIN_SEPARATION_M, 1)):
+    if (crowded := np.triu(_distances(array) < MIN_SEPARATION_M, 1)).any():
+        first, second = np.argwhere(crowded)[0]
         raise InputError(
             f"users {names[first]!r} and {names[second]!r} are at one spot, "
             f"{array[first].tolist()}; they must be at least {MIN_SEPARATION_M:g} m apart"
@@ -158,8 +160,8 @@ class Scenario:
         return distance
 
 
-def _distances(points: Floats) -> Floats:
-    return np.linalg.norm(points[:, None] - points, axis=-1)
+def _distances(spots: Floats) -> Floats:
+    return np.linalg.norm(spots[:, None] - spots, axis=-1)
 
 
 def _from_db(decibels: float) -> float:

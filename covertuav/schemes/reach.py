@@ -12,9 +12,10 @@ from collections.abc import Iterator
 import cvxpy as cp
 import numpy as np
 
-from covertuav.bounds.peaks import find_peaks
 from covertuav.model.channel import squared_range
-from covertuav.model.maps import cover_cost
+from covertuav.model.covert import cover_cost
+from covertuav.model.peaks import find_peaks
+from covertuav.model.rate_maps import rate_maps
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.conic import solve
 from covertuav.schemes.psca.subproblem import POWER_MARGIN
@@ -32,7 +33,7 @@ def reaching_path(scenario: Scenario, solver: str) -> Floats | None:
     If no tour is found that fits the period, the path misses a region. If some user has no region
     or no slot, there is no path.
     """
-    peaks = find_peaks(scenario)
+    peaks = find_peaks(rate_maps(scenario))
     if not peaks.rate.all() or scenario.n_slots < scenario.n_users:
         return None
     regions = _Regions(scenario, peaks.position, solver)

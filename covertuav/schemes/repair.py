@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from covertuav.model.maps import least_covert_power
+from covertuav.model.covert import least_covert_power
 from covertuav.problem.plan import SILENT, Plan
 from covertuav.problem.scenario import Scenario
 from covertuav.support.arrays import Floats, Integers

@@ -6,7 +6,7 @@ The linear relaxation is solved and rounded. Chains of exchanges then lift the w
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from covertuav.model.maps import rate_map
+from covertuav.model.covert import rate_map
 from covertuav.problem.plan import SILENT, Plan
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.repair import covert_plan

@@ -8,7 +8,7 @@ from covertuav.bounds.flight import flight_bound
 from covertuav.bounds.hover import hover_bound
 from covertuav.config.fast import FastSettings
 from covertuav.evaluation.metrics import evaluate_plan
-from covertuav.model.maps import least_covert_power, rate_map
+from covertuav.model.covert import least_covert_power, rate_map
 from covertuav.problem.plan import Plan
 from covertuav.schemes.centring import centred
 from covertuav.schemes.fast import solve_fast

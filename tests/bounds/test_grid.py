@@ -3,7 +3,7 @@ import pytest
 
 from covertuav.bounds.grid import ceiling_grid
 from covertuav.bounds.link import lenient_link
-from covertuav.model.maps import rate_map
+from covertuav.model.covert import rate_map
 from tests.scenarios import random_scenario, scenario_of
 
 

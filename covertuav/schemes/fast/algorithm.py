@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from covertuav.bounds.peaks import find_peaks
 from covertuav.config.fast import FastSettings
 from covertuav.config.psca import DEFAULT_SOLVER
 from covertuav.evaluation.metrics import evaluate_plan
+from covertuav.model.peaks import find_peaks
+from covertuav.model.rate_maps import rate_maps
 from covertuav.problem.plan import SILENT, Iteration, Plan, Solution
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.benchmark import solve_benchmark
@@ -33,7 +34,7 @@ def solve_fast(scenario: Scenario, start: Floats, settings: FastSettings) -> Sol
 
     Each round repeats those before it exactly, so more effort never gives less.
     """
-    peaks = find_peaks(scenario)
+    peaks = find_peaks(rate_maps(scenario))
     if not peaks.rate.all() or scenario.n_slots < scenario.n_users:
         return solve_benchmark(scenario, start)
     # Numbered by their best rates, the users' order in the layout cannot sway the search.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from covertuav.bounds.link import exact_link
-from covertuav.bounds.peaks import Peaks
+from covertuav.model.peaks import Peaks
 from covertuav.problem.plan import SILENT
 from covertuav.problem.scenario import Scenario
 from covertuav.support.arrays import Floats, Integers
@@ -53,7 +53,7 @@ def scaled_problem(scenario: Scenario, peaks: Peaks, users: Integers) -> Problem
     """Return the problem of serving `users`, in that order, while all users act as wardens."""
     link = exact_link(scenario)
     spots = link.users / scenario.altitude_m
-    unit_w = peaks.least_power_w[users]
+    unit_w = peaks.least_power[users]
     if unit_w.all():
         cost, limit = link.cost[users] * link.height_m2 / unit_w[:, None], link.limit_w / unit_w
     else:

@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from covertuav.config.psca import PscaSettings
-from covertuav.model.maps import uplink_rate
+from covertuav.model.covert import uplink_rate
 from covertuav.problem.plan import Iteration, Plan, Solution
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.benchmark import solve_benchmark

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from covertuav.config.psca import StartName
-from covertuav.model.maps import least_covert_power, rate_map
+from covertuav.model.covert import least_covert_power, rate_map
 from covertuav.problem.plan import SILENT, Plan
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.repair import covert_plan, flyable_path

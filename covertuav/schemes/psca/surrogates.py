@@ -12,8 +12,8 @@ import cvxpy as cp
 import numpy as np
 
 from covertuav.model.channel import air_gain, ground_gain
+from covertuav.model.covert import uplink_rate
 from covertuav.model.detection import exposure
-from covertuav.model.maps import uplink_rate
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.psca.iterate import Iterate
 from covertuav.support.arrays import Floats

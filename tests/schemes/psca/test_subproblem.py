@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from covertuav.model.channel import air_gain, ground_gain, squared_range
+from covertuav.model.covert import uplink_rate
 from covertuav.model.detection import minimum_detection_error
-from covertuav.model.maps import uplink_rate
 from covertuav.schemes.psca.iterate import Iterate, starting_point
 from covertuav.schemes.psca.subproblem import Subproblem
 from covertuav.schemes.psca.surrogates import binary_gap_growth

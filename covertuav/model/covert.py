@@ -1,8 +1,4 @@
-"""Power and rate as functions of where the UAV is.
-
-The rate falls with the noise power, so the best power is the least covert one. That leaves each
-user with a rate map over the plane.
-"""
+"""The least covert power and the rate at any place, straight from the formulas."""
 
 import numpy as np
 from numpy.typing import ArrayLike

@@ -1,0 +1,120 @@
+"""Each user's rate as a function of where the UAV is, in a form that compiled code can call.
+
+The rate falls with the noise power, so the best power is the least covert one, P_k(q). That leaves
+
+    R_k(q) = log2(1 + 1 / ((‖q − w_k‖² + H²)·D_k(P_k(q)))),
+
+where the disturbance D_k is the receiver noise plus the self-interference, over P_k·β0.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from covertuav.model.wardens import Wardens, warden_table
+from covertuav.problem.scenario import Scenario
+from covertuav.support.arrays import Floats
+from covertuav.support.kernels import kernel
+
+
+class RateMaps(NamedTuple):
+    """All that decides the rate maps. Units are m and W, unless `in_units` has changed them.
+
+    Attributes:
+        users: Ground positions w_k, shape (user, axis).
+        squared_height: H².
+        wardens: The rows whose largest demand is P_k(q).
+        limit: The largest noise power, by user.
+        noise: σ²/(P_k·β0), by user.
+        self_interference: −ρ·λ_uu·ln ϵ/(P_k·β0), by user.
+    """
+
+    users: Floats
+    squared_height: float
+    wardens: Wardens
+    limit: Floats
+    noise: Floats
+    self_interference: Floats
+
+
+def rate_maps(scenario: Scenario) -> RateMaps:
+    """Return a scenario's rate maps."""
+    signal = np.full(scenario.n_users, scenario.user_power_w * scenario.beta0)
+    return RateMaps(
+        scenario.users.copy(order="C"),
+        float(scenario.altitude_m**2),
+        warden_table(scenario),
+        np.full(scenario.n_users, scenario.max_an_power_w),
+        scenario.noise_w / signal,
+        -math.log(scenario.outage) * scenario.leakage / signal,
+    )
+
+
+def in_units(maps: RateMaps, length_m: float, power_w: Floats) -> RateMaps:
+    """Return the same rates for another unit of length, and a unit of noise power for each user."""
+    area_m2, wardens = length_m**2, maps.wardens
+    return maps._replace(
+        users=maps.users / length_m,
+        squared_height=maps.squared_height / area_m2,
+        wardens=wardens._replace(
+            position=wardens.position / length_m,
+            cost=wardens.cost * area_m2 / power_w[wardens.user],
+        ),
+        limit=maps.limit / power_w,
+        noise=maps.noise * area_m2,
+        self_interference=maps.self_interference * area_m2 * power_w,
+    )
+
+
+@kernel
+def squared_range(maps: RateMaps, spots: Floats, row: int, x: float, y: float) -> float:
+    """Return ‖q − w‖² + H² for q = (x, y), and the ground position w in a row of `spots`."""
+    return (x - spots[row, 0]) ** 2 + (y - spots[row, 1]) ** 2 + maps.squared_height
+
+
+@kernel
+def covert_power(maps: RateMaps, user: int, x: float, y: float) -> float:
+    """Return P_k(q), which may exceed the limit."""
+    position, cost, first_row = maps.wardens
+    power = 0.0
+    for row in range(first_row[user], first_row[user + 1]):
+        power = max(power, cost[row] * squared_range(maps, position, row, x, y))
+    return power
+
+
+@kernel
+def disturbance(maps: RateMaps, user: int, power: float) -> float:
+    """Return D_k at a noise power within the limit."""
+    return maps.noise[user] + maps.self_interference[user] * power
+
+
+@kernel
+def rate_of(inverse_sinr: float) -> float:
+    """Return the rate in bit/s/Hz. An array gives an array."""
+    return np.log1p(1 / inverse_sinr) / math.log(2)
+
+
+@kernel
+def inverse_sinr_at(maps: RateMaps, user: int, x: float, y: float) -> float:
+    """Return 1/SINR, which is infinite where the user cannot be hidden."""
+    power = covert_power(maps, user, x, y)
+    if power > maps.limit[user]:
+        return math.inf
+    return squared_range(maps, maps.users, user, x, y) * disturbance(maps, user, power)
+
+
+@kernel
+def rate_at(maps: RateMaps, user: int, x: float, y: float) -> float:
+    """Return R_k(q), which is 0 where the user cannot be hidden."""
+    return rate_of(inverse_sinr_at(maps, user, x, y))
+
+
+@kernel
+def rates_along(maps: RateMaps, path: Floats) -> Floats:
+    """Return every user's rate along a path, shape (slot, user)."""
+    rates = np.empty((len(path), len(maps.users)))
+    for slot in range(len(path)):
+        for user in range(len(maps.users)):
+            rates[slot, user] = rate_at(maps, user, path[slot, 0], path[slot, 1])
+    return rates

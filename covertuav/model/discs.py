@@ -87,7 +87,8 @@ def strongest(discs: Discs, place: complex) -> tuple[int, float]:
     """Return the disc that asks for the most power at a place, and that power."""
     found, most = 0, 0.0
     for disc in range(len(discs.cost)):
-        if (power := _demand(discs, disc, place)) > most:
+        power = _demand(discs, disc, place)
+        if power > most:
             found, most = disc, power
     return found, most
 

@@ -30,7 +30,7 @@ def solved_point(
     if bound == "flight":
         from covertuav.bounds.flight import flight_bound
 
-        record["upper_bound"] = min(record["upper_bound"], flight_bound(centred(scenario)))
+        record["upper_bound"] = min(record["upper_bound"], flight_bound(scenario))
     return point_dataset(scenario, scheme.name, record)
 
 

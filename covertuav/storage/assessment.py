@@ -10,7 +10,6 @@ from covertuav.evaluation.metrics import evaluate_plan
 from covertuav.evaluation.verdict import judge
 from covertuav.problem.plan import Plan
 from covertuav.problem.scenario import Scenario
-from covertuav.schemes.centring import centred
 from covertuav.storage.records import Record, attempt_in, scenario_in
 
 
@@ -22,7 +21,7 @@ def evaluated(record: Record) -> Record:
         "status": verdict.status,
         "reason": verdict.reason,
         "min_rate": verdict.min_rate,
-        "upper_bound": hover_bound(centred(scenario)),
+        "upper_bound": hover_bound(scenario),
         "mean_an_power": float(record["an_power"].mean()),
         "path_length": float(np.linalg.norm(np.diff(record["position"], axis=0), axis=1).sum()),
     }

@@ -12,7 +12,6 @@ from pathlib import Path
 import numpy as np
 
 from covertuav.problem.plan import SILENT, Attempt, Plan
-from covertuav.schemes.centring import centred
 from covertuav.schemes.running import Solver, attempt, load_solver, starting_path
 from covertuav.storage.journal import append_records, read_journal, write_journal
 from covertuav.storage.records import Record, attempt_in, attempt_record, scenario_in
@@ -81,7 +80,7 @@ def bound(workspace: Workspace, batch: Batch) -> None:
     def bounds(missing: dict[str, int]) -> Iterator[Record]:
         for key, cell in track(missing.items(), "Bounding"):
             began = time.process_time()
-            value = flight_bound(centred(batch.study.scenario(cell)))
+            value = flight_bound(batch.study.scenario(cell))
             yield {"key": key, "upper_bound": value, "seconds": time.process_time() - began}
 
     workspace.stores["bounds"].write(batch.name, _resume(workspace, batch, bounds))

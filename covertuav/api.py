@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
@@ -33,14 +31,13 @@ from covertuav.schemes.running import own_solver
 from covertuav.storage.netcdf import read_netcdf, write_netcdf
 from covertuav.summary.cells import is_summary, point_at
 from covertuav.support.errors import InputError
+from covertuav.support.paths import FilePath, user_path
 from covertuav.sweep.resolving import resolve_scenario
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 __all__ = ["InputError", "Plan", "Scenario"]
-
-FilePath = str | PathLike[str]
 
 
 def make_scenario(
@@ -63,7 +60,7 @@ def make_scenario(
 
 def load_scenario(config: FilePath, **keys: Any) -> Scenario:
     """Return the `scenario` of a configuration file, with the scenario `keys` overridden."""
-    return resolve_scenario(load_config(Path(config), keys))
+    return resolve_scenario(load_config(user_path(config), keys))
 
 
 def shaf(scenario: Scenario) -> xr.Dataset:
@@ -131,12 +128,12 @@ def simulate(point: xr.Dataset, **settings: Any) -> xr.Dataset:
 
 def save(dataset: xr.Dataset, path: FilePath) -> None:
     """Write a point as NetCDF-4. The file appears whole or not at all."""
-    write_netcdf(dataset, Path(path))
+    write_netcdf(dataset, user_path(path))
 
 
 def load(path: FilePath) -> xr.Dataset:
     """Read a point or a summary, of this or any earlier release, into memory."""
-    return read_netcdf(Path(path))
+    return read_netcdf(user_path(path))
 
 
 def load_point(summary: FilePath | xr.Dataset, /, **coordinates: Any) -> xr.Dataset:
@@ -151,4 +148,4 @@ def plot(dataset: xr.Dataset) -> "Figure":
     """Draw a point or a summary."""
     from covertuav.figures.catalogue import draw_overview  # Imports Matplotlib, which is slow.
 
-    return draw_overview(dataset).figure
+    return draw_overview(dataset if is_summary(dataset) else rescored_point(dataset)).figure

@@ -42,6 +42,14 @@ def test_solve_takes_overrides_and_uses_the_flight_bound(command):
     assert point.min_rate <= point.upper_bound < covertuav.evaluate(point).upper_bound
 
 
+def test_every_path_may_start_with_a_tilde(command, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    command("shaf ~/small.yaml --output=~/a.nc")
+    command("export ~/a.nc --output=~/a.csv")
+    command("evaluate ~/a.csv --config=~/a.nc")
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a.csv", "a.nc", "small.yaml"]
+
+
 def test_infeasible_is_a_result(command):
     assert "cannot hide" in command("solve small.yaml --set max_an_power_dbm=0")
 

@@ -1,23 +1,37 @@
 """Arguments that several commands share."""
 
+import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from covertuav.support.errors import InputError
+from covertuav.support.paths import user_path
 
 if TYPE_CHECKING:
     from covertuav.config.file import ConfigFile
 
-Config = Annotated[Path, typer.Argument(metavar="CONFIG", help="A configuration file.")]
+
+def expand(given: Any) -> Any:
+    """Expand `~` in an argument's paths. A shell leaves it in quotes, and in `--output=~/a.nc`."""
+    if isinstance(given, list | tuple):
+        return list(map(user_path, given))
+    return given and user_path(given)
+
+
+Config = Annotated[
+    Path, typer.Argument(metavar="CONFIG", callback=expand, help="A configuration file.")
+]
 Overrides = Annotated[
     list[str] | None,
     typer.Option(
         "--set", metavar="KEY=VALUE", help="Override a key, such as epsilon=0.1. May be repeated."
     ),
 ]
-Output = Annotated[Path | None, typer.Option("--output", "-o", help="The file to write.")]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", callback=expand, help="The file to write.")
+]
 
 
 def configuration(path: Path, overrides: list[str] | None) -> "ConfigFile":
@@ -25,6 +39,11 @@ def configuration(path: Path, overrides: list[str] | None) -> "ConfigFile":
     from covertuav.config.file import load_config, parse_overrides
 
     return load_config(path, parse_overrides(overrides or []))
+
+
+def is_same_file(first: Path, second: Path) -> bool:
+    """Tell whether two paths lead to one file, which need not exist yet."""
+    return os.path.realpath(first) == os.path.realpath(second)
 
 
 def check_output(output: Path | None, suffixes: tuple[str, ...], *inputs: Path | None) -> None:
@@ -37,5 +56,5 @@ def check_output(output: Path | None, suffixes: tuple[str, ...], *inputs: Path |
         raise InputError(f"-o {output}: the name must end in {' or '.join(suffixes)}")
     if not (nearest := next(each for each in output.absolute().parents if each.exists())).is_dir():
         raise InputError(f"-o {output}: {nearest} is not a folder")
-    if any(each and each.resolve() == output.resolve() for each in inputs):
+    if any(each and is_same_file(each, output) for each in inputs):
         raise InputError(f"-o {output} would replace the input; choose another name")

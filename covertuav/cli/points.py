@@ -5,7 +5,15 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from covertuav.cli.options import Config, Output, Overrides, check_output, configuration
+from covertuav.cli.options import (
+    Config,
+    Output,
+    Overrides,
+    check_output,
+    configuration,
+    expand,
+    is_same_file,
+)
 from covertuav.support.errors import InputError
 from covertuav.support.progress import stage
 
@@ -14,7 +22,9 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-Point = Annotated[Path, typer.Argument(metavar="RESULT.nc", help="A single point.")]
+Point = Annotated[
+    Path, typer.Argument(metavar="RESULT.nc", callback=expand, help="A single point.")
+]
 _NETCDF = (".nc", ".nc4", ".netcdf")
 
 
@@ -23,7 +33,7 @@ def shaf(config: Config, output: Output = None, overrides: Overrides = None) -> 
     """Make the SHAF starting path for the file's scenario."""
     from covertuav.sweep.resolving import resolve_scenario
 
-    check_output(output, _NETCDF)
+    check_output(output, _NETCDF, config)
     scenario = resolve_scenario(configuration(config, overrides))
     from covertuav.points.single import shaf_point
 
@@ -44,7 +54,7 @@ def solve(
     from covertuav.schemes import compiling
     from covertuav.sweep.resolving import resolve_scenario, resolve_scheme
 
-    check_output(output, _NETCDF)
+    check_output(output, _NETCDF, config)
     file = configuration(config, overrides)
     scenario, choice = resolve_scenario(file), resolve_scheme(file, scheme)
     choice.check_size(scenario.n_users, scenario.n_slots)
@@ -60,10 +70,16 @@ def solve(
 
 @app.command()
 def evaluate(
-    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A point (.nc) or a plan (.csv).")],
+    plan: Annotated[
+        Path,
+        typer.Argument(metavar="PLAN", callback=expand, help="A point (.nc) or a plan (.csv)."),
+    ],
     config: Annotated[
         Path | None,
-        typer.Option(help="Take the scenario from this configuration or point. A CSV needs it."),
+        typer.Option(
+            callback=expand,
+            help="Take the scenario from this configuration or point. A CSV needs it.",
+        ),
     ] = None,
     output: Output = None,
     overrides: Overrides = None,
@@ -127,30 +143,42 @@ def simulate(
 
 @app.command()
 def plot(
-    file: Annotated[Path, typer.Argument(metavar="FILE.nc", help="A point or a summary.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE.nc", callback=expand, help="A point or a summary.")
+    ],
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", help="A .pdf or .png name.  [default: FILE-figure.pdf]"),
+        typer.Option(
+            "--output",
+            "-o",
+            callback=expand,
+            help="A .pdf or .png name.  [default: FILE-figure.pdf]",
+        ),
     ] = None,
 ) -> None:
     """Draw a point or a summary as PDF and PNG, with the plotted numbers as CSV."""
+    from covertuav import api
     from covertuav.figures.catalogue import draw_overview
-    from covertuav.storage.netcdf import read_netcdf
+    from covertuav.summary.cells import is_summary
 
     output = output or file.with_name(f"{file.stem}-figure.pdf")
-    check_output(output, (".pdf", ".png"))
+    check_output(output, (".pdf", ".png"), file)
     # FILE.csv is likely to be the summary's table or an exported plan, and must survive.
     table = output.with_suffix(".csv")
-    if table.resolve() == file.with_suffix(".csv").resolve():
+    if is_same_file(table, file.with_suffix(".csv")):
         table = output.with_name(f"{output.stem}-figure.csv")
-    for path in draw_overview(read_netcdf(file)).save(output, table):
+    dataset = api.load(file)
+    drawing = draw_overview(dataset if is_summary(dataset) else api.evaluate(dataset))
+    for path in drawing.save(output, table):
         print(f"Wrote {path}")
 
 
 @app.command()
 def export(
     result: Point,
-    output: Annotated[Path, typer.Option("--output", "-o", help="A .csv or .mat file.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", callback=expand, help="A .csv or .mat file.")
+    ],
 ) -> None:
     """Write a plan as CSV, or the whole point as a MATLAB file."""
     from covertuav import api

@@ -11,6 +11,7 @@ from covertuav.schemes.registry import BUILT_IN
 from covertuav.support.errors import InputError
 from covertuav.support.identity import fingerprint_of
 from covertuav.support.limits import MAX_PSCA_SIZE
+from covertuav.support.paths import user_path
 
 
 class SchemeChoice(Section):
@@ -78,8 +79,8 @@ def choose_own(name: str, own: OwnScheme, folder: Path) -> SchemeChoice:
     """Return a user's scheme, whose paths are relative to `folder`."""
     own = own.model_copy(
         update={
-            "function": f"{folder / own.file}:{own.name}",
-            "depends_on": tuple(str(folder / file) for file in own.depends_on),
+            "function": f"{folder / user_path(own.file)}:{own.name}",
+            "depends_on": tuple(str(folder / user_path(file)) for file in own.depends_on),
         }
     )
     check_function(own.file, own.name)

@@ -2,6 +2,9 @@
 
 import errno
 import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import xarray as xr
@@ -16,6 +19,8 @@ from covertuav.support.limits import MAX_DATASET_BYTES
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
 _SMALLEST_COMPRESSED = 200
+# The netCDF library crashes if two threads are in it, and xarray guards only some of its calls.
+_ONE_THREAD = threading.RLock()
 
 
 def annotated(dataset: xr.Dataset) -> xr.Dataset:
@@ -35,7 +40,7 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
         text = {"dtype": "S1"} if variable.dtype.kind in "OU" else {}
         packed = {"zlib": True, "complevel": 1} if variable.size >= _SMALLEST_COMPRESSED else {}
         encoding[str(name)] = {**text, **packed}
-    with replacing(path) as scratch:
+    with replacing(path) as scratch, _ONE_THREAD:
         try:
             dataset.drop_encoding().to_netcdf(scratch, engine="netcdf4", encoding=encoding)
         except (RuntimeError, PermissionError) as error:
@@ -43,18 +48,23 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
             raise OSError(errno.EIO, f"could not be written; is the disk full? ({error})") from None
 
 
-def open_netcdf(path: Path) -> xr.Dataset:
+@contextmanager
+def open_netcdf(path: Path) -> Iterator[xr.Dataset]:
     """Open a NetCDF file lazily, or say why it cannot be used."""
     if not path.is_file():
         raise InputError(f"{path} is a folder" if path.is_dir() else f"{path} does not exist")
-    try:
-        dataset = xr.open_dataset(
-            path, engine="netcdf4", decode_times=False, decode_timedelta=False
-        )
-    except (OSError, RuntimeError, ValueError) as error:
-        raise _unreadable(path, error) from None
-    check_format_version(dataset.attrs.get("format_version", FORMAT_VERSION), path)
-    return dataset
+    with _ONE_THREAD:
+        try:
+            # xarray would take `link/..` and a folder named `~` for other places.
+            dataset = xr.open_dataset(
+                path.resolve(), engine="netcdf4", decode_times=False, decode_timedelta=False
+            )
+        except (OSError, RuntimeError, ValueError) as error:
+            raise _unreadable(path, error) from None
+        with dataset:
+            dataset.encoding["source"] = str(path.absolute())
+            check_format_version(dataset.attrs.get("format_version", FORMAT_VERSION), path)
+            yield dataset
 
 
 def read_netcdf(path: Path) -> xr.Dataset:

@@ -119,7 +119,8 @@ class Store:
             if _sha256(data) != json.loads(receipt.read_bytes())["sha256"]:
                 raise DamagedBatchError(receipt)
             with open_netcdf(data) as dataset:
-                yield from unpack(dataset, sorted(wanted), names)
+                records = list(unpack(dataset, sorted(wanted), names))
+            yield from records
 
     def drop(self, keys: Collection[str]) -> None:
         """Remove records. The others of their batch are stored anew before the old files go."""

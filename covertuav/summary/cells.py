@@ -37,9 +37,7 @@ def select(summary: xr.Dataset, where: Mapping[str, Sequence[Any]]) -> xr.Datase
 
 def points_of(summary: xr.Dataset) -> Iterator[xr.Dataset]:
     """Yield the whole point of each cell, from the store beside the summary's own folder."""
-    if "source" not in summary.encoding:
-        raise InputError("this summary does not know its file; pass the path to summary.nc")
-    results = Path(summary.encoding["source"]).absolute().parent.parent
+    results = _results_folder(summary)
     points, simulations = Store(results, "points"), Store(results, "simulations")
     layouts = json.loads(summary.attrs["layouts"])
     dimensions = summary.key.dims
@@ -65,3 +63,12 @@ def point_at(summary: xr.Dataset, coordinates: Mapping[str, Any]) -> xr.Dataset:
     if open_choices := [str(key) for key, size in cell.sizes.items() if size > 1]:
         raise InputError(f"that leaves several cells; also choose {', '.join(open_choices)}")
     return next(points_of(cell))
+
+
+def _results_folder(summary: xr.Dataset) -> Path:
+    if "source" not in summary.encoding:
+        raise InputError("this summary does not know its file; pass the path to summary.nc")
+    file = Path(summary.encoding["source"]).absolute()
+    # The file may be a link into a results folder, or a link out of one.
+    beside = file.parent.parent
+    return beside if (beside / "store").is_dir() else file.resolve().parent.parent

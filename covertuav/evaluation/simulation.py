@@ -28,6 +28,10 @@ class Estimate:
     low: Floats
     high: Floats
 
+    def at(self, *index: int) -> tuple[float, float, float]:
+        """Return one estimate, its lower limit and its upper limit."""
+        return float(self.value[index]), float(self.low[index]), float(self.high[index])
+
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
@@ -79,14 +83,18 @@ def simulate_plan(
                 radiometer.count_detections(rng, size, best_w) for size in _chunks(settings.samples)
             )
 
-    # Bonferroni's correction, so that all intervals hold at once.
-    intervals = max(1, np.isfinite(detections).sum() + np.isfinite(outages).sum())
-    risk = (1 - settings.confidence) / intervals
+    risk = interval_risk(settings, detections, outages)
     return Simulation(
         _clopper_pearson(settings.samples - detections, settings.samples, risk),
         threshold_w,
         _clopper_pearson(outages, settings.samples, risk),
     )
+
+
+def interval_risk(settings: SimulationSettings, *estimates: Floats) -> float:
+    """Return the chance that one interval may fail, by Bonferroni's correction. NaN has none."""
+    intervals = sum(int(np.isfinite(each).sum()) for each in estimates)
+    return (1 - settings.confidence) / max(1, intervals)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from scipy.integrate import quad
-from scipy.stats import gamma
+from scipy.stats import binomtest, gamma
 
 import covertuav
 from covertuav import model
@@ -62,3 +62,14 @@ def test_the_seed_decides_the_draws(point):
     first, again, other = (covertuav.simulate(point, samples=200, seed=seed) for seed in (1, 1, 2))
     xr.testing.assert_identical(first, again)
     assert not first.simulated_detection_error.equals(other.simulated_detection_error)
+
+
+def test_the_intervals_share_the_risk_by_bonferronis_correction(point):
+    simulated = covertuav.simulate(point, samples=1000, confidence=0.9).isel(slot=0)
+    intervals = SCENARIO.n_slots * SCENARIO.n_users  # Three wardens and the outage in each slot.
+    simulated = simulated.isel(user=simulated.simulated_detection_error.argmin("user"))
+    for name in ("simulated_detection_error", "simulated_outage"):
+        count = round(simulated[name].item() * 1000)
+        exact = binomtest(count, 1000).proportion_ci(1 - 0.1 / intervals)
+        limits = simulated[f"{name}_low"].item(), simulated[f"{name}_high"].item()
+        assert limits == pytest.approx(exact, abs=1e-9)

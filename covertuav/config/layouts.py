@@ -7,7 +7,8 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from covertuav.config.section import Number, Section, Whole
 from covertuav.support.limits import MAX_USERS
 
-Coordinates = Literal["m", "km", "ft", "lat_lon", "lon_lat"]
+Coordinates = Literal["m", "km", "ft", "cm", "mm", "yd", "mi", "lat_lon", "lon_lat"]
+MAX_SIDE_M = 1e7
 
 #: The settings that each kind of source takes.
 _SETTINGS = {
@@ -38,7 +39,7 @@ class RandomLayout(Section):
 
     users: Whole = Field(ge=2, le=MAX_USERS)
     """Number of users K."""
-    side_m: Number = Field(ge=1, le=1e7)
+    side_m: Number = Field(ge=1, le=MAX_SIDE_M)
     """Side of the square."""
     min_separation_m: Number = Field(0, ge=0, le=1e8)
     """Least distance between two users."""
@@ -56,7 +57,7 @@ class LayoutSource(Section):
     random: RandomLayout | None = None
     """A random layout, drawn anew for each `seed`."""
     coordinates: Coordinates | None = None
-    """What each pair of numbers is: x and y in m, km or ft, or degrees in the order named."""
+    """What each pair of numbers is: x and y in a unit of length, or degrees in the order named."""
     columns: tuple[Column, ...] | None = Field(None, min_length=2, max_length=3)
     """A table's two coordinate columns, then optionally its names: headings or numbers from 1."""
     encoding: str | None = None

@@ -59,7 +59,11 @@ class OwnScheme(Section):
 
 
 def _switch(simulate: Any) -> Any:
-    return ({} if simulate else None) if isinstance(simulate, bool) else simulate
+    if isinstance(simulate, bool):
+        return {} if simulate else None
+    if not isinstance(simulate, dict | SimulationSettings | None):
+        raise ValueError("must be true, false, or settings such as {samples: 2000}")
+    return simulate
 
 
 class StudySection(Section):

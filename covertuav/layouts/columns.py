@@ -70,10 +70,11 @@ def _by_content(table: Table, source: LayoutSource) -> list[int]:
     first = table.rows[0]
     numeric = [at for at in range(len(first.cells)) if any(map(is_number, table.column(at)))]
     if not table.header and first.texts in (("0", "1"), ("", "0", "1")):
+        last = len(first.cells)
         raise table.error(
             first,
-            "0 and 1 may be a user or the headings that pandas writes; set `columns: [1, 2]` for a "
-            'user or `columns: ["0", "1"]` for headings',
+            "0 and 1 may be a user or the headings that pandas writes; set "
+            f'`columns: [{last - 1}, {last}]` for a user or `columns: ["0", "1"]` for headings',
         )
     # With a counter among two numeric columns of three, the last may be a damaged coordinate.
     if len(numeric) == 2 and not (len(first.cells) > 2 and _counts(table, numeric[0])):

@@ -20,6 +20,7 @@ METRES_PER_UNIT = {
     "mi": 1609.344,
 }
 DEGREES = ("lat_lon", "lon_lat")
+USUAL_COORDINATES = ("m", "km", "ft", *DEGREES)
 
 # No real site is this small in metres, or this large in degrees.
 _DOUBTFUL_SPAN = 25
@@ -36,17 +37,29 @@ class Points:
         places: Where each pair stands, for messages.
         names: A label for each pair, or nothing.
         coordinates: A value of the `coordinates` setting, if the source says what the pairs are.
+        allowed: The usual values of that setting which the source does not contradict. Advice
+            offers no others.
     """
 
     values: Floats
     places: tuple[str, ...]
     names: tuple[str, ...] = ()
     coordinates: str | None = None
+    allowed: tuple[str, ...] = USUAL_COORDINATES
 
     def describe(self, user: int) -> str:
         """Say where a pair stands and what it is."""
         first, second = self.values[user]
         return f"{self.places[user]}: ({first:.12g}, {second:.12g})"
+
+
+def warn_of_height(place: str) -> None:
+    """Say that a third coordinate, first seen at `place`, is left out."""
+    logger.warning(
+        "%s is a height, which is not read: the model has all users on level ground, and "
+        "altitude_m is measured from there",
+        place,
+    )
 
 
 def to_metres(points: Points) -> tuple[Floats, str]:
@@ -84,6 +97,8 @@ def _check_not_degrees(points: Points) -> None:
     advice = (
         f"set {' or '.join(f'`coordinates: {order}`' for order in orders)} for degrees in that "
         "order, or `coordinates: m` (or km, or ft) for lengths"
+        if orders[0] in points.allowed
+        else "set `coordinates: m` for lengths, or head the columns lat and lon for degrees"
     )
     if looks_like_degrees(points.values):
         raise InputError(f"{points.describe(0)} looks like latitude and longitude; {advice}")
@@ -106,7 +121,8 @@ def _project(points: Points) -> tuple[Floats, str]:
     for user in np.flatnonzero(~_on_earth(points.values, order)).tolist():
         raise InputError(
             f"{points.describe(user)} is no place on Earth in the order {order}: latitudes run "
-            "from -90 to 90 and longitudes from -180 to 360; check the value and `coordinates`"
+            "from -90 to 90 and longitudes from -180 to 360; check the value"
+            + (" and `coordinates`" if "m" in points.allowed else " and the order of the two")
         )
     longitude, latitude = points.values.T if order == "lon_lat" else points.values.T[::-1]
     centre_longitude, centre_latitude = _centroid(longitude, latitude)
@@ -120,9 +136,12 @@ def _project(points: Points) -> tuple[Floats, str]:
     if radius_m.max() > _TRUE_RADIUS_M:
         logger.warning(
             "%s is %.0f km from the layout's centre, too far for a plane to keep distances true; "
-            "if these are not degrees, set `coordinates: m`",
+            "%s",
             points.describe(int(radius_m.argmax())),
             radius_m.max() / 1000,
+            "if these are not degrees, set `coordinates: m`"
+            if "m" in points.allowed
+            else "check the value, or keep to a smaller region",
         )
     return users, crs
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from covertuav.layouts.frame import Points
+from covertuav.layouts.frame import Points, warn_of_height
 from covertuav.layouts.headings import name_heading
 from covertuav.support.arrays import Floats
 from covertuav.support.errors import InputError
@@ -35,7 +35,9 @@ def read_points(text: str, path: Path, coordinates: str | None) -> Points:
         raise InputError(f"{path}: this is not valid JSON: {error}") from None
     if len(found) > MAX_USERS:
         raise InputError(f"{path}: there are too many points; the limit is {MAX_USERS}")
-    values = np.array([pair for pair, _, _ in found], dtype=float).reshape(-1, 2)
+    if raised := [place for position, place, _ in found if any(position[2:])]:
+        warn_of_height(f"{raised[0]}: the third coordinate")
+    values = np.array([position[:2] for position, _, _ in found], dtype=float).reshape(-1, 2)
     if document.get("crs") and not coordinates:
         values = _to_lon_lat(values, document["crs"], path)
     places = tuple(place for _, place, _ in found)
@@ -74,10 +76,10 @@ def _points(node: Any, place: str, name: str) -> Iterator[tuple[list[float], str
 
 def _pair(position: Any, place: str) -> list[float]:
     match position:
-        case [str(first), str(second), *_]:
+        case [str(first), str(second), *rest]:
             x, y = parse_number(first, "."), parse_number(second, ".")
             if x is not None and y is not None:
-                return [x, y]
+                return [x, y, *(parse_number(str(height), ".") or 0 for height in rest[:1])]
     raise InputError(f"{place}: the coordinates {json.dumps(position)[:60]} are not two numbers")
 
 

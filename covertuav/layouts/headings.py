@@ -35,6 +35,12 @@ _NAME_WORDS = (
     *("name", "names", "username", "nom", "nombre", "nome", "名称", "label", "title"),
     *("user", "station", "site", "sensor", "node", "id"),
 )
+# Headings such as `nodeid`, `SITENAME` and `Sensor no.`. Not every word that ends in id is one.
+_NAME_COMPOUND = re.compile(
+    r"(?:user|station|site|sensor|node|mote|device|point|object|city|customer|place|location|[fgou]"
+    r"|uu)(?:(?P<name>name|label)|id|no|nr|num|number|code)s?|ids|no|nr|id(?:user|node|sensor|site)"
+)
+_HEIGHT = re.compile(r"z|zcoord|zpos|posz|h|height|alt|altitude|ele|elev|elevation|höhe|高程")
 
 AXIS_PAIRS = (("x", "y"), ("lon", "lat"))
 
@@ -79,4 +85,13 @@ def has_unknown_unit(heading: str) -> bool:
 def name_heading(headings: Sequence[str]) -> int | None:
     """Return the index of the heading that most likely stands over the users' names."""
     endings = [words(heading)[-1:] for heading in headings]
-    return next((endings.index((word,)) for word in _NAME_WORDS if (word,) in endings), None)
+    compounds = [_NAME_COMPOUND.fullmatch("".join(words(heading))) for heading in headings]
+    found = [endings.index((word,)) for word in _NAME_WORDS if (word,) in endings]
+    found += [at for at, compound in enumerate(compounds) if compound and compound["name"]]
+    found += [at for at, compound in enumerate(compounds) if compound]
+    return next(iter(found), None)
+
+
+def is_height(heading: str) -> bool:
+    """Say whether a heading stands over a third coordinate."""
+    return any(map(_HEIGHT.fullmatch, words(heading)))

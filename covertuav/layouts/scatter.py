@@ -10,7 +10,7 @@ from random import Random
 
 import numpy as np
 
-from covertuav.config.layouts import RandomLayout
+from covertuav.config.layouts import MAX_SIDE_M, RandomLayout
 from covertuav.problem.scenario import MIN_SEPARATION_M
 from covertuav.support.arrays import Floats
 from covertuav.support.errors import InputError
@@ -30,11 +30,15 @@ def draw_users(spec: RandomLayout, seed: int) -> Floats:
     separation_m = max(spec.min_separation_m, MIN_SEPARATION_M)
     spacing, sites = _widest_lattice(spec.users)
     if separation_m > spacing * spec.side_m:
+        # Both suggestions are rounded to the safe side, so that they pass this very test.
+        narrower_m = math.floor(100 * spacing * spec.side_m) / 100
+        narrower_m -= 0.01 * (narrower_m > spacing * spec.side_m)
+        wider_m = math.ceil(separation_m / spacing)
+        wider_m += separation_m > spacing * wider_m
         raise InputError(
             f"{spec.users} users cannot be placed {separation_m:g} m apart in a square of "
-            f"{spec.side_m:g} m; lower min_separation_m to "
-            f"{math.floor(100 * spacing * spec.side_m) / 100:.12g} or raise side_m to "
-            f"{math.ceil(separation_m / spacing)}"
+            f"{spec.side_m:g} m; lower min_separation_m to {narrower_m:.12g}"
+            + (f" or raise side_m to {wider_m}" if wider_m <= MAX_SIDE_M else "")
         )
     rng = Random(seed)
     points = _throw(spec, separation_m, rng) or _shake(sites, spec, separation_m, rng)

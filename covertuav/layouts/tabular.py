@@ -9,11 +9,11 @@ from typing import NoReturn
 
 from covertuav.config.layouts import LayoutSource
 from covertuav.layouts.columns import choose_columns, is_header
-from covertuav.layouts.frame import DEGREES, Points
-from covertuav.layouts.headings import axis_of, has_unknown_unit, units_in
+from covertuav.layouts.frame import DEGREES, USUAL_COORDINATES, Points, warn_of_height
+from covertuav.layouts.headings import axis_of, has_unknown_unit, is_height, units_in
 from covertuav.support.limits import MAX_USERS
 from covertuav.tables import Table, parse_table
-from covertuav.tables.cells import Cell, Row, shown, words
+from covertuav.tables.cells import Cell, Row, parse_number, shown, words
 
 logger = logging.getLogger(__name__)
 
@@ -37,9 +37,16 @@ def read_points(contents: str | bytes, path: Path, source: LayoutSource) -> Poin
         )
     values = table.numbers(columns, source.decimal)
     _warn_of_comment_marks(table)
+    _warn_of_heights(table, [*columns, name_column])
     names = () if name_column is None else tuple(map(str, table.column(name_column)))
     places = tuple(f"{path}, line {row.line}" for row in table.rows)
-    return Points(values, places, names, coordinates)
+    return Points(values, places, names, coordinates, _allowed(table, columns))
+
+
+def _allowed(table: Table, columns: list[int]) -> tuple[str, ...]:
+    """Return the values of `coordinates` that the two columns' headings do not contradict."""
+    units = {unit for column in columns for unit in _unit(table.headings[column])}
+    return DEGREES if "deg" in units else tuple(units) or USUAL_COORDINATES
 
 
 def _coordinates(table: Table, columns: list[int], source: LayoutSource) -> str | None:
@@ -64,9 +71,10 @@ def _coordinates(table: Table, columns: list[int], source: LayoutSource) -> str 
     # A heading without a unit means metres, so it agrees with one that says so.
     unit = first & second
     if (first ^ second) - {"m"} or "deg" in unit or any(map(has_unknown_unit, headings)):
-        refuse("leave the unit or order open; set `coordinates` to m, km, ft, lat_lon or lon_lat")
+        allowed = " or ".join(_allowed(table, columns))
+        refuse(f"leave the unit or order open; set `coordinates` to {allowed}")
     if not unit:
-        _refuse_units_elsewhere(table)
+        _refuse_units_elsewhere(table, _allowed(table, columns))
     return next(iter(unit), None)
 
 
@@ -74,7 +82,7 @@ def _unit(heading: str) -> set[str]:
     return units_in(heading) | ({"deg"} if axis_of(heading) in ("lat", "lon") else set())
 
 
-def _refuse_units_elsewhere(table: Table) -> None:
+def _refuse_units_elsewhere(table: Table, allowed: tuple[str, ...]) -> None:
     """A title or a column of units may say km where the headings say nothing."""
     mentions = [(row, " ".join(row.texts).strip()) for row in table.notes]
     for column, heading in enumerate(table.headings):
@@ -82,10 +90,11 @@ def _refuse_units_elsewhere(table: Table) -> None:
             mentions += [(row, row.texts[column]) for row in table.rows]
     for row, text in mentions:
         if units := units_in(text) - {"m"}:
+            mentioned = sorted(units - {"deg"}) if len(allowed) > 1 else []
             raise table.error(
                 row,
                 f"{shown([text])} mentions {min(units)}, but the coordinates have no unit; set "
-                "`coordinates` to m, km, ft, lat_lon or lon_lat",
+                f"`coordinates` to {' or '.join(dict.fromkeys([*mentioned, *allowed]))}",
             )
 
 
@@ -108,6 +117,14 @@ def _angle(cell: Cell, axis: str | None) -> Cell:
         float((match[part] or "0").replace(",", ".")) for part in ("degrees", "minutes", "seconds")
     )
     return (degrees + minutes / 60 + seconds / 3600) * (-1 if side in ("-", "S", "W") else 1)
+
+
+def _warn_of_heights(table: Table, used: list[int | None]) -> None:
+    for column, heading in enumerate(table.headings):
+        if column not in used and is_height(heading):
+            cells = table.column(column)
+            if any(parse_number(cell, mark) for cell in cells for mark in ".,"):
+                warn_of_height(f"{table.path}, column {heading!r}")
 
 
 def _warn_of_comment_marks(table: Table) -> None:

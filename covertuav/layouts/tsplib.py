@@ -1,15 +1,18 @@
 """Layouts in TSPLIB files."""
 
+import logging
 import re
 from pathlib import Path
 
 import numpy as np
 
-from covertuav.layouts.frame import Points
+from covertuav.layouts.frame import USUAL_COORDINATES, Points
 from covertuav.support.arrays import Floats
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_USERS
 from covertuav.tables.cells import parse_number, shown
+
+logger = logging.getLogger(__name__)
 
 _TYPES = ("EUC_2D", "CEIL_2D", "GEO")
 
@@ -47,9 +50,19 @@ def read_points(text: str, path: Path, coordinates: str | None) -> Points:
             f"{path}: DIMENSION is {dimension}, but NODE_COORD_SECTION has {len(pairs)} nodes"
         )
     values = np.array(pairs, dtype=float)
+    allowed: tuple[str, ...] = USUAL_COORDINATES
     if kind == "GEO":
-        values, coordinates = _decimal_degrees(values), "lat_lon"
-    return Points(values, tuple(places), tuple(names), coordinates)
+        values, coordinates, allowed = _decimal_degrees(values), "lat_lon", ("lat_lon",)
+    _warn_of_other_sections(text, path)
+    return Points(values, tuple(places), tuple(names), coordinates, allowed)
+
+
+def _warn_of_other_sections(text: str, path: Path) -> None:
+    for section in re.findall(r"(?m)^[ \t]*(\w+_SECTION)\b", text):
+        if section == "DEPOT_SECTION":
+            logger.warning("%s: the depot of DEPOT_SECTION is read as a user like any other", path)
+        elif section != "NODE_COORD_SECTION":
+            logger.warning("%s: %s is not read", path, section)
 
 
 def _keyword(text: str, keyword: str) -> str:

@@ -1,5 +1,6 @@
 """From a configuration to scenarios, schemes and studies, checking all that spans sections."""
 
+import logging
 import math
 from itertools import product
 
@@ -14,6 +15,8 @@ from covertuav.schemes.registry import BUILT_IN
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_POINTS
 from covertuav.sweep.study import Site, Study
+
+logger = logging.getLogger(__name__)
 
 #: Folders under `results` that are not studies.
 RESERVED_NAMES = ("store", "logs", "figures")
@@ -93,7 +96,22 @@ def _study(config: ConfigFile, name: str, sites: dict[str, Site], room: int) -> 
     )
     with config.blame("studies", name):
         _check_dimensions(study)
+    _warn_of_idle_keys(config, study)
     return study
+
+
+def _warn_of_idle_keys(config: ConfigFile, study: Study) -> None:
+    """Point out what a study sets or sweeps to no effect."""
+
+    def warn(section: str, key: str, problem: str) -> None:
+        place = config.document.place(("studies", study.name, section, key))
+        logger.warning("%s %s", place, problem)
+
+    for key in study.axes:
+        if key in config.sections.studies[study.name].scenario.model_fields_set:
+            warn("scenario", key, "is not used, since the study also sweeps it")
+    if len(study.values("seed")) > 1 and not any(site.random for site in study.sites.values()):
+        warn("sweep", "seed", "changes nothing, since the layout is not random")
 
 
 def _check_dimensions(study: Study) -> None:

@@ -141,9 +141,23 @@ def _padded(row: Row, width: int) -> Row:
     return Row(row.line, row.cells[:width] + ("",) * (width - len(row.cells)))
 
 
+def _check_first_row(table: Table, body: list[Row]) -> None:
+    """Blame the first row, and not the second, where it alone is short."""
+    first, *below = body
+    width = min((row.width for row in below), default=0)
+    if len(below) > 1 and len(first.cells) < width:
+        raise table.error(
+            first,
+            f"there are {first.width} cells ({shown(first.cells)}) where the rows below have "
+            f"{width}; fill the row, or start it with `# ` if it is a base station or a count",
+        )
+
+
 def _check_rows(table: Table, body: list[Row], header: Row | None) -> None:
     """Refuse rows whose cells may have shifted, and rows that would be lost or miscounted."""
     model = header or body[0]
+    if table.separator and not header:
+        _check_first_row(table, body)
     for row in body:
         if row.width == 1 and not row.n_numbers:
             problem = "stands alone in its row; fill the row, or start it with `# ` if it is a note"
@@ -153,7 +167,8 @@ def _check_rows(table: Table, body: list[Row], header: Row | None) -> None:
             raise table.error(
                 row,
                 f"there are {row.width} cells ({shown(row.cells)}) where line {model.line} has "
-                f"{model.width}; fill every cell, and quote any that holds a {table.separator!r}",
+                f"{model.width}; fill every cell"
+                + (f", and quote any that holds a {table.separator!r}" if overflows else ""),
             )
     if words(label := next(filter(None, body[-1].texts), "")) in _SUMMARIES:
         raise table.error(body[-1], f"{label!r} looks like a summary row; delete or rename it")

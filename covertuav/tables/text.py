@@ -72,7 +72,9 @@ def _decode(data: bytes, path: Path, encoding: str | None) -> str:
         text = _tidy(data.decode(known or "utf-8"))
     except UnicodeError as error:
         if known:
-            raise InputError(f"{path}: not {known} text ({error}); {_ENCODING_ADVICE}") from None
+            # A byte-order mark overrides `encoding`, so setting it would not help.
+            advice = "save the file again as UTF-8" if marked else _ENCODING_ADVICE
+            raise InputError(f"{path}: not {known} text ({error}); {advice}") from None
         text = _decode_western(data, path)
     if control := _CONTROL_CHARACTER.search(text):
         raise InputError(

@@ -1,6 +1,7 @@
 """Excel workbooks."""
 
 import io
+import logging
 import sys
 import warnings
 import zipfile
@@ -14,6 +15,8 @@ import openpyxl
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_FILE_BYTES
 from covertuav.tables.cells import Cell, HeaderTest, Row, shown
+
+logger = logging.getLogger(__name__)
 
 _EXCEL_ROWS = 1_048_576
 _SAMPLE_ROWS = 100
@@ -66,7 +69,14 @@ def _choose_sheet(
     numeric = [name for name, rows in samples.items() if any(row.is_data for row in rows)]
     tables = [name for name in headed if name in numeric] or headed or numeric or names[:1]
     if len(tables) > 1:
-        raise InputError(f"{path}: the sheets {shown(tables)} each hold a table; set `sheet`")
+        raise InputError(
+            f"{path}: the sheets {shown(tables)} each hold a table; keep one or, in a "
+            "configuration, set `sheet`"
+        )
+    if unread := [name for name in numeric if name not in tables]:
+        logger.warning(
+            "%s: the sheet %r is read, and the numbers on %s are not", path, *tables, shown(unread)
+        )
     return tables[0]
 
 

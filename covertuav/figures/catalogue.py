@@ -6,28 +6,20 @@ from typing import Literal
 import xarray as xr
 
 from covertuav.config.figures import FigureSection, Kind, Style
+from covertuav.figures import plans
 from covertuav.figures.convergence import draw_convergence
 from covertuav.figures.covertness import draw_detection, draw_simulation
 from covertuav.figures.curves import draw_curves, draw_rate
 from covertuav.figures.drawing import Drawing
-from covertuav.figures.flight import (
-    draw_paths,
-    draw_paths_power,
-    draw_point,
-    draw_power_speed,
-    draw_schedule,
-)
 from covertuav.figures.heatmap import draw_heatmap
-from covertuav.figures.points import Points
 from covertuav.figures.style import styled
-from covertuav.points.single import rescored_point
 from covertuav.summary.cells import is_summary, points_of, select
 
-_OF_POINTS: dict[Kind, Callable[[Points], Drawing]] = {
-    "paths": draw_paths,
-    "power_speed": draw_power_speed,
+_OF_POINTS: dict[Kind, Callable[[Sequence[xr.Dataset]], Drawing]] = {
+    "paths": plans.draw_paths,
+    "power_speed": plans.draw_power_speed,
     "detection": draw_detection,
-    "schedule": draw_schedule,
+    "schedule": plans.draw_schedule,
     "convergence": draw_convergence,
     "simulation": draw_simulation,
 }
@@ -41,7 +33,7 @@ def draw_figure(section: FigureSection, summaries: Sequence[xr.Dataset], style: 
             return draw_rate(chosen[0])
         studies = [list(points_of(summary)) for summary in chosen]
         if section.kind == "paths_power":
-            return draw_paths_power(studies)
+            return plans.draw_paths_power(studies)
         return _OF_POINTS[section.kind]([point for points in studies for point in points])
 
 
@@ -52,11 +44,10 @@ def draw_study(kind: Literal["curves", "heatmap"], summary: xr.Dataset, style: S
 
 
 def draw_overview(dataset: xr.Dataset) -> Drawing:
-    """Draw a summary's curves, or all of one point. Its metrics are recomputed from its plan."""
+    """Draw a summary's curves, or all of one point, whose metrics the caller has verified."""
     if is_summary(dataset):
         # Selecting one scheme drops its dimension.
         summary = dataset if "scheme" in dataset.dims else dataset.expand_dims("scheme")
         return draw_study("curves", summary, Style())
-    point = rescored_point(dataset)
     with styled(Style()):
-        return draw_point(point)
+        return plans.draw_point(dataset)

@@ -1,6 +1,7 @@
 """The figure of how iterative schemes approach their result."""
 
 import json
+from collections.abc import Sequence
 
 import pandas as pd
 import xarray as xr
@@ -8,15 +9,15 @@ from matplotlib.artist import Artist
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from covertuav.figures import labels
-from covertuav.figures.drawing import Drawing, add_legend, name_panels, panels
-from covertuav.figures.points import Points, caption, differing, tabulate
+from covertuav.figures.comparison import caption, differing, tabulate
+from covertuav.figures.drawing import Drawing, label_figure, panels
 from covertuav.figures.style import line
 from covertuav.problem.plan import Iteration
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def draw_convergence(points: Points) -> Drawing:
+def draw_convergence(points: Sequence[xr.Dataset]) -> Drawing:
     """Draw the true rate at each iteration of each start, and how binary the schedule is."""
     table = tabulate(points, _history_rows)
     relaxed = bool((table.binary_gap > 0).any())
@@ -39,8 +40,7 @@ def draw_convergence(points: Points) -> Drawing:
         titles.append("Distance of the schedule from binary")
     last_ax.set_xlabel("Iteration")
     last_ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    name_panels(axes.ravel().tolist(), titles)
-    add_legend(figure, entries)
+    label_figure(figure, axes.flat, titles, entries)
     return Drawing(figure, table)
 
 

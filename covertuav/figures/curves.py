@@ -12,15 +12,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from covertuav.figures import labels
-from covertuav.figures.drawing import (
-    Drawing,
-    add_legend,
-    name_panels,
-    panels,
-    plain_log_ticks,
-    spread,
-)
-from covertuav.figures.grid import numeric_axes, slice_of
+from covertuav.figures.drawing import Drawing, label_figure, panels, plain_log_ticks, spread
+from covertuav.figures.slicing import numeric_axes, slice_of
 from covertuav.figures.style import GREY, colour, line, marker
 
 _MOST_MARKERS = 12
@@ -31,7 +24,13 @@ _BOUND: dict[str, Any] = {"linewidth": 2.2, "alpha": 0.3, "solid_capstyle": "but
 
 @dataclass(frozen=True)
 class _Roles:
-    """Which key runs along x, which tells curves apart besides the scheme, and which panels."""
+    """How a figure shows each swept key.
+
+    Attributes:
+        x: The key along the horizontal axis.
+        curve: The key with a family of curves for each value. A family has a curve for each scheme.
+        panel: The key with a panel for each value.
+    """
 
     x: str
     curve: str | None
@@ -67,10 +66,8 @@ def draw_curves(
     for row, table in zip(axes.reshape(len(groups), -1), groups.values(), strict=True):
         entries |= _panel(row[0], row[1] if with_share else None, table, roles)
     _x_axis(axes[-1, 0], shown.table, roles)
-    name_panels(axes[:: 1 + with_share, 0].tolist(), list(groups))
-    add_legend(figure, entries)
-    if note := shown.footnote(interval=True):
-        figure.supxlabel(note, fontsize="small")
+    rate_axes = axes[:: 1 + with_share, 0]
+    label_figure(figure, rate_axes, list(groups), entries, shown.footnote(interval=True))
     return Drawing(figure, shown.table)
 
 
@@ -105,7 +102,7 @@ def _panel(
     ends: dict[str, tuple[float, str]] = {}
     for family, (family_name, rows) in enumerate(families.items()):
         schemes = _split(rows, None if roles.x == "scheme" else "scheme")
-        # With both, the shape tells the scheme, and a label at the end tells the family.
+        # With several of both, dashes and markers show the scheme, and colour the family.
         both = len(schemes) > 1 and len(families) > 1
         for scheme, (scheme_name, curve) in enumerate(schemes.items()):
             shape = scheme if len(schemes) > 1 else family
@@ -194,7 +191,7 @@ def _x_axis(ax: Axes, table: pd.DataFrame, roles: _Roles) -> None:
 
 
 def _is_geometric(values: np.ndarray) -> bool:
-    """Tell whether the values span a decade, and lie more evenly in the logarithm."""
+    """Tell whether the values span a decade, and are spaced more evenly on a logarithmic axis."""
     if len(values) < 3 or not 0 < 10 * values[0] <= values[-1]:
         return False
     linear, logarithmic = np.diff(values), np.diff(np.log(values))

@@ -2,8 +2,9 @@
 
 import io
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import cycle
 from pathlib import Path
 from string import ascii_lowercase
 from typing import Any
@@ -20,8 +21,9 @@ from matplotlib.ticker import LogLocator
 from covertuav.storage.atomic import replacing
 from covertuav.summary.table import write_table
 
-# The mean width of a character in font sizes, and that of a legend's handle in characters.
+#: The mean width of a character, as a share of the font size.
 _CHARACTER_WIDTH = 0.46
+#: A legend's sample line and the gaps around it are as wide as this many characters.
 _HANDLE_CHARACTERS = 9
 
 
@@ -67,23 +69,30 @@ def panels(rows: int, columns: int, row_aspect: float, **sharing: Any) -> tuple[
     return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
 
 
-def name_panels(axes: Sequence[Axes], titles: Sequence[str]) -> None:
-    """Title the panels, with (a), (b), ... in front if there are several."""
-    for index, (ax, title) in enumerate(zip(axes, titles, strict=True)):
-        letter = f"({ascii_lowercase[index % 26]}) " if len(axes) > 1 else ""
-        ax.set_title(f"{letter}{title}")
+def label_figure(
+    figure: Figure,
+    axes: Iterable[Axes],
+    titles: Sequence[str],
+    legend: Mapping[str, Artist] | None = None,
+    footnote: str = "",
+) -> None:
+    """Add the legend, the footnote and the panels' titles, lettered if there are several."""
+    for letter, ax, title in zip(cycle(ascii_lowercase), axes, titles):
+        ax.set_title(f"({letter}) {title}" if len(titles) > 1 else title)
+    add_legend(figure, legend or {})
+    if footnote:
+        figure.supxlabel(footnote, fontsize="small")
 
 
-def add_legend(figure: FigureBase, entries: Mapping[str, Artist], where: str = "upper") -> None:
-    """Put a legend above or below the panels, in as few rows as fit."""
+def add_legend(figure: FigureBase, entries: Mapping[str, Artist]) -> None:
+    """Put a legend above the panels, in as few rows as fit."""
     if not (entries := {label: handle for label, handle in entries.items() if label}):
         return
     width_pt = 72 * mpl.rcParams["figure.figsize"][0]
     characters = width_pt / (_CHARACTER_WIDTH * mpl.rcParams["legend.fontsize"])
     fitting = max(1, int(characters / (max(map(len, entries)) + _HANDLE_CHARACTERS)))
     columns = math.ceil(len(entries) / math.ceil(len(entries) / fitting))
-    place: Any = f"outside {where} center"
-    figure.legend(list(entries.values()), list(entries), loc=place, ncols=columns)
+    figure.legend(list(entries.values()), list(entries), loc="outside upper center", ncols=columns)
 
 
 def plain_log_ticks(axis: Axis, decades: float) -> None:

@@ -12,8 +12,8 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.patches import Patch
 
 from covertuav.figures import labels
-from covertuav.figures.drawing import Drawing, add_legend, name_panels, panels
-from covertuav.figures.grid import numeric_axes, slice_of
+from covertuav.figures.drawing import Drawing, label_figure, panels
+from covertuav.figures.slicing import numeric_axes, slice_of
 from covertuav.figures.style import GREY
 
 _MOST_PANELS = 6
@@ -45,17 +45,15 @@ def draw_heatmap(summary: xr.Dataset) -> Drawing:
         ax.set_ylabel(labels.axis_title(y))
     for ax in used[-columns:]:
         ax.set_xlabel(labels.axis_title(x))
-    name_panels(used, [labels.label(group.iloc[0], titled) for group in groups])
     figure.colorbar(mesh, ax=used, label=labels.MIN_RATE, aspect=25, pad=0.02)
 
     marks: dict[str, Artist] = {
         "infeasible": Patch(facecolor="white", edgecolor=GREY, hatch=_HATCH, linewidth=0.4),
         "failed": Patch(facecolor="white", edgecolor=GREY, linewidth=0.4),
     }
-    present = set(table.status)
-    add_legend(figure, {name.capitalize(): mark for name, mark in marks.items() if name in present})
-    if note := shown.footnote(interval=False):
-        figure.supxlabel(note, fontsize="small")
+    legend = {name.capitalize(): marks[name] for name in marks if name in table.status.values}
+    titles = [labels.label(group.iloc[0], titled) for group in groups]
+    label_figure(figure, used, titles, legend, shown.footnote(interval=False))
     return Drawing(figure, table)
 
 

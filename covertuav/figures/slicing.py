@@ -24,7 +24,7 @@ def numeric_axes(summary: xr.Dataset) -> list[str]:
 
 @dataclass(frozen=True)
 class Slice:
-    """The cells to plot.
+    """The part of a summary that a figure shows.
 
     Attributes:
         table: A row for each cell. Seeds are reduced to statistics; nothing else is averaged.
@@ -39,7 +39,7 @@ class Slice:
     seeds: int
 
     def footnote(self, interval: bool) -> str:
-        """Return what a reader must know of the choice, if anything."""
+        """Say which keys are fixed, thinned or averaged. `interval` mentions the band as well."""
         parts = [f"At {label(self.fixed)}."] if self.fixed else []
         if self.thinned:
             parts.append(f"Not all values of {' and '.join(self.thinned)} are shown.")
@@ -49,7 +49,13 @@ class Slice:
 
 
 def slice_of(summary: xr.Dataset, most: dict[str, int | None]) -> Slice:
-    """Keep at most so many values of each key in `most`, and the middle value of any other."""
+    """Return the cells that a figure has room for.
+
+    Args:
+        summary: A study's summary.
+        most: For each key that the figure shows, the most values to keep, or None for all. Any
+            other key is fixed at its middle value, except the seed, which is averaged over.
+    """
     fixed = {}
     thinned = [key for key, count in most.items() if count and summary.sizes[key] > count]
     for key in map(str, summary.min_rate.dims):

@@ -13,24 +13,25 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from covertuav.figures import labels
+from covertuav.figures.comparison import caption, differing, grouped, slot_rows, tabulate
 from covertuav.figures.drawing import (
     Drawing,
     StyledFigure,
     add_legend,
-    name_panels,
+    label_figure,
     panels,
     plain_log_ticks,
     spread,
 )
-from covertuav.figures.points import Points, caption, differing, grouped, slot_rows, tabulate
 from covertuav.figures.style import colour, line, marker
+from covertuav.storage.variables import RATE
 from covertuav.summary.measures import hovers
 
 _MOST_NAMES_ON_MAP = 60
 _MOST_NAMES_ON_AXIS = 12
 
 
-def draw_paths(points: Points) -> Drawing:
+def draw_paths(points: Sequence[xr.Dataset]) -> Drawing:
     """Draw the paths over the users, one panel for each layout. Markers show hovering."""
     places = [key for key in differing(points) if key in ("layout", "seed")]
     keys = [key for key in differing(points) if key not in places]
@@ -42,12 +43,12 @@ def draw_paths(points: Points) -> Drawing:
         for point in group:
             name = caption(point, keys)
             entries[name] = _path(ax, point, _index(entries, name))
-    name_panels(axes.ravel().tolist(), [labels.label(group[0].attrs, places) for group in groups])
-    add_legend(figure, entries)
+    titles = [labels.label(group[0].attrs, places) for group in groups]
+    label_figure(figure, axes.flat, titles, entries)
     return Drawing(figure, tabulate(points, _rows_with_users))
 
 
-def draw_power_speed(points: Points) -> Drawing:
+def draw_power_speed(points: Sequence[xr.Dataset]) -> Drawing:
     """Draw noise power and speed over time, one row for each scenario."""
     keys = [key for key in differing(points) if key != "scheme"]
     groups = grouped(points, keys)
@@ -60,18 +61,15 @@ def draw_power_speed(points: Points) -> Drawing:
             entries[name] = _power(power_ax, point, index)
             _speed(speed_ax, point, index)
     titles = [labels.label(group[0].attrs, keys) for group in groups for _ in range(2)]
-    name_panels(axes.ravel().tolist(), titles)
-    add_legend(figure, entries)
+    label_figure(figure, axes.flat, titles, entries)
     return Drawing(figure, tabulate(points, slot_rows))
 
 
-def draw_paths_power(studies: Sequence[Points]) -> Drawing:
+def draw_paths_power(studies: Sequence[Sequence[xr.Dataset]]) -> Drawing:
     """Draw paths and noise power side by side, one row for each study."""
     figure = StyledFigure(0.52 * len(studies))
-    every_ax = []
-    for row, points in zip(
-        figure.subfigures(len(studies), squeeze=False).flat, studies, strict=True
-    ):
+    rows = figure.subfigures(len(studies), squeeze=False).flat
+    for row, points in zip(rows, studies, strict=True):
         path_ax, power_ax = row.subplots(1, 2, width_ratios=(1.45, 1))
         for group in grouped(points, ("layout", "seed")):
             _users(path_ax, group[0])
@@ -83,19 +81,18 @@ def draw_paths_power(studies: Sequence[Points]) -> Drawing:
             power_ax.set_yscale("log")
             plain_log_ticks(power_ax.yaxis, decades)
         add_legend(row, entries)
-        every_ax += [path_ax, power_ax]
-    name_panels(every_ax, [""] * len(every_ax))
+    label_figure(figure, figure.axes, [""] * len(figure.axes))
     return Drawing(figure, tabulate([each for row in studies for each in row], _rows_with_users))
 
 
-def draw_schedule(points: Points) -> Drawing:
+def draw_schedule(points: Sequence[xr.Dataset]) -> Drawing:
     """Draw who sends when, one panel for each point."""
     most_users = min(max(point.sizes["user"] for point in points), _MOST_NAMES_ON_AXIS)
     figure, axes = panels(len(points), 1, 0.08 + 0.035 * most_users, sharex=True)
     for ax, point in zip(axes.flat, points, strict=True):
         _schedule(ax, point)
     axes[-1, 0].set_xlabel(labels.TIME)
-    name_panels(axes.ravel().tolist(), [caption(point, differing(points)) for point in points])
+    label_figure(figure, axes.flat, [caption(point, differing(points)) for point in points])
     return Drawing(figure, tabulate(points, slot_rows))
 
 
@@ -111,19 +108,17 @@ def draw_point(point: xr.Dataset) -> Drawing:
     _power(power_ax, point, 0)
     _speed(speed_ax, point, 0)
     power_ax.set(xlabel="", ylabel="Noise (W)")
-    rate = (
-        "" if point.min_rate.isnull() else f": {point.min_rate.item():.4g} {point.min_rate.units}"
-    )
+    rate = "" if point.min_rate.isnull() else f": {point.min_rate.item():.4g} {RATE}"
     path_ax.set_title(f"{caption(point, ['scheme'])}{rate}")
     return Drawing(figure, tabulate([point], _rows_with_users))
 
 
 def _index(entries: dict[str, Artist], name: str) -> int:
-    """Give a label the same look in every panel."""
+    """Return the place of a name in the legend, so that it has the same look in every panel."""
     return [*entries, name].index(name)
 
 
-def _power_decades(points: Points) -> float:
+def _power_decades(points: Sequence[xr.Dataset]) -> float:
     power_w = np.concatenate([point.an_power.values for point in points])
     return np.log10(power_w.max() / power_w.min()) if power_w.min() > 0 else 0
 
@@ -147,7 +142,7 @@ def _users(ax: Axes, point: xr.Dataset) -> None:
                 path_effects=[withStroke(linewidth=1.5, foreground="white")],
             )
             text.set_in_layout(False)
-    # Room for the names. An equal aspect may eat into margins, but never into the data's limits.
+    # Room for the names goes into the data limits, because an equal aspect may shrink margins.
     room_m = 0.1 * np.ptp(users, axis=0).max()
     ax.update_datalim([users.min(axis=0) - room_m, users.max(axis=0) + room_m])
     ax.margins(0.01)
@@ -175,11 +170,8 @@ def _speed(ax: Axes, point: xr.Dataset, index: int) -> None:
 
 
 def _schedule(ax: Axes, point: xr.Dataset) -> None:
-    schedule, slot_s, users = (
-        point.scheduled_user.values,
-        point.attrs["slot_s"],
-        point.sizes["user"],
-    )
+    schedule, users = point.scheduled_user.values, point.sizes["user"]
+    slot_s = point.attrs["slot_s"]
     for user in range(users):
         edges = np.flatnonzero(np.diff(schedule == user, prepend=False, append=False)) * slot_s
         turns = [(start, stop - start) for start, stop in edges.reshape(-1, 2)]

@@ -1,4 +1,4 @@
-"""Telling the points of a figure apart, and tabulating them."""
+"""Comparing the points of one figure: the keys that tell them apart, in labels and tables."""
 
 from collections.abc import Callable, Sequence
 
@@ -9,10 +9,8 @@ import xarray as xr
 from covertuav.config.parameters import Parameters
 from covertuav.figures.labels import label
 
-Points = Sequence[xr.Dataset]
 
-
-def differing(points: Points) -> list[str]:
+def differing(points: Sequence[xr.Dataset]) -> list[str]:
     """Return the scheme and scenario keys in which the points differ."""
     keys = ("scheme", *Parameters.model_fields)
     return [key for key in keys if len({point.attrs[key] for point in points}) > 1]
@@ -24,7 +22,7 @@ def caption(point: xr.Dataset, keys: Sequence[str]) -> str:
     return label(point.attrs, keys or ["scheme"]) + status
 
 
-def grouped(points: Points, keys: Sequence[str]) -> list[list[xr.Dataset]]:
+def grouped(points: Sequence[xr.Dataset], keys: Sequence[str]) -> list[list[xr.Dataset]]:
     """Return the points that agree in `keys`, group by group."""
     groups: dict[tuple[object, ...], list[xr.Dataset]] = {}
     for point in points:
@@ -32,7 +30,9 @@ def grouped(points: Points, keys: Sequence[str]) -> list[list[xr.Dataset]]:
     return list(groups.values())
 
 
-def tabulate(points: Points, rows: Callable[[xr.Dataset], pd.DataFrame]) -> pd.DataFrame:
+def tabulate(
+    points: Sequence[xr.Dataset], rows: Callable[[xr.Dataset], pd.DataFrame]
+) -> pd.DataFrame:
     """Stack each point's rows, behind the keys that tell the points apart."""
     keys = list(dict.fromkeys(["scheme", *differing(points)]))
     tables = [rows(point).assign(**{key: point.attrs[key] for key in keys}) for point in points]

@@ -4,11 +4,12 @@ import re
 from collections.abc import Sequence
 
 from covertuav.config.layouts import LayoutSource
-from covertuav.layouts.frame import DEGREES, looks_like_degrees
 from covertuav.layouts.headings import AXIS_PAIRS, axis_of, has_axes, name_heading
+from covertuav.layouts.listing import DEGREES
+from covertuav.layouts.projection import looks_like_degrees
 from covertuav.support.errors import InputError
 from covertuav.tables import Table
-from covertuav.tables.cells import is_number, parse_number, shown, words
+from covertuav.tables.spelling import has_headings, is_number, parse_number, shown
 
 # What MATLAB, R and Excel put over columns that have no name.
 _PLACEHOLDER = re.compile(r"((var|v|col|column) ?\d+)?", re.IGNORECASE)
@@ -16,8 +17,8 @@ _PLACEHOLDER = re.compile(r"((var|v|col|column) ?\d+)?", re.IGNORECASE)
 
 def is_header(cells: Sequence[str], source: LayoutSource) -> bool:
     """Say whether a row holds the headings under `columns`, or else those of two coordinates."""
-    wanted = {words(column) for column in source.columns or () if isinstance(column, str)}
-    return wanted <= set(map(words, cells)) if wanted else has_axes(cells)
+    wanted = [column for column in source.columns or () if isinstance(column, str)]
+    return has_headings(wanted, cells) if wanted else has_axes(cells)
 
 
 def choose_columns(table: Table, source: LayoutSource) -> tuple[list[int], int | None]:
@@ -43,12 +44,10 @@ def _find(table: Table, column: int | str) -> int:
     if isinstance(column, int):
         found = [column - 1] if column <= len(table.headings) else []
     else:
-        found = [at for at, text in enumerate(table.headings) if words(text) == words(column)]
+        found = table.headed(column)
     if len(found) != 1:
-        first = table.header or table.rows[0]
-        raise table.error(
-            first, f"`columns` asks for {column!r}, and {len(found)} of {shown(first.cells)} match"
-        )
+        matches = f"{len(found)} of {shown(table.top.cells)} match"
+        raise table.error(table.top, f"`columns` asks for {column!r}, and {matches}")
     return found[0]
 
 
@@ -59,7 +58,7 @@ def _by_heading(table: Table, source: LayoutSource) -> list[int]:
         pairs = [AXIS_PAIRS[source.coordinates in DEGREES]]
     if len(pairs) != 1 or any(axes.count(axis) > 1 for axis in pairs[0]):
         raise table.error(
-            table.header or table.rows[0],
+            table.top,
             f"the headings {shown(table.headings)} name {'more than one' if pairs else 'no'} pair "
             "of coordinates (x and y, or latitude and longitude); set `columns` to the two to use",
         )
@@ -76,7 +75,7 @@ def _by_content(table: Table, source: LayoutSource) -> list[int]:
             "0 and 1 may be a user or the headings that pandas writes; set "
             f'`columns: [{last - 1}, {last}]` for a user or `columns: ["0", "1"]` for headings',
         )
-    # With a counter among two numeric columns of three, the last may be a damaged coordinate.
+    # If the first of two numeric columns counts the rows, they may be id and x beside a damaged y.
     if len(numeric) == 2 and not (len(first.cells) > 2 and _counts(table, numeric[0])):
         return numeric
     if len(numeric) == 3 and _holds_ids(table, numeric, source.decimal):
@@ -89,6 +88,7 @@ def _by_content(table: Table, source: LayoutSource) -> list[int]:
 
 
 def _counts(table: Table, column: int) -> bool:
+    """Say whether a column numbers the rows, from 0 or from 1."""
     values = [parse_number(cell, ".") for cell in table.column(column)]
     return any(values == list(range(start, start + len(values))) for start in (0, 1))
 
@@ -105,6 +105,7 @@ def _holds_ids(table: Table, numeric: list[int], decimal: str | None) -> bool:
 
 
 def _name_column(table: Table, coordinates: list[int]) -> int | None:
+    """Prefer a heading that says so, then distinct texts, then ids in front of the coordinates."""
     others = [at for at in range(len(table.headings)) if at not in coordinates]
     others = [at for at in others if any(cell != "" for cell in table.column(at))]
     if (headed := name_heading([table.headings[at] for at in others])) is not None:

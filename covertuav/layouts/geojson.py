@@ -7,14 +7,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from covertuav.layouts.frame import Points, warn_of_height
 from covertuav.layouts.headings import name_heading
-from covertuav.support.arrays import Floats
+from covertuav.layouts.listing import Listing, Place, warn_of_height
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_USERS
-from covertuav.tables.cells import parse_number
+from covertuav.tables.spelling import parse_number
 
 _MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
 
@@ -24,24 +21,23 @@ def is_json(text: str) -> bool:
     return bool(re.search(r'\A\s*(\{\s*["}]|\[\s*[\[{])|"coordinates"\s*:', text))
 
 
-def read_points(text: str, path: Path, coordinates: str | None) -> Points:
+def read_places(text: str, path: Path, coordinates: str | None) -> Listing:
     """Read every Point and MultiPoint. `coordinates` overrides the standard's lon_lat."""
     try:
+        # Numbers stay text, so that an id keeps its spelling and `true` is no coordinate.
         document = json.loads(text, parse_int=str, parse_float=str, object_pairs_hook=_unique_keys)
-        found = list(islice(_points(document, str(path), ""), MAX_USERS + 1))
+        places = list(islice(_places(document, str(path), ""), MAX_USERS + 1))
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: this is not valid JSON: {error}") from None
-    if len(found) > MAX_USERS:
+    if len(places) > MAX_USERS:
         raise InputError(f"{path}: there are too many points; the limit is {MAX_USERS}")
-    if raised := [place for position, place, _ in found if any(position[2:])]:
-        warn_of_height(f"{raised[0]}: the third coordinate")
-    values = np.array([position[:2] for position, _, _ in found], dtype=float).reshape(-1, 2)
+    if raised := [place for place in places if any(place.pair[2:])]:
+        warn_of_height(f"{raised[0].origin}: the third coordinate")
     if document.get("crs") and not coordinates:
-        values = _to_lon_lat(values, document["crs"], path)
-    places = tuple(place for _, place, _ in found)
-    return Points(values, places, tuple(name for _, _, name in found), coordinates or "lon_lat")
+        places = _in_lon_lat(places, json.dumps(document["crs"]), path)
+    return Listing(places, coordinates or "lon_lat")
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -52,35 +48,32 @@ def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return members
 
 
-def _points(node: Any, place: str, name: str) -> Iterator[tuple[list[float], str, str]]:
-    """Yield each position with where it stands and its feature's name."""
+def _places(node: Any, origin: str, name: str) -> Iterator[Place]:
+    """Yield the places within a part of the document, each under its feature's name."""
     match node:
         case {"type": "Point", "coordinates": position}:
-            yield _pair(position, place), place, name
+            yield _place(position, origin, name)
         case {"type": "MultiPoint", "coordinates": list(positions)}:
             for number, position in enumerate(positions, 1):
-                inner = f"{place}, point {number}"
-                yield _pair(position, inner), inner, name and f"{name} {number}"
+                yield _place(position, f"{origin}, point {number}", name and f"{name} {number}")
         case {"type": "Feature", "geometry": geometry}:
-            yield from _points(geometry, place, _name(node))
+            yield from _places(geometry, origin, _name(node))
         case {"type": str(kind)} if isinstance(node.get(_MEMBERS.get(kind)), list):
             for number, member in enumerate(node[_MEMBERS[kind]], 1):
-                yield from _points(member, f"{place}, {_MEMBERS[kind]} entry {number}", name)
+                yield from _places(member, f"{origin}, {_MEMBERS[kind]} entry {number}", name)
         case _:
             kind = f"the type {node.get('type')!r} in " if isinstance(node, dict) else ""
             raise InputError(
-                f"{place}: expected a GeoJSON Point, MultiPoint, Feature or FeatureCollection, "
+                f"{origin}: expected a GeoJSON Point, MultiPoint, Feature or FeatureCollection, "
                 f"and found {kind}{json.dumps(node)[:60]}"
             )
 
 
-def _pair(position: Any, place: str) -> list[float]:
-    match position:
-        case [str(first), str(second), *rest]:
-            x, y = parse_number(first, "."), parse_number(second, ".")
-            if x is not None and y is not None:
-                return [x, y, *(parse_number(str(height), ".") or 0 for height in rest[:1])]
-    raise InputError(f"{place}: the coordinates {json.dumps(position)[:60]} are not two numbers")
+def _place(position: Any, origin: str, name: str) -> Place:
+    match isinstance(position, list) and [parse_number(str(one), ".") for one in position[:3]]:
+        case [float(x), float(y), *height]:
+            return Place(origin, [x, y, *filter(None, height)], name)
+    raise InputError(f"{origin}: the coordinates {json.dumps(position)[:60]} are not two numbers")
 
 
 def _name(feature: dict[str, Any]) -> str:
@@ -91,20 +84,21 @@ def _name(feature: dict[str, Any]) -> str:
     return "" if index is None else list(texts.values())[index]
 
 
-def _to_lon_lat(values: Floats, crs: Any, path: Path) -> Floats:
+def _in_lon_lat(places: list[Place], crs: str, path: Path) -> list[Place]:
     """Undo a projection that older files declare, since its metres need not be true ones."""
     from pyproj import Transformer  # slow to import
     from pyproj.exceptions import ProjError
 
-    declared = json.dumps(crs)
-    if "CRS84" in declared:
-        return values
-    code = re.search(r"EPSG[:/][\d.]*?[:/]?(\d{4,6})\b", declared, re.IGNORECASE)
+    if "CRS84" in crs:
+        return places
+    code = re.search(r"EPSG[:/][\d.]*?[:/]?(\d{4,6})\b", crs, re.IGNORECASE)
     try:
-        transformer = Transformer.from_crs(f"EPSG:{code and code[1]}", "EPSG:4326", always_xy=True)
-        return np.column_stack(transformer.transform(values[:, 0], values[:, 1], errcheck=True))
+        undo = Transformer.from_crs(
+            f"EPSG:{code and code[1]}", "EPSG:4326", always_xy=True
+        ).transform
+        return [each._replace(pair=undo(*each.pair[:2], errcheck=True)) for each in places]
     except ProjError:
         raise InputError(
-            f"{path}: the crs {declared[:100]} is unknown or does not cover the points; set "
+            f"{path}: the crs {crs[:100]} is unknown or does not cover the points; set "
             "`coordinates` to m, km, ft or lon_lat"
         ) from None

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from covertuav.tables.cells import words
+from covertuav.tables.spelling import words
 
 
 def _vocabulary(**spellings: str) -> dict[str, str]:

@@ -15,7 +15,7 @@ from covertuav.problem.scenario import MIN_SEPARATION_M
 from covertuav.support.arrays import Floats
 from covertuav.support.errors import InputError
 
-Point = tuple[float, float]
+Position = tuple[float, float]
 
 _TRIES_PER_USER = 200
 _SHAKES = 60
@@ -28,7 +28,7 @@ def draw_users(spec: RandomLayout, seed: int) -> Floats:
     users start on a lattice instead and make random moves that keep their separation.
     """
     separation_m = max(spec.min_separation_m, MIN_SEPARATION_M)
-    spacing, sites = _widest_lattice(spec.users)
+    spacing, nodes = _widest_lattice(spec.users)
     if separation_m > spacing * spec.side_m:
         # Both suggestions are rounded to the safe side, so that they pass this very test.
         narrower_m = math.floor(100 * spacing * spec.side_m) / 100
@@ -41,41 +41,40 @@ def draw_users(spec: RandomLayout, seed: int) -> Floats:
             + (f" or raise side_m to {wider_m}" if wider_m <= MAX_SIDE_M else "")
         )
     rng = Random(seed)
-    points = _throw(spec, separation_m, rng) or _shake(sites, spec, separation_m, rng)
-    users = np.array(points)
-    users.flags.writeable = False
-    return users
+    return np.array(_throw(spec, separation_m, rng) or _shake(nodes, spec, separation_m, rng))
 
 
-def _throw(spec: RandomLayout, separation_m: float, rng: Random) -> list[Point] | None:
-    points: list[Point] = []
+def _throw(spec: RandomLayout, separation_m: float, rng: Random) -> list[Position] | None:
+    """Draw each user until it lands clear of the others. Return None if one never does."""
+    placed: list[Position] = []
     for _ in range(spec.users):
         for _ in range(_TRIES_PER_USER):
             x, y = (rng.random() - 0.5) * spec.side_m, (rng.random() - 0.5) * spec.side_m
-            if _is_clear(x, y, points, separation_m):
-                points.append((x, y))
+            if _is_clear(x, y, placed, separation_m):
+                placed.append((x, y))
                 break
         else:
             return None
-    return points
+    return placed
 
 
 def _shake(
-    sites: tuple[Point, ...], spec: RandomLayout, separation_m: float, rng: Random
-) -> list[Point]:
-    chosen = sorted(sites, key=lambda _: rng.random())[: spec.users]
-    points = [(x * spec.side_m, y * spec.side_m) for x, y in chosen]
+    nodes: tuple[Position, ...], spec: RandomLayout, separation_m: float, rng: Random
+) -> list[Position]:
+    """Put the users on lattice nodes, and then move each in turn wherever it stays clear."""
+    chosen = sorted(nodes, key=lambda _: rng.random())[: spec.users]
+    placed = [(x * spec.side_m, y * spec.side_m) for x, y in chosen]
     for _ in range(_SHAKES * spec.users):
-        old_x, old_y = points.pop(0)
-        # Steps of all sizes, since the room may be a sliver or a whole vacant site.
+        old_x, old_y = placed.pop(0)
+        # Steps of all sizes, since the room may be a sliver or a whole vacant node.
         step_m = 2 * separation_m * rng.random() * rng.random()
         x, y = old_x + (rng.random() - 0.5) * step_m, old_y + (rng.random() - 0.5) * step_m
-        allowed = max(abs(x), abs(y)) <= spec.side_m / 2 and _is_clear(x, y, points, separation_m)
-        points.append((x, y) if allowed else (old_x, old_y))
-    return points
+        allowed = max(abs(x), abs(y)) <= spec.side_m / 2 and _is_clear(x, y, placed, separation_m)
+        placed.append((x, y) if allowed else (old_x, old_y))
+    return placed
 
 
-def _is_clear(x: float, y: float, others: list[Point], separation_m: float) -> bool:
+def _is_clear(x: float, y: float, others: list[Position], separation_m: float) -> bool:
     least = separation_m * separation_m
     for other_x, other_y in others:
         dx, dy = x - other_x, y - other_y
@@ -85,8 +84,8 @@ def _is_clear(x: float, y: float, others: list[Point], separation_m: float) -> b
 
 
 @cache
-def _widest_lattice(users: int) -> tuple[float, tuple[Point, ...]]:
-    """Return the spacing and sites of the roomiest square or staggered lattice in a unit square."""
+def _widest_lattice(users: int) -> tuple[float, tuple[Position, ...]]:
+    """Return the spacing and nodes of the roomiest square or staggered lattice in a unit square."""
     cells = math.isqrt(users - 1)
     lattices = [(1 / cells, cells, cells, 1)]
     for across in range(1, 2 * cells + 2):

@@ -9,11 +9,11 @@ from typing import NoReturn
 
 from covertuav.config.layouts import LayoutSource
 from covertuav.layouts.columns import choose_columns, is_header
-from covertuav.layouts.frame import DEGREES, USUAL_COORDINATES, Points, warn_of_height
 from covertuav.layouts.headings import axis_of, has_unknown_unit, is_height, units_in
+from covertuav.layouts.listing import DEGREES, USUAL_COORDINATES, Listing, Place, warn_of_height
 from covertuav.support.limits import MAX_USERS
 from covertuav.tables import Table, parse_table
-from covertuav.tables.cells import Cell, Row, parse_number, shown, words
+from covertuav.tables.spelling import Cell, Row, parse_number, shown, words
 
 logger = logging.getLogger(__name__)
 
@@ -26,21 +26,24 @@ _ANGLE = re.compile(
 )
 
 
-def read_points(contents: str | bytes, path: Path, source: LayoutSource) -> Points:
+def read_places(contents: str | bytes, path: Path, source: LayoutSource) -> Listing:
     """Read one user a row."""
     table = parse_table(contents, path, partial(is_header, source=source), MAX_USERS, source.sheet)
     columns, name_column = choose_columns(table, source)
     coordinates = _coordinates(table, columns, source)
     if coordinates in DEGREES:
-        table = _with_decimal_degrees(
-            table, dict(zip(columns, coordinates.split("_"), strict=True))
-        )
-    values = table.numbers(columns, source.decimal)
+        axes = dict(zip(columns, coordinates.split("_"), strict=True))
+        table = _with_decimal_degrees(table, axes)
+    pairs = table.numbers(columns, source.decimal).tolist()
     _warn_of_comment_marks(table)
     _warn_of_heights(table, [*columns, name_column])
-    names = () if name_column is None else tuple(map(str, table.column(name_column)))
-    places = tuple(f"{path}, line {row.line}" for row in table.rows)
-    return Points(values, places, names, coordinates, _allowed(table, columns))
+    places = [
+        Place(
+            f"{path}, line {row.line}", pair, "" if name_column is None else row.texts[name_column]
+        )
+        for row, pair in zip(table.rows, pairs, strict=True)
+    ]
+    return Listing(places, coordinates, _allowed(table, columns))
 
 
 def _allowed(table: Table, columns: list[int]) -> tuple[str, ...]:
@@ -56,7 +59,7 @@ def _coordinates(table: Table, columns: list[int], source: LayoutSource) -> str 
     setting = source.coordinates
 
     def refuse(problem: str) -> NoReturn:
-        raise table.error(table.header or table.rows[0], f"{shown(headings)} {problem}")
+        raise table.error(table.top, f"{shown(headings)} {problem}")
 
     if (order := "_".join(str(axis_of(heading)) for heading in headings)) in DEGREES:
         if first | second != {"deg"} or setting not in (None, *DEGREES):
@@ -83,7 +86,7 @@ def _unit(heading: str) -> set[str]:
 
 
 def _refuse_units_elsewhere(table: Table, allowed: tuple[str, ...]) -> None:
-    """A title or a column of units may say km where the headings say nothing."""
+    """Refuse headings without a unit if a title, a note or a column of units mentions one."""
     mentions = [(row, " ".join(row.texts).strip()) for row in table.notes]
     for column, heading in enumerate(table.headings):
         if words(heading)[-1:] in (("unit",), ("units",)):
@@ -121,10 +124,9 @@ def _angle(cell: Cell, axis: str | None) -> Cell:
 
 def _warn_of_heights(table: Table, used: list[int | None]) -> None:
     for column, heading in enumerate(table.headings):
-        if column not in used and is_height(heading):
-            cells = table.column(column)
-            if any(parse_number(cell, mark) for cell in cells for mark in ".,"):
-                warn_of_height(f"{table.path}, column {heading!r}")
+        heights = (parse_number(cell, mark) for cell in table.column(column) for mark in ".,")
+        if column not in used and is_height(heading) and any(heights):
+            warn_of_height(f"{table.path}, column {heading!r}")
 
 
 def _warn_of_comment_marks(table: Table) -> None:

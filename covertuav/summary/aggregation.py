@@ -47,12 +47,12 @@ def summarise(study: Study, results: Path) -> xr.Dataset:
 
     layouts = study.values("layout")
     for layout, reasons in zip(layouts, columns["reason"].reshape(len(layouts), -1), strict=True):
-        if names := study.sites[layout].names:
+        if names := study.layouts[layout].names:
             reasons[:] = [reason and with_names(reason, names) for reason in reasons]
 
     coordinates = {key: list(values) for key, values in study.coordinates.items()}
     shape = list(map(len, coordinates.values()))
-    users = [study.sites[layout].n_users for layout in layouts]
+    users = [study.layouts[layout].n_users for layout in layouts]
     summary = xr.Dataset(
         {name: (list(coordinates), column.reshape(shape)) for name, column in columns.items()},
         coords={
@@ -89,7 +89,9 @@ def _worst(simulation: Record) -> Record:
 
 
 def _attributes(study: Study) -> dict[str, Any]:
-    labels = {name: site.model_dump(include={"names", "crs"}) for name, site in study.sites.items()}
+    labels = {
+        name: each.model_dump(include={"names", "crs"}) for name, each in study.layouts.items()
+    }
     schemes = {
         each.name: each.model_dump(include={"settings", "version"}) for each in study.schemes
     }

@@ -2,19 +2,20 @@
 
 import logging
 import math
+from collections.abc import Iterable
 from itertools import product
 
 from covertuav.config.file import ConfigFile, overlay
 from covertuav.config.parameters import count_slots
 from covertuav.config.studies import Solvers
 from covertuav.config.validation import choices
-from covertuav.layouts import PAPER_USERS, draw_users, read_layout
+from covertuav.layouts import PAPER_USERS, Layout, read_layout
 from covertuav.problem.scenario import Scenario, check_size
 from covertuav.schemes.choice import SchemeChoice, choose_built_in, choose_own
 from covertuav.schemes.registry import BUILT_IN
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_POINTS
-from covertuav.sweep.study import Site, Study
+from covertuav.sweep.study import Study
 
 logger = logging.getLogger(__name__)
 
@@ -26,16 +27,16 @@ def resolve_scenario(config: ConfigFile) -> Scenario:
     """Return the scenario of the file's `scenario` section."""
     parameters = config.sections.scenario
     with config.blame("scenario", "layout"):
-        _check_layout_name(config, parameters.layout)
-    site = _site(config, parameters.layout)
+        _check_names("layout", [parameters.layout], _layout_names(config))
+    layout = _layout(config, parameters.layout)
     with config.blame("scenario"):
-        return Scenario(parameters, site.positions(parameters.seed), site.names, site.crs)
+        return Scenario(parameters, layout.positions(parameters.seed), layout.names, layout.crs)
 
 
 def resolve_scheme(config: ConfigFile, name: str, solvers: Solvers | None = None) -> SchemeChoice:
     """Return a built-in scheme or an entry under `schemes`."""
     own = config.sections.schemes
-    _check_scheme_name(config, name)
+    _check_names("scheme", [name], [*BUILT_IN, *own])
     if name not in own:
         with config.blame("solvers", name):
             return choose_built_in(name, solvers or config.sections.solvers)
@@ -47,7 +48,7 @@ def resolve_scheme(config: ConfigFile, name: str, solvers: Solvers | None = None
 
 def resolve_studies(config: ConfigFile) -> dict[str, Study]:
     """Return every study, after checking every layout and own scheme. This expands no grid."""
-    sites = {name: _site(config, name) for name in _layout_names(config)}
+    layouts = {name: _layout(config, name) for name in _layout_names(config)}
     for name in config.sections.schemes:
         resolve_scheme(config, name)
     taken = dict.fromkeys(RESERVED_NAMES, "a folder of the workflow's own")
@@ -58,12 +59,12 @@ def resolve_studies(config: ConfigFile) -> dict[str, Study]:
             if name.lower() in taken:
                 raise InputError(f"this name collides with {taken[name.lower()]}; choose another")
         taken[name.lower()] = f"the study {name!r}"
-        studies[name] = _study(config, name, sites, MAX_POINTS - points)
+        studies[name] = _study(config, name, layouts, MAX_POINTS - points)
         points += studies[name].size
     return studies
 
 
-def _study(config: ConfigFile, name: str, sites: dict[str, Site], room: int) -> Study:
+def _study(config: ConfigFile, name: str, layouts: dict[str, Layout], room: int) -> Study:
     section, forced = config.sections.studies[name], config.overrides
     base = overlay(config.sections.scenario, section.scenario, forced.scenario)
     axes = {
@@ -71,7 +72,7 @@ def _study(config: ConfigFile, name: str, sites: dict[str, Site], room: int) -> 
         for key, values in section.axes.items()
     }
     schemes = tuple(dict.fromkeys(section.schemes))
-    layouts = list(map(str, axes.get("layout", [base.layout])))
+    used = list(map(str, axes.get("layout", [base.layout])))
     with config.blame("studies", name):
         if (size := len(schemes) * math.prod(map(len, axes.values()))) > room:
             raise InputError(
@@ -80,16 +81,14 @@ def _study(config: ConfigFile, name: str, sites: dict[str, Site], room: int) -> 
         solvers = overlay(config.sections.solvers, section.solvers, forced.solvers)
     inherited = "layout" not in {*axes, *section.scenario.model_fields_set}
     with config.blame(*(("scenario", "layout") if inherited else ("studies", name))):
-        for layout in layouts:
-            _check_layout_name(config, layout)
+        _check_names("layout", used, list(layouts))
     with config.blame("studies", name, "schemes"):
-        for scheme in schemes:
-            _check_scheme_name(config, scheme)
+        _check_names("scheme", schemes, [*BUILT_IN, *config.sections.schemes])
     study = Study(
         name=name,
         base=base,
         axes=axes,
-        sites={layout: sites[layout] for layout in layouts},
+        layouts={layout: layouts[layout] for layout in used},
         schemes=tuple(resolve_scheme(config, scheme, solvers) for scheme in schemes),
         bound=section.bound,
         simulate=section.simulate,
@@ -110,14 +109,14 @@ def _warn_of_idle_keys(config: ConfigFile, study: Study) -> None:
     for key in study.axes:
         if key in config.sections.studies[study.name].scenario.model_fields_set:
             warn("scenario", key, "is not used, since the study also sweeps it")
-    if len(study.values("seed")) > 1 and not any(site.random for site in study.sites.values()):
+    if len(study.values("seed")) > 1 and not any(each.random for each in study.layouts.values()):
         warn("sweep", "seed", "changes nothing, since the layout is not random")
 
 
 def _check_dimensions(study: Study) -> None:
     timings = product(study.values("period_s"), study.values("slot_s"))
     slots = max(count_slots(*timing) for timing in timings)
-    users = max(site.n_users for site in study.sites.values())
+    users = max(layout.n_users for layout in study.layouts.values())
     check_size(users, slots)
     for scheme in study.schemes:
         scheme.check_size(users, slots)
@@ -127,25 +126,13 @@ def _layout_names(config: ConfigFile) -> list[str]:
     return list(dict.fromkeys(["paper", *config.sections.layouts]))
 
 
-def _check_layout_name(config: ConfigFile, name: str) -> None:
-    known = _layout_names(config)
-    if name not in known:
-        raise InputError(f"there is no layout {name!r}. {choices(name, known)}")
+def _check_names(kind: str, names: Iterable[str], known: list[str]) -> None:
+    if unknown := [name for name in names if name not in known]:
+        raise InputError(f"there is no {kind} {unknown[0]!r}. {choices(unknown[0], known)}")
 
 
-def _check_scheme_name(config: ConfigFile, name: str) -> None:
-    known = [*BUILT_IN, *config.sections.schemes]
-    if name not in known:
-        raise InputError(f"there is no scheme {name!r}. {choices(name, known)}")
-
-
-def _site(config: ConfigFile, name: str) -> Site:
-    source = config.sections.layouts.get(name)
-    if source is None:
-        return Site(users=PAPER_USERS.tolist())
+def _layout(config: ConfigFile, name: str) -> Layout:
+    if name not in config.sections.layouts:
+        return Layout(users=PAPER_USERS.tolist())
     with config.blame("layouts", name):
-        if source.random:
-            draw_users(source.random, 0)  # Whether a layout can be placed is the same for any seed.
-            return Site(random=source.random)
-        layout = read_layout(source, config.path.parent)
-    return Site(users=layout.users.tolist(), names=layout.names, crs=layout.crs)
+        return read_layout(config.sections.layouts[name], config.path.parent)

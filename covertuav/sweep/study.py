@@ -10,43 +10,21 @@ from functools import cached_property
 from itertools import product
 from typing import Any
 
-import numpy as np
-
-from covertuav.config.layouts import RandomLayout
 from covertuav.config.parameters import PHYSICAL_KEYS, Parameters, count_slots
 from covertuav.config.section import Section
 from covertuav.config.simulation import SimulationSettings
 from covertuav.config.studies import Bound
 from covertuav.config.sweep import Value
-from covertuav.layouts import draw_users
+from covertuav.layouts import Layout
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.choice import SchemeChoice
 from covertuav.storage import FORMAT_VERSION
-from covertuav.support.arrays import Floats
 from covertuav.support.identity import fingerprint, fingerprint_of
 
 # Raise one of these whenever that step's numbers change, so that stored ones are made again.
 EVALUATION_VERSION = 1
 FLIGHT_BOUND_VERSION = 1
 SIMULATION_VERSION = 1
-
-
-class Site(Section):
-    """A layout that no longer depends on any file: fixed positions, or the rule for a draw."""
-
-    users: tuple[tuple[float, float], ...] = ()
-    names: tuple[str, ...] = ()
-    crs: str = ""
-    random: RandomLayout | None = None
-
-    @property
-    def n_users(self) -> int:
-        """K."""
-        return self.random.users if self.random else len(self.users)
-
-    def positions(self, seed: int) -> Floats:
-        """Return the users' positions in m. Only a random layout heeds the seed."""
-        return draw_users(self.random, seed) if self.random else np.array(self.users)
 
 
 class Study(Section):
@@ -56,7 +34,7 @@ class Study(Section):
     name: str
     base: Parameters
     axes: dict[str, tuple[Value, ...]]
-    sites: dict[str, Site]
+    layouts: dict[str, Layout]
     schemes: tuple[SchemeChoice, ...]
     bound: Bound
     simulate: SimulationSettings | None
@@ -92,7 +70,7 @@ class Study(Section):
             rest, index = divmod(rest, len(values))
             chosen[key] = values[index]
         named = self.base.model_copy(update=chosen)
-        users = self.sites[named.layout].positions(named.seed)
+        users = self.layouts[named.layout].positions(named.seed)
         return Scenario(named.model_copy(update={"layout": "", "seed": 0}), users)
 
     def dimensions(self, cell: int) -> tuple[int, int]:
@@ -130,11 +108,11 @@ class Study(Section):
 
     def _users(self) -> Iterator[str]:
         for layout, seed in product(self.values("layout"), self.values("seed")):
-            yield fingerprint((self.sites[layout].positions(seed) + 0.0).astype("<f8").tobytes())
+            yield fingerprint((self.layouts[layout].positions(seed) + 0.0).astype("<f8").tobytes())
 
     @cached_property
     def _dimensions(self) -> list[tuple[int, int]]:
-        users = [self.sites[layout].n_users for layout in self.values("layout")]
+        users = [self.layouts[layout].n_users for layout in self.values("layout")]
         timings = product(self.values("period_s"), self.values("slot_s"))
         slots = [count_slots(*timing) for timing in timings]
         # The grid's order is layout, seed, period_s, slot_s, and then the rest.

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from covertuav.support.errors import InputError
-from covertuav.tables.cells import HeaderTest, Row
+from covertuav.tables.spelling import HeaderTest, Row
 
 #: In order of preference. The space stands for any run of white space.
 _SEPARATORS = "\t;|, "
@@ -41,7 +41,8 @@ def _rows(text: str, separator: str, path: Path, strict: bool) -> Iterator[Row]:
             if found := _SPACED_CELL.findall(content):
                 yield Row(line, tuple(bare or quoted.replace('""', '"') for quoted, bare in found))
         return
-    # Strict reading stops a stray quote from swallowing rows, but would refuse this padding.
+    # Strict reading keeps a stray quote from swallowing rows. It refuses spaces after a closing
+    # quote, so those go first.
     text = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
     line = 1
     try:

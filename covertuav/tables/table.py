@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from covertuav.support.arrays import Floats
+from covertuav.support.arrays import Booleans, Floats
 from covertuav.support.errors import InputError
-from covertuav.tables.cells import Cell, Row, parse_number, shown
+from covertuav.tables.spelling import Cell, Row, parse_number, shown, words
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,15 @@ class Table:
         """A heading for each column, empty where there is none."""
         return self.header.texts if self.header else ("",) * len(self.rows[0].cells)
 
+    @property
+    def top(self) -> Row:
+        """The header, or else the first row."""
+        return self.header or self.rows[0]
+
+    def headed(self, heading: str) -> list[int]:
+        """Return the columns that have this heading, however it is spelled."""
+        return [at for at, text in enumerate(self.headings) if words(text) == words(heading)]
+
     def column(self, column: int) -> list[Cell]:
         """Return the cells of a column, counted from 0."""
         return [row.cells[column] for row in self.rows]
@@ -51,29 +60,36 @@ class Table:
         readings = {mark: self._read(columns, mark) for mark in decimal or ".,"}
         faults = {mark: ~np.isfinite(values) for mark, values in readings.items()}
         best = min(faults, key=lambda mark: faults[mark].sum())
-        for row, column in np.argwhere(np.all(list(faults.values()), axis=0)):
-            under = f" with `decimal` set to {decimal!r}" if decimal else ""
-            raise self.error(self.rows[row], f"is not a finite number{under}", columns[column])
-        for row, column in np.argwhere(faults[best]):
-            problem = f"does not fit the decimal mark {best!r} of other cells; use one mark only"
-            raise self.error(self.rows[row], problem, columns[column])
+        under = f" with `decimal` set to {decimal!r}" if decimal else ""
+        self.refuse(np.all([*faults.values()], axis=0), columns, f"is not a finite number{under}")
+        mixed = f"does not fit the decimal mark {best!r} of other cells; use one mark only"
+        self.refuse(faults[best], columns, mixed)
         if not decimal and not faults[","].any() and not faults["."].any():
             self._refuse_two_readings(columns, readings["."], readings[","])
         return readings[best]
+
+    def refuse(self, faulty: Booleans, columns: Sequence[int], problem: str) -> None:
+        """Raise an error for the first faulty cell, if any. `faulty` has shape (row, column)."""
+        if faulty.any():
+            row, column = divmod(int(faulty.argmax()), len(columns))
+            raise self.error(self.rows[row], problem, columns[column])
 
     def _read(self, columns: Sequence[int], mark: str) -> Floats:
         values = [[parse_number(row.cells[one], mark) for one in columns] for row in self.rows]
         return np.array(values, dtype=float)
 
-    def _refuse_two_readings(self, columns: Sequence[int], point: Floats, comma: Floats) -> None:
-        """A comma, as in 1,250, is always in doubt; a point only where it may group thousands."""
-        differ = point != comma
-        # Spreadsheets in such countries write semicolons or tabs, and no point below 1000.
-        points_may_group = self.separator == ";" or (self.separator == "\t" and not differ.all())
-        for row, column in np.argwhere(differ & ((abs(point) > abs(comma)) | points_may_group)):
-            raise self.error(
-                self.rows[row],
-                f"may be {point[row, column]:g} or {comma[row, column]:g}; for a layout, set "
-                '`decimal: "."` for the first or `decimal: ","` for the second',
-                columns[column],
+    def _refuse_two_readings(self, columns: Sequence[int], dot: Floats, comma: Floats) -> None:
+        """Refuse a number whose value depends on the decimal mark.
+
+        1,250 is always in doubt. 1.250 is so only in a file that looks as if it came from a country
+        that groups thousands with dots: one with semicolons, or with tabs and some numbers that
+        have no dot.
+        """
+        differ = dot != comma
+        dots_may_group = self.separator == ";" or (self.separator == "\t" and not differ.all())
+        if (doubtful := differ & ((abs(dot) > abs(comma)) | dots_may_group)).any():
+            problem = (
+                f"may be {dot[doubtful][0]:g} or {comma[doubtful][0]:g}; in a configuration, set "
+                '`decimal: "."` for the first or `decimal: ","` for the second'
             )
+            self.refuse(doubtful, columns, problem)

@@ -22,7 +22,8 @@ _BYTE_ORDER_MARKS = {
 _ZIP_SIGNATURE = b"PK\x03\x04"
 _FOREIGN_SIGNATURES = (b"\xd0\xcf\x11\xe0", b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file")
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
-# Western words have their accents among plain letters; other scripts, misread, have none.
+# In Western text an accented letter stands among plain ones. Another script, decoded as cp1252,
+# gives runs of accented letters instead.
 _NOT_WESTERN = re.compile(r"\ufffd|(?<![A-Za-z])[^\x00-\x7f\xa0]{2}(?![A-Za-z])|[^\x00-\x7f]{4}")
 _ENCODING_ADVICE = "save the file as UTF-8 or, for a layout, set `encoding` (such as cp1250 or gbk)"
 

@@ -14,7 +14,7 @@ import openpyxl
 
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_FILE_BYTES
-from covertuav.tables.cells import Cell, HeaderTest, Row, shown
+from covertuav.tables.spelling import Cell, HeaderTest, Row, shown
 
 logger = logging.getLogger(__name__)
 
@@ -92,7 +92,7 @@ def _rows(values: Any, formulas: Any) -> Iterator[Row]:
 
 
 def _cell(result: Any, source: Any) -> Cell:
-    """A formula that was never calculated shows as its text, so that it cannot pass for a blank."""
+    """Return a cell's value, or the text of a formula that has none, lest it pass for a blank."""
     value = source if result is None else result
     if type(value) in (int, float) and abs(value) <= sys.float_info.max:
         return value

@@ -55,7 +55,7 @@ def test_every_advised_value_of_coordinates_is_accepted(read, caplog, text):
 def test_a_unit_in_a_title_can_be_set(read):
     with pytest.raises(InputError, match="`coordinates` to mi or m"):
         read("All in miles\nx,y\n0,0\n2,0")
-    assert read("All in miles\nx,y\n0,0\n2,0", coordinates="mi").users[1, 0] == 2 * 1609.344
+    assert read("All in miles\nx,y\n0,0\n2,0", coordinates="mi").users[1][0] == 2 * 1609.344
 
 
 @pytest.mark.parametrize("separator", " ,")
@@ -64,7 +64,7 @@ def test_a_short_first_row_is_the_one_to_blame(read, separator):
     with pytest.raises(InputError, match=r"line 1: .*below have 4.*`# `.*base station") as refusal:
         read(text)
     assert "quote" not in str(refusal.value)
-    assert read(f"# {text}", columns=[2, 3]).users.tolist() == [[0, 0], [300, 0], [0, 300]]
+    assert read(f"# {text}", columns=[2, 3]).users == [[0, 0], [300, 0], [0, 300]]
 
 
 def test_the_columns_advised_beside_an_index_are_the_coordinates(read):

@@ -1,8 +1,8 @@
 import io
 import json
+import math
 import zipfile
 
-import numpy as np
 import openpyxl
 import pytest
 
@@ -36,12 +36,12 @@ def geojson(*positions, **members):
 
 
 def distance_m(layout):
-    return np.linalg.norm(layout.users[0] - layout.users[1])
+    return math.dist(*layout.users[:2])
 
 
 def test_workbook_with_notes_and_numbers_as_text(read):
     layout = read(workbook(notes=[["Read me"]], site=SITE))
-    assert (layout.users.tolist(), layout.names) == ([[0, 1.125], [300.5, 0]], ("A", "7"))
+    assert (layout.users, layout.names) == ([[0, 1.125], [300.5, 0]], ("A", "7"))
 
 
 def test_two_tables_need_the_sheet(read):
@@ -85,7 +85,7 @@ def test_geojson_is_longitude_first(read):
     assert distance_m(layout) == pytest.approx(1852, abs=1)
     assert layout.names == ("A", "B")
     bare = read(json.dumps({"type": "MultiPoint", "coordinates": [[10, 45], [10, 45 + 1 / 60]]}))
-    assert (bare.users.tolist(), bare.names) == (layout.users.tolist(), ())
+    assert (bare.users, bare.names) == (layout.users, ())
 
 
 def test_web_mercator_is_not_taken_for_true_metres(read):

@@ -54,7 +54,7 @@ def test_forms_of_one_table(read, text):
 )
 def test_names(read, text, names):
     layout = read(text)
-    assert (layout.users.tolist(), layout.names) == (USERS, names)
+    assert (layout.users, layout.names) == (USERS, names)
 
 
 @pytest.mark.parametrize(
@@ -115,7 +115,7 @@ def test_damage_is_refused_and_never_passed_over(read, text, setting, message):
 
 def test_utm_offsets_are_kept(read):
     users = read("UTM easting,UTM northing\n391000.25,5820000.5\n391300.25,5820000.5").users
-    assert users.tolist() == [[391000.25, 5820000.5], [391300.25, 5820000.5]]
+    assert users == [[391000.25, 5820000.5], [391300.25, 5820000.5]]
 
 
 PIECES = [*'xy019,,;\t ."#\n\n\n-°', "lat", "lon", "km", "200", "1e999", "sep=", "x,y\n", "3,400\n"]

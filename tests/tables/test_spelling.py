@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from covertuav.tables.cells import is_number, parse_number
+from covertuav.tables.spelling import is_number, parse_number
 
 
 @pytest.mark.parametrize(

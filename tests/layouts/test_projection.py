@@ -1,3 +1,4 @@
+import math
 from itertools import combinations
 from pathlib import Path
 
@@ -26,8 +27,8 @@ def test_projection_keeps_geodesic_distances_and_can_be_undone(degrees):
     layout = inline(degrees, coordinates="lat_lon")
     for a, b in combinations(range(3), 2):
         true_m = Geod(ellps="WGS84").inv(*degrees[a][::-1], *degrees[b][::-1])[2]
-        assert np.linalg.norm(layout.users[a] - layout.users[b]) == pytest.approx(true_m, abs=1e-3)
-    _, latitude = Proj(layout.crs)(*layout.users.T, inverse=True)
+        assert math.dist(layout.users[a], layout.users[b]) == pytest.approx(true_m, abs=1e-3)
+    _, latitude = Proj(layout.crs)(*np.transpose(layout.users), inverse=True)
     np.testing.assert_allclose(latitude, np.array(degrees)[:, 0], rtol=1e-10)
 
 
@@ -45,7 +46,7 @@ def test_degrees_in_tables(read, text, settings):
     users = read(text, **settings).users
     expected = inline([[37.25, -121.5], [37.26, -121.51]], coordinates="lat_lon").users
     np.testing.assert_allclose(users, expected, atol=1e-5)
-    assert np.sign(users[1] - users[0]).tolist() == [-1, 1]
+    assert np.sign(np.subtract(users[1], users[0])).tolist() == [-1, 1]
 
 
 @pytest.mark.parametrize(
@@ -55,12 +56,12 @@ def test_degrees_in_tables(read, text, settings):
 def test_what_looks_like_degrees_is_never_taken_for_metres(users):
     with pytest.raises(InputError, match=r"user 1.*`coordinates: lon_lat`"):
         inline(users)
-    assert inline(users, coordinates="m").users.tolist() == users
+    assert inline(users, coordinates="m").users == users
 
 
 @pytest.mark.parametrize("users", [[[0, 0], [30, 0]], [[0, 0], [5, 0]], [[10, 20], [70, 80]]])
 def test_small_layouts_in_metres_need_no_setting(users, caplog):
-    assert inline(users).users.tolist() == users
+    assert inline(users).users == users
     assert not caplog.text
 
 

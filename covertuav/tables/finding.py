@@ -10,8 +10,8 @@ from itertools import islice
 from pathlib import Path
 
 from covertuav.support.errors import InputError
-from covertuav.tables.cells import HeaderTest, Row, shown, words
 from covertuav.tables.delimited import split_text
+from covertuav.tables.spelling import HeaderTest, Row, shown, words
 from covertuav.tables.table import Table
 
 logger = logging.getLogger(__name__)
@@ -71,7 +71,10 @@ def _filled_rows(found: Iterable[Row], path: Path, max_rows: int) -> list[Row]:
 
 
 def _is_comment(row: Row) -> bool:
-    """`# 1,2,3` is a comment, but `#1,2,3` may be a user called #1, and `#N/A` a lost number."""
+    """Say whether a row is a comment, as `# 1,2,3` is.
+
+    `#1,2,3` is none, since it may be a user called #1. Nor is `#N/A`, which stands for a number.
+    """
     start = str(row.cells[0])
     if not start.startswith(("#", "%")) or _SPREADSHEET_ERROR.fullmatch(start):
         return False
@@ -155,26 +158,26 @@ def _check_first_row(table: Table, body: list[Row]) -> None:
 
 def _check_rows(table: Table, body: list[Row], header: Row | None) -> None:
     """Refuse rows whose cells may have shifted, and rows that would be lost or miscounted."""
-    model = header or body[0]
+    first = header or body[0]
     if table.separator and not header:
         _check_first_row(table, body)
     for row in body:
         if row.width == 1 and not row.n_numbers:
             problem = "stands alone in its row; fill the row, or start it with `# ` if it is a note"
             raise table.error(row, f"{shown(row.cells[:1])} {problem}")
-        overflows = len(row.cells) > len(model.cells) and row.width > model.width
-        if (table.separator and overflows) or (table.separator == " " and row.width < model.width):
+        overflows = len(row.cells) > len(first.cells) and row.width > first.width
+        if (table.separator and overflows) or (table.separator == " " and row.width < first.width):
             raise table.error(
                 row,
-                f"there are {row.width} cells ({shown(row.cells)}) where line {model.line} has "
-                f"{model.width}; fill every cell"
+                f"there are {row.width} cells ({shown(row.cells)}) where line {first.line} has "
+                f"{first.width}; fill every cell"
                 + (f", and quote any that holds a {table.separator!r}" if overflows else ""),
             )
     if words(label := next(filter(None, body[-1].texts), "")) in _SUMMARIES:
         raise table.error(body[-1], f"{label!r} looks like a summary row; delete or rename it")
     for row in table.notes:
         if (
-            row.line < model.line
+            row.line < first.line
             and row.n_numbers >= max(2, body[0].n_numbers)
             and not _is_comment(row)
         ):

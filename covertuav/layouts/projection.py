@@ -1,0 +1,111 @@
+"""From coordinates as given to metres on a plane."""
+
+import logging
+
+import numpy as np
+
+from covertuav.layouts.listing import DEGREES, Listing
+from covertuav.support.arrays import Booleans, Floats
+from covertuav.support.errors import InputError
+
+logger = logging.getLogger(__name__)
+
+METRES_PER_UNIT = {
+    "m": 1.0,
+    "km": 1000.0,
+    "ft": 0.3048,
+    "cm": 0.01,
+    "mm": 0.001,
+    "yd": 0.9144,
+    "mi": 1609.344,
+}
+
+# A site that spans less than this is more likely given in degrees than in metres.
+_DOUBTFUL_SPAN = 25
+# Within this distance of the centre, the projection keeps distances to about 0.1%.
+_TRUE_RADIUS_M = 500e3
+
+
+def to_metres(listing: Listing) -> tuple[Floats, str]:
+    """Return positions in m, and the PROJ string of their plane if they were projected."""
+    if listing.coordinates in DEGREES:
+        return _project(listing, listing.coordinates)
+    if listing.coordinates is None:
+        _check_not_degrees(listing)
+    return listing.pairs * METRES_PER_UNIT[listing.coordinates or "m"], ""
+
+
+def _lon_lat(pairs: Floats, order: str) -> Floats:
+    return pairs.T if order == "lon_lat" else pairs.T[::-1]
+
+
+def _on_earth(pairs: Floats, order: str) -> Booleans:
+    """Say for each pair whether it can be degrees. Longitudes may also run from 0 to 360."""
+    longitude, latitude = _lon_lat(pairs, order)
+    return (abs(latitude) <= 90) & (longitude >= -180) & (longitude <= 360)
+
+
+def looks_like_degrees(pairs: Floats) -> bool:
+    """Say whether the pairs make a likelier site in degrees than in metres."""
+    drawn_on_a_grid = (pairs == pairs.round()).all() and (pairs == 0).any()
+    possible = any(_on_earth(pairs, order).all() for order in DEGREES)
+    # The remainder lets a site straddle the antimeridian.
+    span = np.ptp((pairs - pairs[0] + 180) % 360, axis=0).max()
+    return bool(possible and 0 < span < _DOUBTFUL_SPAN and not drawn_on_a_grid)
+
+
+def _check_not_degrees(listing: Listing) -> None:
+    pairs, first = listing.pairs, listing.places[0]
+    on_earth = {order: _on_earth(pairs, order) for order in DEGREES}
+    orders = [order for order in DEGREES if on_earth[order].mean() > 0.5]
+    advice = (
+        f"set {' or '.join(f'`coordinates: {order}`' for order in orders)} for degrees in that "
+        "order, or `coordinates: m` (or km, or ft) for lengths"
+        if "lat_lon" in listing.allowed
+        else "set `coordinates: m` for lengths, or head the columns lat and lon for degrees"
+    )
+    if looks_like_degrees(pairs):
+        raise InputError(f"{first} looks like latitude and longitude; {advice}")
+    # A wide region may be in degrees, and so may a small site with a few mistyped values.
+    if any(
+        (on_earth[order].all() and (pairs % 1 != 0).any())
+        or looks_like_degrees(pairs[on_earth[order]])
+        for order in orders
+    ):
+        logger.warning("%s is taken for metres but could be degrees; %s", first, advice)
+
+
+def _project(listing: Listing, order: str) -> tuple[Floats, str]:
+    """Project WGS 84 degrees to an azimuthal equidistant plane: x east, y north of the centroid."""
+    from pyproj import Proj  # slow to import
+
+    may_be_lengths = "m" in listing.allowed
+    if not (on_earth := _on_earth(listing.pairs, order)).all():
+        raise InputError(
+            f"{listing.places[on_earth.argmin()]} is no place on Earth in the order {order}: "
+            "latitudes run from -90 to 90 and longitudes from -180 to 360; check the value and "
+            + ("`coordinates`" if may_be_lengths else "the order of the two")
+        )
+    longitude, latitude = _lon_lat(listing.pairs, order)
+    lon_0, lat_0 = _centroid(longitude, latitude)
+    crs = f"+proj=aeqd +lat_0={lat_0:.6f} +lon_0={lon_0:.6f} +datum=WGS84 +units=m"
+    # Rounding to micrometres keeps the last bits of PROJ's arithmetic out of a point's identity.
+    positions = np.column_stack(Proj(crs)(longitude, latitude)).round(6) + 0.0
+    radius_m = np.linalg.norm(positions, axis=1)
+    if radius_m.max() > _TRUE_RADIUS_M:
+        logger.warning(
+            "%s is %.0f km from the layout's centre, too far for a plane to keep distances true%s",
+            listing.places[radius_m.argmax()],
+            radius_m.max() / 1000,
+            "; if these are not degrees, set `coordinates: m`"
+            if may_be_lengths
+            else "; check the value, or keep to a smaller region",
+        )
+    return positions, crs
+
+
+def _centroid(longitude: Floats, latitude: Floats) -> Floats:
+    """Return the mean place. Averaging unit vectors works across the antimeridian and poles."""
+    lon, lat = np.radians([longitude, latitude])
+    x, y, z = np.mean([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=1)
+    return np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])

@@ -1,0 +1,85 @@
+"""The ways in which people spell numbers and headings, and the rows that hold them."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+#: Only a workbook holds numbers as such.
+Cell = str | float
+#: Says whether a row's cells are the header that the caller is looking for.
+HeaderTest = Callable[[Sequence[str]], bool]
+
+_NUMBER = r"""
+    [+-]?(?=[{mark}]?\d)
+    (?: \d* | [1-9]\d{{0,2}} (?P<group>[{group}'’ ]) \d{{3}} (?:(?P=group)\d{{3}})* )
+    (?: [{mark}]\d* )?
+    (?: [eEdD][+-]?\d+ )?
+"""
+_NUMBER_WITH_MARK = {
+    mark: re.compile(_NUMBER.format(mark=mark, group=group), re.VERBOSE)
+    for mark, group in [(".", ","), (",", ".")]
+}
+_TYPOGRAPHY = str.maketrans("−–－．，\u00a0\u2009\u202f", "---.,   ")
+
+
+class Row(NamedTuple):
+    """A row of cells, and its line in the file counted from 1."""
+
+    line: int
+    cells: tuple[Cell, ...]
+
+    @property
+    def texts(self) -> tuple[str, ...]:
+        """The cells as text."""
+        return tuple(map(str, self.cells))
+
+    @property
+    def width(self) -> int:
+        """The number of cells up to the last one that is filled."""
+        return max((index + 1 for index, cell in enumerate(self.cells) if cell != ""), default=0)
+
+    @property
+    def n_numbers(self) -> int:
+        """How many cells hold a number."""
+        return sum(map(is_number, self.cells))
+
+    @property
+    def is_data(self) -> bool:
+        """Whether the row holds enough numbers to be a position."""
+        return self.n_numbers >= 2
+
+
+def parse_number(cell: Cell, decimal: str) -> float | None:
+    """Return the cell's value under the given decimal mark, or None if it is no number."""
+    if not isinstance(cell, str):
+        return float(cell)
+    text = cell if cell.isascii() else cell.translate(_TYPOGRAPHY)
+    if not (match := _NUMBER_WITH_MARK[decimal].fullmatch(text)):
+        return None
+    if match["group"]:
+        text = text.replace(match["group"], "")
+    # Fortran writes D for the exponent.
+    return float(text.replace(decimal, ".").lower().replace("d", "e"))
+
+
+def is_number(cell: Cell) -> bool:
+    """Say whether the cell is a number under either decimal mark."""
+    return parse_number(cell, ".") is not None or parse_number(cell, ",") is not None
+
+
+def words(heading: str) -> tuple[str, ...]:
+    """Split into lower-case words, so that `Pos X (m)`, `posX_m` and `pos-x/m` are all alike."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", heading))
+    return tuple(re.findall(r"[^\W_]+|°", spaced.casefold()))
+
+
+def has_headings(wanted: Iterable[str], cells: Sequence[str]) -> bool:
+    """Say whether a row holds all the wanted headings, however it spells them."""
+    return set(map(words, wanted)) <= set(map(words, cells))
+
+
+def shown(cells: Sequence[Cell]) -> str:
+    """Quote cells for a message, briefly."""
+    quoted = [repr(str(cell)[:40]) for cell in cells[:12]]
+    return ", ".join(quoted) + (", ..." if len(cells) > len(quoted) else "")

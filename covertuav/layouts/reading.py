@@ -13,6 +13,7 @@ from covertuav.layouts.scatter import draw_users
 from covertuav.problem.scenario import checked_users, default_names
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_USERS
+from covertuav.support.paths import user_path
 from covertuav.tables import read_contents
 
 # White space, control characters and the halves of surrogate pairs, which no file format can hold.
@@ -27,7 +28,7 @@ def read_layout(source: LayoutSource, folder: Path) -> Layout:
     if source.file is None:
         places = [Place(f"user {user}", pair) for user, pair in enumerate(source.users or (), 1)]
         return _layout(Listing(places, source.coordinates), source.names or (), "")
-    path = folder / source.file
+    path = folder / user_path(source.file)
     listing = _read_file(path, source)
     return _layout(listing, tuple(place.name for place in listing.places), f"{path}: ")
 

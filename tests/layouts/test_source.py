@@ -2,6 +2,7 @@ import pytest
 from pydantic import ValidationError
 
 from covertuav.config.layouts import LayoutSource
+from covertuav.layouts import read_layout
 
 PAIR = [[0, 0], [300, 0]]
 
@@ -33,3 +34,9 @@ def test_sources_survive_json(keys):
 def test_bad_sources_are_explained(keys, message):
     with pytest.raises(ValidationError, match=message):
         LayoutSource(**keys)
+
+
+def test_a_file_may_lie_under_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    (tmp_path / "site.csv").write_text("0,0\n300,0")
+    assert read_layout(LayoutSource(file="~/site.csv"), tmp_path / "project").users == PAIR

@@ -1,6 +1,7 @@
 """How inner loops are compiled."""
 
 import logging
+import os
 from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar, cast
@@ -23,12 +24,12 @@ def kernel(function: _Function) -> _Function:
     Division by zero gives infinity or NaN, as in NumPy.
     """
     compiled: Any = numba.njit(error_model="numpy")(function)
-    if not numba.config.DISABLE_JIT and (place := _place(function.__module__)):
-        _cache_in(compiled, *place)
+    if not numba.config.DISABLE_JIT and (folder := _folder(function.__module__)):
+        _cache_in(compiled, folder)
     return cast(_Function, compiled)
 
 
-def _cache_in(compiled: Any, folder: str, lock: FileLock) -> None:
+def _cache_in(compiled: Any, folder: str) -> None:
     # Numba reads this setting once for each function, so other code keeps its own cache.
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
     try:
@@ -39,18 +40,23 @@ def _cache_in(compiled: Any, folder: str, lock: FileLock) -> None:
 
     def in_turn(signature: Any) -> Any:
         """Numba updates its index without a lock, and a job that waits need not compile."""
-        with lock:
+        with _lock(folder, os.getpid()):
             return compile_or_load(signature)
 
     compiled.compile = in_turn
 
 
 @cache
-def _place(module: str) -> tuple[str, FileLock] | None:
-    """Return the folder for a module's kernels on this kind of processor, and its lock."""
+def _lock(folder: str, process: int) -> FileLock:
+    """Return a process's one lock for a folder. A forked child must not use its parent's."""
+    return FileLock(f"{folder}/lock")
+
+
+@cache
+def _folder(module: str) -> str | None:
+    """Return the folder for a module's kernels on this kind of processor."""
     if root := cache_root():
-        folder = root / f"{source_fingerprint(module)}-{_processor()}"
-        return str(folder), FileLock(folder / "lock")
+        return str(root / f"{source_fingerprint(module)}-{_processor()}")
     _warn_of_no_cache()
     return None
 

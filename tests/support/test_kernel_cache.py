@@ -1,0 +1,81 @@
+"""Kernels in a scratch copy of the package: `outer` calls `inner`, which is in another file."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.projects import ROOT
+
+KERNEL = "from covertuav.support.kernels import kernel\n"
+OUTER = KERNEL + "from covertuav.inner import inner\n@kernel\ndef outer():\n    return inner()\n"
+CALL = "from covertuav.outer import outer; print(outer(), sum(outer.stats.cache_hits.values()))"
+
+
+@pytest.fixture
+def package(tmp_path):
+    package = tmp_path / "covertuav"
+    ignore = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(ROOT / "covertuav" / "support", package / "support", ignore=ignore)
+    (package / "__init__.py").touch()
+    (package / "outer.py").write_text(OUTER)
+    set_inner(package, 1)
+    return package
+
+
+def set_inner(package, value):
+    (package / "inner.py").write_text(f"{KERNEL}@kernel\ndef inner():\n    return {value}\n")
+
+
+def python(package, script=CALL, **variables):
+    home = package.parent / "home"
+    places = {"NUMBA_CACHE_DIR": "", "XDG_CACHE_HOME": "", "HOME": str(home)}
+    return subprocess.run(
+        [sys.executable, "-B", "-c", script],
+        cwd=package.parent,
+        env=os.environ | places | variables,
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+
+
+@pytest.mark.parametrize("place", ["__pycache__", "chosen", ".cache"])
+def test_a_kernel_is_cached_until_one_that_it_calls_changes(package, place):
+    variables = {"NUMBA_CACHE_DIR": "chosen"} if place == "chosen" else {}
+    if place == ".cache":
+        (package / "__pycache__").touch()  # A file in the way stops even root from writing there.
+    assert python(package, **variables).stdout == "1 0\n"
+    assert python(package, **variables).stdout == "1 1\n"
+    set_inner(package, 2)
+    assert python(package, **variables).stdout == "2 0\n"
+    assert all(place in index.parts for index in package.parent.rglob("*.nbi"))
+
+
+def test_each_kind_of_processor_has_its_own_index(package):
+    python(package)
+    python(package, NUMBA_CPU_NAME="generic")
+    assert len(list(package.rglob("outer*.nbi"))) == 2
+
+
+def test_with_nowhere_to_write_kernels_run_uncached_and_say_what_to_set(package):
+    (package / "__pycache__").touch()
+    (package.parent / "home").touch()
+    done = python(package)
+    assert done.stdout == "1 0\n"
+    assert done.stderr.count("NUMBA_CACHE_DIR") == 1
+
+
+def test_a_forked_child_can_load_a_kernel(package):
+    script = """
+import os
+from covertuav.outer import inner, outer
+inner()
+if os.fork():
+    os.wait()
+else:
+    print(outer())
+"""
+    assert python(package, script).stdout == "1\n"

@@ -10,6 +10,7 @@ from covertuav.config.parameters import Parameters
 from covertuav.problem.scenario import Scenario
 
 CASES = Path(__file__).parent / "cases"
+MISSIONS = Path(__file__).parent / "missions"
 PAPER_USERS = [[200, 0], [0, 120], [-200, 0], [0, -120]]
 
 with (CASES / "expected.csv").open() as table:
@@ -18,9 +19,16 @@ with (CASES / "expected.csv").open() as table:
         for row in csv.DictReader(table)
     }
 
+# The best plans of a slow prototype, each checked against the constraints. None is proved optimal.
+with (MISSIONS / "expected.csv").open() as table:
+    MISSION_RATES = {row["case"]: float(row["best_known"]) for row in csv.DictReader(table)}
+
+PLACES = ("wardens", "weights", "power_dbm", "start", "end")
+
 
 def scenario_of(users=PAPER_USERS, **keys):
-    return Scenario(Parameters(**keys), users)
+    site = {key: keys.pop(key) for key in PLACES if key in keys}
+    return Scenario(Parameters(**keys), users, **site)
 
 
 def reference_case(name):
@@ -49,3 +57,32 @@ def random_scenario(seed, most_users=10, most_slots=160):
         max_speed_mps=rng.uniform(3, 20),
         max_an_power_dbm=rng.uniform(27, 38),
     )
+
+
+def mission_case(name):
+    case = yaml.safe_load((MISSIONS / f"{name}.yaml").read_text())
+    return scenario_of(**case["layouts"]["site"], **case["scenario"])
+
+
+def random_mission(seed, most_users=6, most_slots=80):
+    """Add each feature beyond the paper's to about half of the random scenarios."""
+    base = random_scenario(seed, most_users, most_slots)
+    rng = np.random.default_rng([seed, 1])
+    users, keys = base.users, base.parameters.model_dump()
+    side_m = np.abs(users).max()
+    if rng.random() < 0.7:
+        keys["wardens"] = rng.uniform(-1.5 * side_m, 1.5 * side_m, (rng.integers(1, 4), 2))
+        keys["warden_uncertainty_m"] = rng.choice([0, rng.uniform(1, 40)])
+        keys["trusted_users"] = bool(rng.random() < 0.5)
+        users = users[:1] if rng.random() < 0.15 else users
+    keys["power_control"] = bool(rng.random() < 0.5)
+    if rng.random() < 0.5:
+        keys["weights"] = rng.uniform(0.5, 3, len(users))
+    if rng.random() < 0.5:
+        keys["power_dbm"] = rng.uniform(22, 33, len(users))
+    if rng.random() < 0.5:
+        keys["start"] = rng.uniform(-1.2 * side_m, 1.2 * side_m, 2)
+        if rng.random() < 0.6:
+            way_m = rng.uniform(0, min(base.reach_m, 3 * side_m))
+            keys["end"] = keys["start"] * (1 - way_m / np.linalg.norm(keys["start"]))
+    return scenario_of(users, **keys)

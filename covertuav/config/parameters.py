@@ -33,7 +33,7 @@ class Parameters(Section):
     max_speed_mps: Number = Field(6, ge=0, le=1e4)
     """Speed limit V_max."""
     user_power_dbm: Number = Field(30, ge=-100, le=100)
-    """Transmit power of each user."""
+    """Transmit power of each user, unless the layout gives them their own."""
     max_an_power_dbm: Number = Field(36, ge=-100, le=150)
     """Limit on the UAV's artificial-noise power."""
     noise_dbm: Number = Field(-110, ge=-250, le=50)
@@ -42,10 +42,20 @@ class Parameters(Section):
     """Channel gain β0 at 1 m."""
     path_loss_exponent: Number = Field(3, ge=1, le=8)
     """Exponent α of the mean user-to-user gain β0·d^(−α)."""
+    trusted_users: bool = False
+    """Whether only outside wardens listen. In the paper, every user is a warden."""
+    warden_uncertainty_m: Number = Field(0, ge=0, le=1e6)
+    """Each outside warden may be anywhere within this radius of its position."""
+    power_control: bool = False
+    """Whether a user may send below its power, slot by slot."""
 
 
-#: With the users' coordinates, these keys decide a result. The other two only choose the users.
-PHYSICAL_KEYS = tuple(key for key in Parameters.model_fields if key not in ("layout", "seed"))
+#: The keys beyond the paper's model. At their defaults they are no part of a result's identity.
+MISSION_KEYS = ("trusted_users", "warden_uncertainty_m", "power_control")
+#: The keys of the paper's model. `layout` and `seed` only choose the places.
+PHYSICAL_KEYS = tuple(
+    key for key in Parameters.model_fields if key not in ("layout", "seed", *MISSION_KEYS)
+)
 
 
 def count_slots(period_s: float, slot_s: float) -> int:

@@ -1,18 +1,27 @@
-"""Every metric and constraint of problem (P1), recomputed from a plan alone."""
+"""Every metric and constraint of the design problem, recomputed from a plan alone.
 
+It uses the model's direct formulas and never the table of wardens, since it is the check on that.
+"""
+
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from covertuav.model.channel import air_gain, ground_gain
-from covertuav.model.covert import uplink_rate
 from covertuav.model.detection import exposure
-from covertuav.problem.plan import SILENT, Plan, checked_plan
+from covertuav.model.uncertainty import outside_gains
+from covertuav.model.uplink import outage_limited_rate
+from covertuav.problem.plan import SILENT, Plan, checked_plan, user_power_of
 from covertuav.problem.scenario import Scenario
 from covertuav.support.arrays import Booleans, Floats
 
-#: The relative slack on the speed, power and covertness limits.
+#: The relative slack on the speed, noise power and covertness limits.
 TOLERANCE = 1e-7
+#: That on the user's power, which is small enough for the bounds to count it as rounding.
+USER_POWER_TOLERANCE = 1e-8
+#: How far a path may be from its start or its end.
 CLOSURE_TOLERANCE_M = 1e-6
 
 
@@ -23,21 +32,20 @@ class Evaluation:
     Attributes:
         rate: The scheduled user's rate in each slot, in bit/s/Hz.
         speed: The speed from each slot to the next in m/s; 0 in the last.
-        detection_error: ξ* by slot and warden; NaN for the sender and in silent slots.
+        detection_error: ξ* by slot and user; NaN for the sender, for trusted users and in silence.
+        warden_detection_error: ξ* by slot and outside warden, at its worst position.
         user_rate: Each user's rate averaged over all slots.
+        min_rate: The least of user_rate/weight, or NaN for a plan that breaks a constraint.
         violations: A sentence for each broken constraint. The rates count only if there are none.
     """
 
     rate: Floats
     speed: Floats
     detection_error: Floats
+    warden_detection_error: Floats
     user_rate: Floats
+    min_rate: float
     violations: tuple[str, ...]
-
-    @property
-    def min_rate(self) -> float:
-        """The objective, or NaN for a plan that breaks a constraint."""
-        return np.nan if self.violations else float(self.user_rate.min())
 
 
 def evaluate_plan(scenario: Scenario, plan: Plan) -> Evaluation:
@@ -45,52 +53,106 @@ def evaluate_plan(scenario: Scenario, plan: Plan) -> Evaluation:
     plan = checked_plan(scenario, plan)
     active = np.flatnonzero(plan.scheduled_user != SILENT)
     sender, position = plan.scheduled_user[active], plan.position[active]
-    power_w = np.maximum(plan.an_power[active, None], 0)
+    noise_w = np.maximum(plan.an_power[active], 0)
+    sent_w = np.maximum(user_power_of(scenario, plan)[active], 0)
+    air, ground = air_gain(scenario, position), ground_gain(scenario)[sender]
+    own = np.arange(len(active)), sender
 
     rate = np.zeros(scenario.n_slots)
-    rate[active] = uplink_rate(scenario, position, power_w)[np.arange(len(active)), sender]
+    rate[active] = outage_limited_rate(
+        sent_w * air[own], scenario.leakage * noise_w, scenario.noise_w, scenario.outage
+    )
     user_rate = np.bincount(sender, rate[active], scenario.n_users) / scenario.n_slots
 
-    heard_w = scenario.user_power_w * ground_gain(scenario)
-    np.fill_diagonal(heard_w, np.nan)
-    exposed = np.full((scenario.n_slots, scenario.n_users), np.nan)
-    exposed[active] = exposure(power_w * air_gain(scenario, position) / heard_w[sender])
+    by_users = _exposure(noise_w, air, sent_w, ground)
+    by_users[own] = np.nan
+    exposed = np.full((scenario.n_slots, scenario.n_users + scenario.n_wardens), np.nan)
+    if not scenario.trusted_users:
+        exposed[active, : scenario.n_users] = by_users
+    if scenario.n_wardens:
+        air, ground = outside_gains(scenario, position, sender)
+        exposed[active, scenario.n_users :] = _exposure(noise_w, air, sent_w, ground)
 
     step_m = np.linalg.norm(np.diff(plan.position, axis=0, append=plan.position[-1:]), axis=1)
-    violations = _violations(scenario, plan, step_m, exposed)
-    return Evaluation(rate, step_m / scenario.slot_s, 1 - exposed, user_rate, tuple(violations))
+    violations = (
+        *_path_violations(scenario, plan, step_m),
+        *_power_violations(scenario, plan),
+        *_covertness_violations(scenario, plan, exposed),
+    )
+    return Evaluation(
+        rate=rate,
+        speed=step_m / scenario.slot_s,
+        detection_error=1 - exposed[:, : scenario.n_users],
+        warden_detection_error=1 - exposed[:, scenario.n_users :],
+        user_rate=user_rate,
+        min_rate=np.nan if violations else float((user_rate / scenario.weights).min()),
+        violations=violations,
+    )
 
 
-def _violations(scenario: Scenario, plan: Plan, step_m: Floats, exposed: Floats) -> list[str]:
-    found = []
-    gap_m = np.linalg.norm(plan.position[0] - plan.position[-1])
-    if gap_m > CLOSURE_TOLERANCE_M:
-        found.append(f"closed path: it ends {gap_m:.6g} m from its start")
+def _exposure(noise_w: Floats, air: Floats, sent_w: Floats, ground: Floats) -> Floats:
+    """Return 1 − ξ* by slot and warden. A user that sends nothing is not exposed."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        heard_w = sent_w[:, None] * ground
+        return np.where(heard_w > 0, exposure(noise_w[:, None] * air / heard_w), 0)
 
-    # Far from the origin, as in UTM, the coordinates themselves round a step.
-    rounding_m = 4 * np.spacing(np.abs(scenario.users).max())
-    if (broken := step_m > scenario.max_step_m * (1 + TOLERANCE) + rounding_m).any():
-        found.append(
+
+def _path_violations(scenario: Scenario, plan: Plan, step_m: Floats) -> Iterator[str]:
+    first, last = plan.position[0], plan.position[-1]
+    if scenario.start is None or scenario.end is None:
+        misses = {"closed path: it ends {} m from its start": math.dist(first, last)}
+    else:
+        misses = {
+            "start: it begins {} m from there": math.dist(first, scenario.start),
+            "end: it stops {} m from there": math.dist(last, scenario.end),
+        }
+    for sentence, miss_m in misses.items():
+        if miss_m > CLOSURE_TOLERANCE_M:
+            yield sentence.format(f"{miss_m:.6g}")
+
+    if (broken := step_m > longest_accepted_step_m(scenario)).any():
+        yield (
             f"speed limit: {step_m.max() / scenario.slot_s:.8g} m/s against "
             f"{scenario.parameters.max_speed_mps:g} m/s allowed{_where(broken)}"
         )
 
+
+def longest_accepted_step_m(scenario: Scenario) -> float:
+    """Return the longest move that passes. Far out, as in UTM, the coordinates round a step."""
+    places = [scenario.users, scenario.start, scenario.end]
+    farthest_m = max(np.abs(place).max() for place in places if place is not None)
+    return float(scenario.max_step_m * (1 + TOLERANCE) + 4 * np.spacing(farthest_m))
+
+
+def _power_violations(scenario: Scenario, plan: Plan) -> Iterator[str]:
     limit_w = scenario.max_an_power_w
     if (broken := (plan.an_power < 0) | (plan.an_power > limit_w * (1 + TOLERANCE))).any():
-        found.append(
+        yield (
             f"power limit: {plan.an_power[broken][0]:.8g} W against 0 to {limit_w:.8g} W "
             f"allowed{_where(broken)}"
         )
 
-    if (broken := np.nan_to_num(exposed).max(axis=1) > scenario.epsilon * (1 + TOLERANCE)).any():
+    sent_w, full_w = user_power_of(scenario, plan), scenario.max_user_power_w[plan.scheduled_user]
+    least_w = 0 if scenario.power_control else full_w * (1 - USER_POWER_TOLERANCE)
+    outside = (sent_w < least_w) | (sent_w > full_w * (1 + USER_POWER_TOLERANCE))
+    if (broken := outside & (plan.scheduled_user != SILENT)).any():
+        slot = broken.argmax()
+        allowed = "0 to {} W allowed" if scenario.power_control else "{} W without power_control"
+        yield (
+            f"user power: {scenario.names[plan.scheduled_user[slot]]} sends {sent_w[slot]:.10g} W "
+            f"against {allowed.format(f'{full_w[slot]:.10g}')}{_where(broken)}"
+        )
+
+
+def _covertness_violations(scenario: Scenario, plan: Plan, exposed: Floats) -> Iterator[str]:
+    if (broken := (exposed > scenario.epsilon * (1 + TOLERANCE)).any(axis=1)).any():
         slot, warden = np.unravel_index(np.nanargmax(exposed), exposed.shape)
-        found.append(
-            f"covertness: {scenario.names[warden]} detects "
+        yield (
+            f"covertness: {(scenario.names + scenario.warden_names)[warden]} detects "
             f"{scenario.names[plan.scheduled_user[slot]]} with error "
             f"{1 - exposed[slot, warden]:.8g} against {1 - scenario.epsilon:.8g} "
             f"required{_where(broken)}"
         )
-    return found
 
 
 def _where(broken: Booleans) -> str:

@@ -11,6 +11,8 @@ from covertuav.model.detection import (
     optimal_threshold,
     received_power_density,
 )
+from covertuav.model.energy import flight_energy, flight_power
+from covertuav.model.uncertainty import worst_warden_position
 from covertuav.model.uplink import mean_outage_probability, outage_limited_rate, outage_probability
 
 __all__ = [
@@ -18,6 +20,8 @@ __all__ = [
     "cover_ratio",
     "exposure",
     "false_alarm_rate",
+    "flight_energy",
+    "flight_power",
     "ground_gain",
     "least_covert_power",
     "mean_outage_probability",
@@ -29,4 +33,5 @@ __all__ = [
     "rate_map",
     "received_power_density",
     "uplink_rate",
+    "worst_warden_position",
 ]

@@ -5,38 +5,104 @@ from numpy.typing import ArrayLike
 
 from covertuav.model.channel import air_gain, ground_gain, squared_range
 from covertuav.model.detection import cover_ratio
+from covertuav.model.uncertainty import worst_in_disc
 from covertuav.model.uplink import outage_limited_rate
 from covertuav.problem.scenario import Scenario
-from covertuav.support.arrays import Floats
+from covertuav.support.arrays import Floats, Integers
 
 
 def cover_cost(scenario: Scenario) -> Floats:
-    """Return c_km in W/m²: hiding user k from warden m takes c_km·(‖q − w_m‖² + H²) of noise."""
-    heard_w = scenario.user_power_w * ground_gain(scenario)
-    return cover_ratio(scenario.epsilon) * heard_w / scenario.beta0
+    """Return c_km in W/m²: hiding user k from user m takes c_km·(‖q − w_m‖² + H²) of noise."""
+    heard_w = scenario.max_user_power_w[:, None] * ground_gain(scenario)
+    ratio = 0.0 if scenario.trusted_users else cover_ratio(scenario.epsilon)
+    return ratio * heard_w / scenario.beta0
+
+
+def cover_cost_at(scenario: Scenario, user: int | Integers, place: Floats) -> Floats:
+    """Return the same cost in W/m² for a warden at any place, shape (..., axis)."""
+    distance_m = np.linalg.norm(place - scenario.users[user], axis=-1)
+    power_w = cover_ratio(scenario.epsilon) * scenario.max_user_power_w[user]
+    return power_w * distance_m**-scenario.path_loss_exponent
+
+
+def noise_demands(scenario: Scenario, position: Floats, sender: Integers) -> Floats:
+    """Return the noise power in W that each slot's sender needs at full power, by slot and warden.
+
+    The columns are the users, and then the outside wardens at their worst positions.
+    """
+    outside = [_outside_demand(scenario, w, position, sender) for w in range(scenario.n_wardens)]
+    return np.column_stack(
+        [cover_cost(scenario)[sender] * squared_range(scenario, position), *outside]
+    )
 
 
 def least_covert_power(scenario: Scenario, position: ArrayLike) -> Floats:
-    """Return the noise power in W that hides each user from all others, shape (..., user).
+    """Return the noise power in W that hides each user at its full power, shape (..., user).
 
-    It may exceed the scenario's power limit.
+    It may exceed the scenario's power limit, and is infinite for a user inside a warden's disc.
     """
     ranges = squared_range(scenario, position)
     power_w = np.zeros_like(ranges)
-    # One warden at a time, to avoid an array of shape (..., user, user).
+    # One warden at a time, to avoid an array of shape (..., user, warden).
     for warden, cost in enumerate(cover_cost(scenario).T):
         np.maximum(power_w, ranges[..., warden, None] * cost, out=power_w)
+    uav = np.broadcast_to(np.asarray(position, float)[..., None, :], (*power_w.shape, 2))
+    user = np.broadcast_to(np.arange(scenario.n_users), power_w.shape)
+    for warden in range(scenario.n_wardens):
+        # The exact worst case is dear, so it is found only where it could matter.
+        matters = _outside_ceiling(scenario, warden, uav) > power_w
+        demand_w = _outside_demand(scenario, warden, uav[matters], user[matters])
+        power_w[matters] = np.maximum(power_w[matters], demand_w)
     return power_w
 
 
-def uplink_rate(scenario: Scenario, position: ArrayLike, an_power_w: ArrayLike) -> Floats:
-    """Return each user's rate in bit/s/Hz, for a power that broadcasts to (..., user)."""
-    signal_w = scenario.user_power_w * air_gain(scenario, position)
+def sending_share(scenario: Scenario, needed_w: Floats) -> Floats:
+    """Return the share of its power at which a user can hide, if full power needs `needed_w`."""
+    limit_w = scenario.max_an_power_w
+    if scenario.power_control:
+        return limit_w / np.maximum(needed_w, limit_w)
+    return np.where(needed_w <= limit_w, 1.0, 0.0)
+
+
+def uplink_rate(
+    scenario: Scenario,
+    position: ArrayLike,
+    an_power_w: ArrayLike,
+    user_power_w: ArrayLike | None = None,
+) -> Floats:
+    """Return each user's rate in bit/s/Hz, for powers that broadcast to (..., user).
+
+    By default, each user sends at its full power.
+    """
+    sent_w = scenario.max_user_power_w if user_power_w is None else user_power_w
+    signal_w = np.multiply(sent_w, air_gain(scenario, position))
     interference_w = np.multiply(scenario.leakage, an_power_w)
     return outage_limited_rate(signal_w, interference_w, scenario.noise_w, scenario.outage)
 
 
 def rate_map(scenario: Scenario, position: ArrayLike) -> Floats:
-    """Return R_k(q) in bit/s/Hz, shape (..., user); 0 where hiding k takes too much power."""
-    power_w = least_covert_power(scenario, position)
-    return np.where(power_w <= scenario.max_an_power_w, uplink_rate(scenario, position, power_w), 0)
+    """Return R_k(q) in bit/s/Hz, shape (..., user); 0 where user k cannot be hidden."""
+    needed_w = least_covert_power(scenario, position)
+    sent_w = scenario.max_user_power_w * sending_share(scenario, needed_w)
+    return uplink_rate(scenario, position, np.minimum(needed_w, scenario.max_an_power_w), sent_w)
+
+
+def _outside_demand(scenario: Scenario, warden: int, uav: Floats, user: Integers) -> Floats:
+    worst = worst_in_disc(scenario, scenario.wardens[warden], uav, scenario.users[user])
+    air_m2 = ((uav - worst) ** 2).sum(axis=-1) + scenario.altitude_m**2
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        demand_w = cover_cost_at(scenario, user, worst) * air_m2
+    return np.where(scenario.clearance_m[user, warden] > 0, demand_w, _demand_inside(scenario))
+
+
+def _outside_ceiling(scenario: Scenario, warden: int, uav: Floats) -> Floats:
+    """Return the demand of a warden that is at once nearest to the user and farthest from q."""
+    farthest_m = np.linalg.norm(uav - scenario.wardens[warden], axis=-1)
+    air_m2 = (farthest_m + scenario.warden_uncertainty_m) ** 2 + scenario.altitude_m**2
+    power_w = cover_ratio(scenario.epsilon) * scenario.max_user_power_w
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return power_w * air_m2 / scenario.clearance_m[:, warden] ** scenario.path_loss_exponent
+
+
+def _demand_inside(scenario: Scenario) -> float:
+    return np.inf if scenario.epsilon < 1 else 0.0

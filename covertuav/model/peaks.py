@@ -72,11 +72,12 @@ def _search(maps: RateMaps, user: int) -> tuple[complex, float, float]:
     low, best_place = least_power(discs)
     best_place += origin
     least = covert_power(maps, user, best_place.real, best_place.imag)
-    if low > maps.limit[user]:
+    most = math.inf if maps.power_control else maps.limit[user]
+    if low > most or maps.noise[user] == math.inf:
         return best_place, math.inf, least
 
     best, floor = inverse_sinr_at(maps, user, best_place.real, best_place.imag), math.inf
-    top = max(low, min(maps.limit[user], overhead))
+    top = max(low, min(most, overhead))
     _, top_range, place, found = _probe(maps, user, origin, discs, top)
     if found < best:
         best, best_place = found, place
@@ -84,11 +85,11 @@ def _search(maps: RateMaps, user: int) -> tuple[complex, float, float]:
     pending = [(low, top, top_range, 0.0)]
     while pending:
         low, high, high_range, slope = pending.pop()
-        # A falling line times a rising one is least at an end.
-        bound = min(
-            (high_range + slope * (high - low)) * disturbance(maps, user, low),
-            high_range * disturbance(maps, user, high),
-        )
+        # A falling line times a rising one is least at an end, and D is straight but for one kink.
+        bound = math.inf
+        for power in (low, min(max(low, maps.limit[user]), high), high):
+            range_floor = high_range + slope * (high - power)
+            bound = min(bound, range_floor * disturbance(maps, user, power))
         if bound >= best * (1 - _GAP) or high <= low * (1 + 100 * RESOLUTION):
             floor = min(floor, bound)
             continue

@@ -5,6 +5,9 @@ The rate falls with the noise power, so the best power is the least covert one, 
     R_k(q) = log2(1 + 1 / ((‖q − w_k‖² + H²)·D_k(P_k(q)))),
 
 where the disturbance D_k is the receiver noise plus the self-interference, over P_k·β0.
+
+Where P_k(q) exceeds the limit, the rate is 0. With power control the user sends more quietly there
+instead, which multiplies the receiver noise in D_k by P_k(q)/limit.
 """
 
 import math
@@ -26,8 +29,9 @@ class RateMaps(NamedTuple):
         squared_height: H².
         wardens: The rows whose largest demand is P_k(q).
         limit: The largest noise power, by user.
-        noise: σ²/(P_k·β0), by user.
+        noise: σ²/(P_k·β0), by user. Infinite for one inside a warden's disc, which has no rate.
         self_interference: −ρ·λ_uu·ln ϵ/(P_k·β0), by user.
+        power_control: Whether users may send below their power.
     """
 
     users: Floats
@@ -36,18 +40,20 @@ class RateMaps(NamedTuple):
     limit: Floats
     noise: Floats
     self_interference: Floats
+    power_control: bool
 
 
-def rate_maps(scenario: Scenario) -> RateMaps:
-    """Return a scenario's rate maps."""
-    signal = np.full(scenario.n_users, scenario.user_power_w * scenario.beta0)
+def rate_maps(scenario: Scenario, safe: bool = True) -> RateMaps:
+    """Return the rate maps: at most the true ones if `safe`, and else at least those."""
+    signal = scenario.max_user_power_w * scenario.beta0
     return RateMaps(
         scenario.users.copy(order="C"),
         float(scenario.altitude_m**2),
-        warden_table(scenario),
+        warden_table(scenario, safe),
         np.full(scenario.n_users, scenario.max_an_power_w),
-        scenario.noise_w / signal,
+        np.where(scenario.inside_a_disc, np.inf, scenario.noise_w / signal),
         -math.log(scenario.outage) * scenario.leakage / signal,
+        scenario.power_control,
     )
 
 
@@ -85,8 +91,9 @@ def covert_power(maps: RateMaps, user: int, x: float, y: float) -> float:
 
 @kernel
 def disturbance(maps: RateMaps, user: int, power: float) -> float:
-    """Return D_k at a noise power within the limit."""
-    return maps.noise[user] + maps.self_interference[user] * power
+    """Return D_k at the power P_k(q). Without power control, that must be within the limit."""
+    quieter = max(1.0, power / maps.limit[user]) if maps.power_control else 1.0
+    return maps.noise[user] * quieter + maps.self_interference[user] * power
 
 
 @kernel
@@ -99,7 +106,7 @@ def rate_of(inverse_sinr: float) -> float:
 def inverse_sinr_at(maps: RateMaps, user: int, x: float, y: float) -> float:
     """Return 1/SINR, which is infinite where the user cannot be hidden."""
     power = covert_power(maps, user, x, y)
-    if power > maps.limit[user]:
+    if power > maps.limit[user] and not maps.power_control:
         return math.inf
     return squared_range(maps, maps.users, user, x, y) * disturbance(maps, user, power)
 

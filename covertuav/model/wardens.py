@@ -1,13 +1,15 @@
 """The table of wardens: who listens to each user, and what it takes to hide the user from them.
 
 Optimisers and bounds know wardens only through this table, so a new kind of warden is new rows.
+It also goes into the direct formulas of `covert.py` and into the evaluation, which check the table.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from covertuav.model.covert import cover_cost
+from covertuav.model.covert import cover_cost, cover_cost_at
+from covertuav.model.uncertainty import RIM_MARGIN, rim_points
 from covertuav.problem.scenario import Scenario
 from covertuav.support.arrays import Floats, Integers
 from covertuav.support.kernels import kernel
@@ -32,14 +34,29 @@ class Wardens(NamedTuple):
         return np.repeat(np.arange(len(self.first_row) - 1), np.diff(self.first_row))
 
 
-def warden_table(scenario: Scenario) -> Wardens:
-    """Return each user's wardens, without those that never ask for the most noise."""
-    rows = []
-    for cost in cover_cost(scenario):
-        kept = _undominated(scenario.users.copy(), cost, float(scenario.altitude_m**2))
-        rows.append((scenario.users[kept], cost[kept]))
-    positions, costs = zip(*rows, strict=True)
-    return Wardens(np.vstack(positions), np.concatenate(costs), np.cumsum([0, *map(len, costs)]))
+def warden_table(scenario: Scenario, safe: bool = True) -> Wardens:
+    """Return each user's wardens, without those that never ask for the most noise.
+
+    Args:
+        scenario: The problem.
+        safe: Points on a warden's rim stand in for its disc. For an optimiser their costs are
+            raised, so that the table asks for at least the true power. A bound needs it to ask
+            for at most that, and passes False.
+    """
+    margin = RIM_MARGIN if safe and scenario.warden_uncertainty_m else 1.0
+    rows, hopeless = [], scenario.inside_a_disc
+    for user, cost_of_users in enumerate(cover_cost(scenario)):
+        positions, costs = [scenario.users], [cost_of_users]
+        if scenario.epsilon < 1 and not hopeless[user]:
+            for centre in scenario.wardens:
+                positions.append(rim_points(scenario, centre, scenario.users[user]))
+                costs.append(margin * cover_cost_at(scenario, user, positions[-1]))
+        position, cost = np.concatenate(positions), np.concatenate(costs)
+        kept = _undominated(position, cost, float(scenario.altitude_m**2))
+        rows.append((position[kept], cost[kept]))
+    first_row = np.cumsum([0, *(len(cost) for _, cost in rows)])
+    position, cost = map(np.concatenate, zip(*rows, strict=True))
+    return Wardens(position, cost, first_row)
 
 
 @kernel
@@ -56,9 +73,8 @@ def _undominated(position: Floats, cost: Floats, squared_height: float) -> Integ
             apart += (position[other, 1] - position[warden, 1]) ** 2
             # Of two wardens that are alike, the first stays.
             ahead = strong > weak or (strong == weak and other < warden)
-            if not weak or (
-                ahead and (strong - weak) ** 2 * squared_height >= strong * weak * apart
-            ):
+            everywhere = (strong - weak) ** 2 * squared_height >= strong * weak * apart
+            if not weak or (ahead and everywhere):
                 break
         else:
             kept[count], count = warden, count + 1

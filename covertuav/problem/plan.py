@@ -1,7 +1,7 @@
 """What a scheme returns."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,43 +21,53 @@ class Plan:
         position: The UAV's ground position in m, shape (slot, axis).
         scheduled_user: Who transmits in each slot, counted from 0; −1 for a silent slot.
         an_power: P_u,max in W for each slot, the top of the noise power's uniform range.
+        user_power: The sender's power in W for each slot. By default it is the user's full power.
     """
 
     position: Floats
     scheduled_user: Integers
     an_power: Floats
+    user_power: Floats | None = None
+
+
+def user_power_of(scenario: Scenario, plan: Plan) -> Floats:
+    """Return the sender's power in W in each slot of a checked plan, and 0 in a silent one."""
+    given = plan.user_power
+    sent_w = scenario.max_user_power_w[plan.scheduled_user] if given is None else given
+    return np.where(plan.scheduled_user == SILENT, 0.0, sent_w)
 
 
 def checked_plan(scenario: Scenario, plan: Plan) -> Plan:
     """Return the plan as arrays of the scenario's size, or say why it cannot be scored at all."""
     slots = scenario.n_slots
-    arrays = []
-    for name, shape in [
-        ("position", (slots, 2)),
-        ("scheduled_user", (slots,)),
-        ("an_power", (slots,)),
-    ]:
-        try:
-            array = np.asarray(getattr(plan, name), dtype=float)
-        except (TypeError, ValueError):
-            raise InputError(f"the plan's {name} is not an array of numbers") from None
-        if array.shape != shape:
-            raise InputError(
-                f"the plan's {name} has shape {array.shape}; a scenario of {slots} slots "
-                f"needs {shape}"
-            )
-        if not np.isfinite(array).all():
-            slot = np.argwhere(~np.isfinite(array))[0, 0]
-            raise InputError(f"the plan's {name} is {array[slot]} in slot {slot}")
-        arrays.append(array)
-    position, schedule, an_power = arrays
+    position = _checked_array(plan, "position", (slots, 2))
+    schedule = _checked_array(plan, "scheduled_user", (slots,))
+    an_power = _checked_array(plan, "an_power", (slots,))
+    given = None if plan.user_power is None else _checked_array(plan, "user_power", (slots,))
     if not (known := np.isin(schedule, np.arange(SILENT, scenario.n_users))).all():
         slot = known.argmin()
         raise InputError(
             f"the plan's scheduled_user is {schedule[slot]:g} in slot {slot}; allowed are whole "
             f"numbers from 0 to {scenario.n_users - 1}, and -1 for silence"
         )
-    return Plan(position, schedule.astype(np.int64), an_power)
+    checked = Plan(position, schedule.astype(np.int64), an_power, given)
+    return replace(checked, user_power=user_power_of(scenario, checked))
+
+
+def _checked_array(plan: Plan, name: str, shape: tuple[int, ...]) -> Floats:
+    try:
+        array = np.asarray(getattr(plan, name), dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"the plan's {name} is not an array of numbers") from None
+    if array.shape != shape:
+        raise InputError(
+            f"the plan's {name} has shape {array.shape}; a scenario of {shape[0]} slots "
+            f"needs {shape}"
+        )
+    if not np.isfinite(array).all():
+        slot = np.argwhere(~np.isfinite(array))[0, 0]
+        raise InputError(f"the plan's {name} is {array[slot]} in slot {slot}")
+    return array
 
 
 class Iteration(NamedTuple):

@@ -1,96 +1,85 @@
 """One instance of the problem. Decibels end here: every property is in SI units."""
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+import math
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from covertuav.config.aircraft import Aircraft
 from covertuav.config.parameters import Parameters, count_slots
-from covertuav.support.arrays import Floats
-from covertuav.support.errors import InputError
-from covertuav.support.limits import MAX_USER_SLOTS, MAX_USERS
+from covertuav.problem import checks
+from covertuav.problem.checks import MIN_SEPARATION_M as MIN_SEPARATION_M
+from covertuav.problem.checks import check_size as check_size
+from covertuav.problem.checks import checked_users as checked_users
+from covertuav.problem.names import default_names as default_names
+from covertuav.problem.names import with_names as with_names
+from covertuav.support.arrays import Booleans, Floats
 
-MIN_SEPARATION_M = 1e-3
-MAX_COORDINATE_M = 1e8
-
-
-def default_names(users: int) -> tuple[str, ...]:
-    """Return the paper's labels U1, U2, ..."""
-    return tuple(f"U{user + 1}" for user in range(users))
-
-
-def with_names(text: str, names: Sequence[str]) -> str:
-    """Replace the labels U1, U2, ... in a text by the users' own names."""
-    own = dict(zip(default_names(len(names)), names, strict=True))
-    return re.sub(r"\bU\d+\b", lambda label: own.get(label[0], label[0]), text)
-
-
-def checked_users(users: ArrayLike, names: tuple[str, ...] = ()) -> Floats:
-    """Return the coordinates as a read-only (user, axis) array, or say why they are no layout."""
-    try:
-        array = np.array(users, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError("users must be a list of [x, y] pairs in metres") from None
-    if array.size and (array.ndim != 2 or array.shape[1] != 2):
-        raise InputError(f"users must be a list of [x, y] pairs, not of shape {array.shape}")
-    if not 2 <= len(array) <= MAX_USERS:
-        raise InputError(f"a layout needs 2 to {MAX_USERS} users, and this has {len(array)}")
-    names = names or default_names(len(array))
-    if len(names) != len(array):
-        raise InputError(f"{len(names)} names were given for {len(array)} users")
-    if not (within := (np.abs(array) <= MAX_COORDINATE_M).all(axis=1)).all():
-        user = within.argmin()
-        raise InputError(
-            f"user {names[user]!r} is at {array[user].tolist()}; coordinates must be finite "
-            f"and within ±{MAX_COORDINATE_M:g} m"
-        )
-    if (crowded := np.triu(_distances(array) < MIN_SEPARATION_M, 1)).any():
-        first, second = np.argwhere(crowded)[0]
-        raise InputError(
-            f"users {names[first]!r} and {names[second]!r} are at one spot, "
-            f"{array[first].tolist()}; they must be at least {MIN_SEPARATION_M:g} m apart"
-        )
-    array.flags.writeable = False
-    return array
-
-
-def check_size(users: int, slots: int) -> None:
-    """Refuse a scenario whose per-slot, per-user arrays would not fit."""
-    if users * slots > MAX_USER_SLOTS:
-        raise InputError(
-            f"{users} users over {slots:,} slots is too large: users × slots may be at most "
-            f"{MAX_USER_SLOTS:,}; raise slot_s"
-        )
+# Rounding must not decide whether a user on a rim is inside, or an end just in reach is too far.
+_ROUNDING_M = 1e-9
+_ROUNDING_SHARE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """The users and the physical constants of one design problem.
+    """The places and the physical constants of one design problem.
 
     Attributes:
         parameters: The scenario keys as configured.
         users: Ground positions w_k in m, shape (user, axis).
         names: A label for each user.
         crs: The PROJ string of the frame, if the positions were projected from degrees.
+        wardens: The centres of the outside wardens' discs in m, shape (warden, axis).
+        warden_names: A label for each outside warden.
+        weights: The objective is the least of the users' rates over these. None means all 1.
+        power_dbm: Each user's own power, in place of `user_power_dbm`.
+        start: q[1]. Without it the path is closed, and may start anywhere.
+        end: q[N], which defaults to the start.
+        aircraft: What the flight energy is reported for. It changes no plan.
     """
 
     parameters: Parameters
     users: Floats
     names: tuple[str, ...] = ()
     crs: str = ""
+    _: KW_ONLY
+    wardens: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    warden_names: tuple[str, ...] = ()
+    weights: Floats = None  # type: ignore[assignment]
+    power_dbm: Floats | None = None
+    start: Floats | None = None
+    end: Floats | None = None
+    aircraft: Aircraft = field(default=Aircraft())
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "users", checked_users(self.users, self.names))
-        object.__setattr__(self, "names", tuple(self.names) or default_names(self.n_users))
-        check_size(self.n_users, self.n_slots)
+        wardens = checks.checked_wardens(self.wardens, self.warden_names)
+        users = checks.checked_users(self.users, self.names, len(wardens))
+        names = tuple(self.names) or default_names(len(users))
+        start, end = checks.checked_ends(self.start, self.end)
+        # The class is frozen, and these are the same values in their checked form.
+        vars(self).update(
+            users=users,
+            names=names,
+            wardens=wardens,
+            warden_names=tuple(self.warden_names) or default_names(len(wardens), "W"),
+            weights=checks.checked_weights(self.weights, names),
+            power_dbm=checks.checked_powers(self.power_dbm, names),
+            start=start,
+            end=end,
+        )
+        checks.check_listeners(self.trusted_users, self.epsilon, self.n_wardens)
+        checks.check_size(self.n_users, self.n_slots, self.n_wardens)
 
     @property
     def n_users(self) -> int:
         """K."""
         return len(self.users)
+
+    @property
+    def n_wardens(self) -> int:
+        """The number of outside wardens."""
+        return len(self.wardens)
 
     @cached_property
     def n_slots(self) -> int:
@@ -106,6 +95,21 @@ class Scenario:
     def max_step_m(self) -> float:
         """V_max·δt, the longest move between two slots."""
         return self.parameters.max_speed_mps * self.parameters.slot_s
+
+    @property
+    def reach_m(self) -> float:
+        """The length of the longest path."""
+        return (self.n_slots - 1) * self.max_step_m
+
+    @property
+    def direct_flight_m(self) -> float:
+        """The length of the shortest path, which is 0 for a closed one."""
+        return 0.0 if self.start is None or self.end is None else math.dist(self.start, self.end)
+
+    @property
+    def can_reach_end(self) -> bool:
+        """Whether there is any path at all."""
+        return self.direct_flight_m <= self.reach_m * (1 + _ROUNDING_SHARE)
 
     @property
     def altitude_m(self) -> float:
@@ -139,8 +143,15 @@ class Scenario:
 
     @property
     def user_power_w(self) -> float:
-        """P_k, the same for all users."""
+        """The power of users that have none of their own."""
         return _from_db(self.parameters.user_power_dbm - 30)
+
+    @property
+    def max_user_power_w(self) -> Floats:
+        """P_k for each user: what it sends, or with power control the most that it may send."""
+        if self.power_dbm is None:
+            return np.full(self.n_users, self.user_power_w)
+        return np.array([_from_db(own - 30) for own in self.power_dbm.tolist()])
 
     @property
     def max_an_power_w(self) -> float:
@@ -152,16 +163,38 @@ class Scenario:
         """σ², at the UAV and at each warden."""
         return _from_db(self.parameters.noise_dbm - 30)
 
+    @property
+    def trusted_users(self) -> bool:
+        """Whether only outside wardens listen."""
+        return self.parameters.trusted_users
+
+    @property
+    def warden_uncertainty_m(self) -> float:
+        """The radius of each outside warden's disc."""
+        return self.parameters.warden_uncertainty_m
+
+    @property
+    def power_control(self) -> bool:
+        """Whether a user may send below its power."""
+        return self.parameters.power_control
+
     @cached_property
     def user_distance_m(self) -> Floats:
         """Distances between users, shape (user, user), infinite on the diagonal."""
-        distance = _distances(self.users)
+        distance = checks.distances(self.users, self.users)
         np.fill_diagonal(distance, np.inf)
         return distance
 
+    @cached_property
+    def clearance_m(self) -> Floats:
+        """Distances from the users to the outside wardens' discs, 0 from inside."""
+        clearance_m = checks.distances(self.users, self.wardens) - self.warden_uncertainty_m
+        return np.where(clearance_m > _ROUNDING_M, clearance_m, 0.0)
 
-def _distances(spots: Floats) -> Floats:
-    return np.linalg.norm(spots[:, None] - spots, axis=-1)
+    @property
+    def inside_a_disc(self) -> Booleans:
+        """Which users can never hide, because a warden may stand right beside them."""
+        return (self.clearance_m == 0).any(axis=1) & (self.epsilon < 1)
 
 
 def _from_db(decibels: float) -> float:

@@ -4,29 +4,33 @@ from dataclasses import replace
 
 import numpy as np
 
-from covertuav.model.covert import least_covert_power
-from covertuav.problem.plan import SILENT, Plan
+from covertuav.problem.plan import Plan
 from covertuav.problem.scenario import Scenario
+from covertuav.schemes.repair import covert_plan
 from covertuav.support.arrays import Floats
 
 # Coarser than the rounding of a UTM coordinate, and far finer than the evaluation's tolerance.
 _DECIMALS = 8
+# Rounding may lift a slot just over the power limit. The evaluation lets twice this much pass.
+_POWER_SLACK = 5e-8
 
 
 def centred(scenario: Scenario) -> Scenario:
     """Return the scenario with the users' centre at the origin."""
-    relative = _relative_to_first(scenario)
-    return replace(scenario, users=relative - relative.mean(axis=0))
+    centre = _from_first_user(scenario, scenario.users).mean(axis=0)
+    places = {
+        name: _from_first_user(scenario, place) - centre
+        for name in ("users", "wardens", "start", "end")
+        if (place := getattr(scenario, name)) is not None
+    }
+    return replace(scenario, **places)  # type: ignore[arg-type]
 
 
 def uncentred(scenario: Scenario, plan: Plan) -> Plan:
     """Return a plan for `centred(scenario)` in the frame of `scenario`."""
-    position = plan.position + (scenario.users[0] + _relative_to_first(scenario).mean(axis=0))
-    schedule = plan.scheduled_user
-    power_w = least_covert_power(scenario, position)[np.arange(len(schedule)), schedule]
-    power_w = np.minimum(power_w, scenario.max_an_power_w)
-    return Plan(position, schedule, np.where(schedule == SILENT, 0.0, power_w))
+    origin = scenario.users[0] + _from_first_user(scenario, scenario.users).mean(axis=0)
+    return covert_plan(scenario, plan.position + origin, plan.scheduled_user, _POWER_SLACK)
 
 
-def _relative_to_first(scenario: Scenario) -> Floats:
-    return np.round(scenario.users - scenario.users[0], _DECIMALS)
+def _from_first_user(scenario: Scenario, places: Floats) -> Floats:
+    return np.round(places - scenario.users[0], _DECIMALS)

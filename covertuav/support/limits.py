@@ -1,6 +1,7 @@
 """The largest inputs accepted. Each is checked before memory is allocated for it."""
 
 MAX_USERS = 500
+MAX_WARDENS = 50
 MAX_SLOTS = 100_000
 MAX_USER_SLOTS = 10_000_000
 MAX_PSCA_SIZE = 200_000

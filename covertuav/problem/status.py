@@ -1,0 +1,21 @@
+"""How a point ended, in the words that reasons, counts and figures share."""
+
+from typing import Literal
+
+Status = Literal["ok", "infeasible", "failed"]
+
+#: The two things that `infeasible` can mean.
+PROVED_IMPOSSIBLE = "proved impossible"
+NO_PLAN_FOUND = "no plan found"
+
+
+def outcome(status: str, upper_bound: float) -> str:
+    """Return the status, with `infeasible` told apart by whether a bound of 0 proves it."""
+    if status != "infeasible":
+        return status
+    return PROVED_IMPOSSIBLE if upper_bound == 0 else NO_PLAN_FOUND
+
+
+def stated_reason(status: str, reason: str, upper_bound: float) -> str:
+    """Return a verdict's reason as users read it, once the point's tightest bound is known."""
+    return f"{outcome(status, upper_bound)}: {reason}" if status == "infeasible" else reason

@@ -1,12 +1,13 @@
 """A scheme together with its settings: everything, besides the scenario, that decides a plan."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from covertuav.config.psca import DEFAULT_SOLVER
 from covertuav.config.section import Section
 from covertuav.config.studies import OwnScheme, Solvers
-from covertuav.schemes.own import check_function, fingerprint_files
+from covertuav.schemes.own import check_function, file_stamp, fingerprint_files
 from covertuav.schemes.registry import BUILT_IN
 from covertuav.support.errors import InputError
 from covertuav.support.identity import fingerprint_of
@@ -58,10 +59,26 @@ class SchemeChoice(Section):
                 f"at most {MAX_PSCA_SIZE:,}; use the scheme fast, or raise slot_s"
             )
 
-    def check_unchanged(self) -> None:
-        """Refuse to run an own scheme whose files are no longer those that were fingerprinted."""
-        if self.own and fingerprint_files(_files(self.own)) != self.version:
-            raise InputError(f"{self.own.file} changed during the run; start the run again")
+    def watch(self) -> Callable[[], None]:
+        """Return a check that an own scheme's files are still those that were fingerprinted.
+
+        It reads only their dates, so that it can follow every solve.
+        """
+        files = _files(self.own) if self.own else []
+        stamps = list(map(file_stamp, files))
+
+        def refuse(*changed: Path) -> NoReturn:
+            names = " or ".join(map(str, changed))
+            raise InputError(f"{names} changed during the run; start the run again")
+
+        def check() -> None:
+            for file, stamp in zip(files, stamps, strict=True):
+                if file_stamp(file) != stamp:
+                    refuse(file)
+
+        if files and fingerprint_files(files) != self.version:
+            refuse(*files)
+        return check
 
 
 def choose_built_in(name: str, solvers: Solvers) -> SchemeChoice:

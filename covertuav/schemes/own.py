@@ -17,6 +17,15 @@ def fingerprint_files(paths: Iterable[Path]) -> str:
     return fingerprint_of([fingerprint(_read(path)) for path in paths])
 
 
+def file_stamp(path: Path) -> tuple[int, ...] | None:
+    """Return what any write to a file changes, even one that is undone. None if it is gone."""
+    try:
+        status = path.stat()
+    except FileNotFoundError:
+        return None
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
 def check_function(file: Path, name: str) -> None:
     """Make sure that the file is Python and defines `name`, without running it."""
     try:

@@ -1,5 +1,6 @@
 """Running any scheme on a scenario: timed, and with a crash turned into a reason."""
 
+import errno
 import logging
 import pkgutil
 import time
@@ -28,6 +29,19 @@ Solver = Callable[[Scenario, Floats], Solution]
 #: Small enough to solve in no time, to get imports and compilation out of the way.
 WARM_UP = Scenario(Parameters(period_s=120, slot_s=10), np.array([[0, 0], [300, 0], [90, 260]]))
 
+#: The errors of a machine that is full or failing.
+_MACHINE_ERRORS = {
+    errno.ENOSPC,
+    errno.EDQUOT,
+    errno.EFBIG,
+    errno.EROFS,
+    errno.EIO,
+    errno.ESTALE,
+    errno.ENOMEM,
+    errno.EMFILE,
+    errno.ENFILE,
+}
+
 logger = logging.getLogger(__name__)
 
 
@@ -42,6 +56,8 @@ def load_solver(scheme: SchemeChoice) -> Solver:
         try:
             function = load_function(scheme.own.file, scheme.own.name)
         except (Exception, SystemExit) as error:
+            _raise_if_of_machine(error)
+            # Mending the file changes the points' identity, so their failure cannot go stale.
             return partial(_raise, error)
         return own_solver(partial(function, **scheme.settings))
 
@@ -80,18 +96,31 @@ def own_solver(function: Callable[[Scenario], Any]) -> Solver:
 
 
 def attempt(solver: Solver, scenario: Scenario, start: Floats) -> Attempt:
-    """Run a solver. Whatever it raises becomes the attempt's error."""
+    """Run a solver. What it raises becomes the attempt's error, unless the machine is at fault."""
     began = time.process_time()
     try:
         return Attempt(solver(scenario, start), solve_time=time.process_time() - began)
     except InputError as error:
         reason = str(error)
     except (Exception, SystemExit) as error:
+        _raise_if_of_machine(error)
         logger.debug("The scheme raised an exception", exc_info=True)
         origin = traceback.extract_tb(error.__traceback__)[-1]
         file = origin.filename.rpartition("/")[2]
         reason = f"{type(error).__name__}: {error} ({file}, line {origin.lineno})"
     return Attempt(None, reason, time.process_time() - began)
+
+
+def _raise_if_of_machine(error: BaseException) -> None:
+    """Pass on a fault that another machine would not have, so that no point is blamed for it."""
+    if isinstance(error, MemoryError):
+        raise MemoryError(str(error)) from error
+    if isinstance(error, ImportError):
+        raise InputError(f"the scheme needs a module that cannot be imported: {error}") from error
+    if isinstance(error, OSError) and error.errno in _MACHINE_ERRORS:
+        raise OSError(error.errno, error.strerror, error.filename) from error
+    if error.__cause__:
+        _raise_if_of_machine(error.__cause__)
 
 
 def _raise(error: BaseException, *_: Any) -> Solution:

@@ -9,8 +9,9 @@ import os
 import time
 import zlib
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -22,18 +23,41 @@ _HEADER = f"format_version {FORMAT_VERSION}\n".encode()
 _SYNC_EVERY_S = 10
 
 
-def append_records(path: Path, records: Iterable[Record]) -> None:
-    """Write each record to a new journal as soon as it is made."""
-    with path.open("xb") as journal:
-        journal.write(_HEADER)
-        synced = time.monotonic()
-        for record in records:
-            journal.write(_line(record))
-            # Flushing outlives the process; syncing, which is slow, also outlives the machine.
-            journal.flush()
-            if time.monotonic() - synced > _SYNC_EVERY_S:
-                os.fsync(journal.fileno())
-                synced = time.monotonic()
+class Journal:
+    """A new journal, open for writing."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file, self._synced = file, time.monotonic()
+
+    def append(self, record: Record) -> None:
+        """Add a record, so that it outlives this process."""
+        self._file.write(_line(record))
+        self._file.flush()
+        # Syncing also outlives the machine, but is slow.
+        if time.monotonic() - self._synced > _SYNC_EVERY_S:
+            os.fsync(self._file.fileno())
+            self._synced = time.monotonic()
+
+    @contextmanager
+    def provisionally(self, record: Record) -> Iterator[None]:
+        """Add a record that stays only if the process is killed inside the block."""
+        end = self._file.tell()
+        self.append(record)
+        try:
+            yield
+        finally:
+            self._file.seek(end)  # The next record overwrites it. Truncating is slow on NFS.
+
+
+@contextmanager
+def new_journal(path: Path) -> Iterator[Journal]:
+    """Start a journal, to which records are added as they are made."""
+    with path.open("xb") as file:
+        file.write(_HEADER)
+        try:
+            yield Journal(file)
+        finally:
+            file.truncate()
 
 
 def write_journal(path: Path, records: Iterable[Record]) -> None:

@@ -6,14 +6,15 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from covertuav.problem.plan import SILENT, Attempt, Plan
-from covertuav.schemes.running import Solver, attempt, load_solver, starting_path
-from covertuav.storage.journal import append_records, read_journal, write_journal
+from covertuav.schemes.running import Solver, attempt, load_built_in, load_solver, starting_path
+from covertuav.storage.journal import Journal, new_journal, read_journal, write_journal
 from covertuav.storage.records import Record, attempt_in, attempt_record, scenario_in
 from covertuav.support.arrays import Floats
 from covertuav.support.errors import InputError
@@ -25,6 +26,9 @@ from covertuav.sweep.workspace import Workspace
 
 #: A point that is killed this often is taken to be the cause, and recorded as failed.
 MOST_KILLS = 3
+_KILLED_WITH_JOB = (
+    f"its job was killed {MOST_KILLS} times while solving it, perhaps for lack of time or memory"
+)
 
 logger = logging.getLogger(__name__)
 
@@ -44,19 +48,33 @@ def solve(workspace: Workspace, batch: Batch, starts: Path, output: Path) -> Non
     start_of = {record["key"]: record["position"] for record in _whole(starts, batch)}
     solver = _CellSolver(batch.study)
 
-    def attempts(missing: dict[str, int]) -> Iterator[Record]:
-        for cell in {cell % len(batch.study.schemes) for cell in missing.values()}:
-            batch.study.scheme(cell).check_unchanged()
+    def attempts(missing: dict[str, int], journal: Journal) -> Iterator[Record]:
+        schemes = {each.name: each for each in map(batch.study.scheme, missing.values())}.values()
+        checks = [scheme.watch() for scheme in schemes]
+        for scheme in schemes:
+            if not scheme.own:
+                load_built_in(scheme.name)  # Before any point has started, and can be blamed.
+
         kills = Counter(each["key"] for each in _journaled(workspace, batch) if "killed" in each)
-        results = map_isolated(solver, [(cell, start_of[key]) for key, cell in missing.items()])
-        for (key, cell), result in zip(track(missing.items(), "Solving"), results, strict=True):
-            if isinstance(result, Death):
-                if result.from_outside and kills[key] + 1 < MOST_KILLS:
-                    # Failing the job lets the workflow try again with more memory.
-                    yield {"key": key, "killed": True}
-                    raise ChildProcessError(str(result))
-                result = solver.record(cell, Attempt(None, str(result), 0.0))
-            yield result | {"key": key}
+        # Suspects go last: on a machine that kills every point, none is then killed often.
+        keys = sorted((key for key in missing if kills[key] < MOST_KILLS), key=kills.__getitem__)
+        for key in missing.keys() - keys:
+            yield solver.failure(missing[key], _KILLED_WITH_JOB) | {"key": key}
+        results = map_isolated(solver, [(missing[key], start_of[key]) for key in keys])
+        with closing(results):
+            for key in track(keys, "Solving"):
+                # A scheduler kills this process together with its child, with no time to write.
+                with journal.provisionally({"key": key, "killed": True}):
+                    result = next(results)
+                for check_unchanged in checks:
+                    check_unchanged()
+                if isinstance(result, Death):
+                    if result.from_outside and kills[key] + 1 < MOST_KILLS:
+                        # Failing the job lets the workflow try again with more memory.
+                        yield {"key": key, "killed": True}
+                        raise ChildProcessError(result.cause)
+                    result = solver.failure(missing[key], result.cause)
+                yield result | {"key": key}
 
     write_journal(output, _resume(workspace, batch, attempts))
 
@@ -77,7 +95,7 @@ def bound(workspace: Workspace, batch: Batch) -> None:
     """Store the flight bound of each scenario."""
     from covertuav.bounds.flight import flight_bound
 
-    def bounds(missing: dict[str, int]) -> Iterator[Record]:
+    def bounds(missing: dict[str, int], _: Journal) -> Iterator[Record]:
         for key, cell in track(missing.items(), "Bounding"):
             began = time.process_time()
             value = flight_bound(batch.study.scenario(cell))
@@ -90,7 +108,7 @@ def simulate(workspace: Workspace, batch: Batch) -> None:
     """Store a simulation of each point's stored plan."""
     from covertuav.storage.assessment import simulation_record
 
-    def simulations(missing: dict[str, int]) -> Iterator[Record]:
+    def simulations(missing: dict[str, int], _: Journal) -> Iterator[Record]:
         assert batch.study.simulate is not None
         key_of = {key.partition("-")[0]: key for key in missing}
         for point in track(list(workspace.stores["points"].read(key_of)), "Simulating"):
@@ -108,7 +126,7 @@ class _CellSolver:
     study: Study
     loaded: dict[str, Solver] = field(default_factory=dict)
 
-    def __call__(self, task: tuple[int, Floats]) -> Record:
+    def __call__(self, task: tuple[int, Floats]) -> Record | Death:
         cell, start = task
         scheme = self.study.scheme(cell)
         if scheme.name not in self.loaded:
@@ -116,9 +134,18 @@ class _CellSolver:
         # An own scheme that draws from a global generator must not depend on its batch.
         random.seed(0)
         np.random.seed(0)  # noqa: NPY002
-        result = attempt(self.loaded[scheme.name], self.study.scenario(cell), start)
+        try:
+            result = attempt(self.loaded[scheme.name], self.study.scenario(cell), start)
+        except MemoryError:
+            # What a built-in scheme needs is limited, but an own scheme may ask for any amount.
+            if not scheme.own:
+                raise
+            return Death("the scheme ran out of memory", from_outside=True)
         sys.stdout.flush()
         return self.record(cell, result)
+
+    def failure(self, cell: int, reason: str) -> Record:
+        return self.record(cell, Attempt(None, reason, 0.0))
 
     def record(self, cell: int, result: Attempt) -> Record:
         scheme = self.study.scheme(cell)
@@ -126,7 +153,9 @@ class _CellSolver:
 
 
 def _resume(
-    workspace: Workspace, batch: Batch, compute: Callable[[dict[str, int]], Iterator[Record]]
+    workspace: Workspace,
+    batch: Batch,
+    compute: Callable[[dict[str, int], Journal], Iterator[Record]],
 ) -> list[Record]:
     """Return the batch's records, computing and journalling those that are still missing."""
 
@@ -138,7 +167,9 @@ def _resume(
         key: cell for key, cell in zip(batch.keys, batch.cells, strict=True) if key not in found
     }
     logger.info("%d to do, %d kept from an interrupted run", len(missing), len(found))
-    append_records(workspace.new_journal(batch.name), compute(missing))
+    with new_journal(workspace.new_journal(batch.name)) as journal:
+        for record in compute(missing, journal):
+            journal.append(record)
     found = finished()
     return [found[key] for key in batch.keys]
 

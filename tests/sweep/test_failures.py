@@ -1,5 +1,8 @@
+import errno
 import os
 import resource
+import signal
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -8,6 +11,7 @@ import xarray as xr
 from covertuav import InputError
 from covertuav.cli import project as commands
 from covertuav.cli import steps
+from covertuav.schemes import benchmark, running
 from covertuav.sweep.steps import MOST_KILLS
 from tests.projects import COVERTUAV, run
 
@@ -17,6 +21,20 @@ schemes:
   mine: {function: "parked.py:parked"}
 studies:
   a: {schemes: mine, sweep: {epsilon: [0.1, 0.2, 0.3]}}
+"""
+SIGNALLING = """
+import os, time
+import numpy as np
+from covertuav import model
+from covertuav.problem.plan import Plan
+
+def parked(scenario):
+    if scenario.epsilon == 0.2 and not os.path.exists("mended"):
+        os.killpg(0, {number})
+        time.sleep(60)
+    slots = np.arange(scenario.n_slots)
+    path, schedule = np.zeros((len(slots), 2)), slots % scenario.n_users
+    return Plan(path, schedule, model.least_covert_power(scenario, path)[slots, schedule])
 """
 KILL = "import os; os.kill(os.getpid(), 9)"
 
@@ -67,6 +85,87 @@ def test_a_point_that_is_killed_every_time_ends_as_failed(folder):
     folder.run()
     assert folder.summary().status.values.ravel().tolist() == ["ok", "failed", "ok"]
     assert "lack of memory" in folder.summary().reason[1].item()
+
+
+def solve_in_a_job(batch):
+    """Solve in a group of processes that the scheme can signal as a scheduler does."""
+    steps.shaf(batch.name, Path("starts"))
+    command = COVERTUAV, "step", "solve", batch.name, "starts", "attempts"
+    return subprocess.run(command, start_new_session=True, check=False, timeout=120).returncode
+
+
+@pytest.mark.parametrize(("name", "status"), [("SIGTERM", "failed"), ("SIGINT", "ok")])
+def test_a_hanging_point_fails_if_its_whole_job_is_killed_but_not_for_ctrl_c(folder, name, status):
+    # This scheme loads no kernels, so that its jobs start quickly.
+    folder.write("parked.py", SIGNALLING.format(number=getattr(signal, name).value))
+    _, (batch,) = folder.start(CONFIG)
+    for _ in range(MOST_KILLS):
+        assert solve_in_a_job(batch) != 0
+    Path("mended").touch()
+    folder.run()
+    assert folder.summary().status.values.ravel().tolist() == ["ok", status, "ok"]
+    assert ("killed 3 times" in folder.summary().reason[1].item()) == (status == "failed")
+
+
+@pytest.mark.parametrize(
+    ("trap", "error"),
+    [
+        (f"raise OSError({errno.ENOSPC}, 'No space left')", OSError),
+        (f"raise RuntimeError('no log') from OSError({errno.EFBIG}, 'Too large')", OSError),
+        ("import a_package_that_is_not_installed", InputError),
+    ],
+)
+def test_a_fault_of_the_machine_fails_the_job_however_often(folder, trap, error):
+    folder.write("trap", trap)
+    for _ in range(MOST_KILLS + 1):
+        with pytest.raises(error):
+            folder.run(CONFIG)
+    Path("trap").unlink()
+    assert folder.run() == 3
+    assert (folder.summary().status == "ok").all()
+    assert folder.calls().count(0.1) == 1
+
+
+def test_a_machine_short_of_memory_fails_no_point_and_a_greedy_point_only_itself(folder):
+    hungry = "raise MemoryError"
+    scheme = Path("parked.py").read_text().replace("scenario.epsilon == 0.2 and ", "")
+    folder.write("parked.py", scheme)
+    folder.write("trap", hungry)
+    for _ in range(MOST_KILLS):
+        with pytest.raises(ChildProcessError, match="memory"):
+            folder.run(CONFIG)
+    folder.write("trap", f"if scenario.epsilon == 0.2: {hungry}")
+    with pytest.raises(ChildProcessError):
+        folder.run()
+    folder.run()
+    assert folder.summary().status.values.ravel().tolist() == ["ok", "failed", "ok"]
+
+
+@pytest.mark.parametrize("error", [OSError(errno.EFBIG, "File too large"), RuntimeError("LLVM")])
+def test_a_built_in_scheme_that_cannot_load_fails_the_job(folder, monkeypatch, error):
+    def broken(*_):
+        raise error
+
+    running.load_built_in.cache_clear()
+    with monkeypatch.context() as patch:
+        patch.setattr(benchmark, "solve_benchmark", broken)
+        with pytest.raises(type(error)):
+            folder.run(CONFIG.replace("schemes: mine", "schemes: bm"))
+    assert folder.run() == 3
+    assert (folder.summary().status == "ok").all()
+
+
+@pytest.mark.parametrize("edits", [["2"], ["2", "1"]])
+def test_no_plan_is_kept_that_an_edited_dependency_may_have_reached(folder, edits):
+    folder.write("x_m", "1")
+    folder.write("trap", "\n".join(f"Path('x_m').write_text('{text}')" for text in edits))
+    with pytest.raises(InputError, match="x_m changed during the run"):
+        folder.run(CONFIG.replace('parked"', 'parked", depends_on: x_m'))
+    Path("trap").unlink()
+    Path("calls").unlink()
+    folder.write("x_m", "1")
+    folder.run()
+    assert folder.calls()[-2:] == [0.2, 0.3]
 
 
 def test_a_journal_cut_in_the_middle_of_a_record_loses_only_that_record(folder):

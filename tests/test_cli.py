@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import sys
 
@@ -66,6 +67,25 @@ def test_evaluate_and_simulate_catch_half_the_noise(command, point):
     point.assign(an_power=point.an_power / 2).to_netcdf("half.nc")
     assert "breaks covertness" in command("evaluate half.nc", status=1)
     assert "VIOLATED" in command("simulate half.nc --samples 5000", status=1)
+
+
+def test_simulate_does_not_pass_a_failed_plan_that_its_draws_cannot_expose(command):
+    scenario = covertuav.make_scenario(epsilon=1e-6, period_s=20, max_an_power_dbm=90)
+    point = covertuav.solve(scenario, "bm")
+    covertuav.save(point, "sound.nc")
+    covertuav.save(point.assign(an_power=point.an_power / 5), "cut.nc")
+    sound = command("simulate sound.nc --samples 1000")
+    assert re.search(r"0\.999999 required: inconclusive; [\d,]{11} samples", sound)
+    cut = command("simulate cut.nc --samples 1000", status=1)
+    assert re.search(r"status +failed\nreason +the plan breaks covertness", cut)
+
+
+@pytest.mark.parametrize("claim", [{"status": "infeasible"}, {"upper_bound": 0.0}])
+def test_export_repeats_no_false_claim(command, point, claim):
+    (point.assign_attrs if "status" in claim else point.assign)(claim).to_netcdf("false.nc")
+    command("export false.nc -o false.mat")
+    exported = loadmat("false.mat", squeeze_me=True)
+    assert (exported["status"], exported["upper_bound"]) == ("ok", point.upper_bound)
 
 
 def test_evaluate_warns_of_a_claim_that_the_plan_does_not_earn(command, point):

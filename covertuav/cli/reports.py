@@ -1,24 +1,24 @@
 """What the commands print about a point."""
 
-import json
 import math
 import sys
+from typing import TYPE_CHECKING
 
-import numpy as np
 import xarray as xr
 
+from covertuav.config.simulation import SimulationSettings
 from covertuav.evaluation.metrics import TOLERANCE
-from covertuav.problem.plan import SILENT
 from covertuav.storage.point import scenario_of
 from covertuav.storage.variables import RATE
+
+if TYPE_CHECKING:
+    from covertuav.evaluation.findings import Finding
 
 
 def report_point(point: xr.Dataset) -> None:
     """Print a point's status and main metrics."""
     rate, bound, seconds = point.min_rate.item(), point.upper_bound.item(), point.solve_time.item()
-    rows = {"scheme": point.attrs["scheme"], "status": point.attrs["status"]}
-    if point.attrs["reason"]:
-        rows["reason"] = point.attrs["reason"]
+    rows = _status_rows(point)
     if point.attrs["status"] != "failed":
         gap = f", {bound / rate - 1:.2%} above min_rate" if rate else ""
         user_rates = zip(point.user_name.values, point.user_rate.values, strict=True)
@@ -47,40 +47,55 @@ def warn_of_other_claim(given: xr.Dataset, point: xr.Dataset) -> None:
 
 
 def report_simulation(point: xr.Dataset) -> bool:
-    """Print the worst simulated slot against each target. Return whether both targets stand."""
-    if (point.scheduled_user == SILENT).all():
-        print("Every slot is silent, so there is nothing to simulate.")
-        return True
-    scenario, settings = scenario_of(point), json.loads(point.attrs["simulation_settings"])
-    error, outage = point.simulated_detection_error.values, point.simulated_outage.values
-    slot, warden = map(int, np.unravel_index(np.nanargmin(error), error.shape))
-    exposed = point.isel(slot=slot, user=warden)
-    outage_slot = int(np.nanargmax(outage))
-    unreliable = point.isel(slot=outage_slot)
-    covert = exposed.simulated_detection_error_high.item() >= 1 - scenario.epsilon
-    reliable = unreliable.simulated_outage_low.item() <= scenario.outage
-    _print_rows(
-        {
-            "draws": f"{settings['samples']:,} for each slot and warden; all intervals hold "
-            f"together with probability {settings['confidence']:g}",
-            "channel uses": str(settings["channel_uses"] or "infinite"),
-            "detection error": f"{_interval(exposed, 'simulated_detection_error')} at its lowest "
-            f"(slot {slot}, warden {scenario.names[warden]}); at least "
-            f"{1 - scenario.epsilon:g} required: {_verdict(covert)}",
-            "outage": f"{_interval(unreliable, 'simulated_outage')} at its highest "
-            f"(slot {outage_slot}); at most {scenario.outage:g} allowed: {_verdict(reliable)}",
-        }
+    """Print the worst simulated slot against each target. Return False if the plan is at fault."""
+    from covertuav.evaluation.findings import judge_simulation  # Imports SciPy, which is slow.
+    from covertuav.evaluation.simulation import Estimate, Simulation
+
+    def estimate(name: str) -> Estimate:
+        return Estimate(*(point[f"simulated_{name}{end}"].values for end in ("", "_low", "_high")))
+
+    scenario = scenario_of(point)
+    settings = SimulationSettings.model_validate_json(point.attrs["simulation_settings"])
+    simulation = Simulation(
+        estimate("detection_error"), point.simulated_threshold.values, estimate("outage")
     )
-    return covert and reliable
+    findings = judge_simulation(scenario, simulation, settings)
+    rows = _status_rows(point) | {
+        "draws": f"{settings.samples:,} for each slot and warden; all intervals hold together "
+        f"with probability {settings.confidence:g}",
+        "channel uses": str(settings.channel_uses or "infinite"),
+    }
+    if found := findings.covertness:
+        rows["detection error"] = (
+            f"{_interval(found, scenario.epsilon)} at its lowest (slot {found.slot}, warden "
+            f"{found.warden}); at least {1 - scenario.epsilon:.13g} required: {_outcome(found)}"
+        )
+    if found := findings.outage:
+        rows["outage"] = (
+            f"{_interval(found, scenario.outage)} at its highest (slot {found.slot}); "
+            f"at most {scenario.outage:g} allowed: {_outcome(found)}"
+        )
+    else:
+        rows["outage"] = "every slot is silent, so there is nothing to simulate"
+    _print_rows(rows)
+    violated = any(found and found.outcome == "violated" for found in findings)
+    return not (violated or point.attrs["status"] == "failed")
 
 
-def _interval(cell: xr.Dataset, name: str) -> str:
-    value, low, high = (cell[f"{name}{part}"].item() for part in ("", "_low", "_high"))
-    return f"{value:.4f} [{low:.4f}, {high:.4f}]"
+def _status_rows(point: xr.Dataset) -> dict[str, str]:
+    return {name: point.attrs[name] for name in ("scheme", "status", "reason") if point.attrs[name]}
 
 
-def _verdict(stands: bool) -> str:
-    return "consistent" if stands else "VIOLATED"
+def _interval(found: "Finding", limit: float) -> str:
+    """Show enough decimals to compare with the limit."""
+    decimals = min(max(4, 2 - math.floor(math.log10(limit))), 15)
+    return f"{found.value:.{decimals}f} [{found.low:.{decimals}f}, {found.high:.{decimals}f}]"
+
+
+def _outcome(found: "Finding") -> str:
+    if found.outcome == "inconclusive":
+        return f"inconclusive; {found.samples_needed:,} samples would decide"
+    return "VIOLATED" if found.outcome == "violated" else found.outcome
 
 
 def _print_rows(rows: dict[str, str]) -> None:

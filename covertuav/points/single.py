@@ -59,7 +59,8 @@ def verified_point(point: xr.Dataset) -> xr.Dataset:
         and np.allclose(point[name], fresh[name], equal_nan=True)
         for name in _METRICS
     )
-    return point if true else fresh
+    claims_hold = true and point.status == fresh.status and not point.upper_bound < fresh.min_rate
+    return point if claims_hold else fresh
 
 
 def shaf_point(scenario: Scenario) -> xr.Dataset:

@@ -15,14 +15,13 @@ from covertuav.model.uncertainty import outside_gains
 from covertuav.model.uplink import outage_limited_rate
 from covertuav.problem.plan import SILENT, Plan, checked_plan, user_power_of
 from covertuav.problem.scenario import Scenario
+from covertuav.problem.tolerances import (
+    CLOSURE_TOLERANCE_M,
+    TOLERANCE,
+    USER_POWER_TOLERANCE,
+    longest_accepted_step_m,
+)
 from covertuav.support.arrays import Booleans, Floats
-
-#: The relative slack on the speed, noise power and covertness limits.
-TOLERANCE = 1e-7
-#: That on the user's power, which is small enough for the bounds to count it as rounding.
-USER_POWER_TOLERANCE = 1e-8
-#: How far a path may be from its start or its end.
-CLOSURE_TOLERANCE_M = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,13 +114,6 @@ def _path_violations(scenario: Scenario, plan: Plan, step_m: Floats) -> Iterator
             f"speed limit: {step_m.max() / scenario.slot_s:.8g} m/s against "
             f"{scenario.parameters.max_speed_mps:g} m/s allowed{_where(broken)}"
         )
-
-
-def longest_accepted_step_m(scenario: Scenario) -> float:
-    """Return the longest move that passes. Far out, as in UTM, the coordinates round a step."""
-    places = [scenario.users, scenario.start, scenario.end]
-    farthest_m = max(np.abs(place).max() for place in places if place is not None)
-    return float(scenario.max_step_m * (1 + TOLERANCE) + 4 * np.spacing(farthest_m))
 
 
 def _power_violations(scenario: Scenario, plan: Plan) -> Iterator[str]:

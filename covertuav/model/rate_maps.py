@@ -96,6 +96,13 @@ def disturbance(maps: RateMaps, user: int, power: float) -> float:
     return maps.noise[user] * quieter + maps.self_interference[user] * power
 
 
+def disturbance_lines(maps: RateMaps, user: int) -> list[tuple[float, float]]:
+    """Return the intercept and slope of each line in P_k(q) of which D_k is the largest."""
+    noise, slope = maps.noise[user], maps.self_interference[user]
+    quieter = [(0.0, slope + noise / maps.limit[user])] if maps.power_control else []
+    return [(noise, slope), *quieter]
+
+
 @kernel
 def rate_of(inverse_sinr: float) -> float:
     """Return the rate in bit/s/Hz. An array gives an array."""

@@ -15,23 +15,30 @@ from covertuav.config.simulation import SimulationSettings
 from covertuav.config.studies import Bound, Solvers
 from covertuav.config.validation import choices, validate
 from covertuav.layouts import PAPER_USERS
-from covertuav.points.single import (
-    rescored_point,
-    scored_point,
-    shaf_point,
-    simulated_point,
-    solved_point,
-)
+from covertuav.model.channel import squared_range
+from covertuav.points.result import assess, assess_plan
 from covertuav.problem.plan import Plan, checked_plan
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes import scheduling
+from covertuav.schemes.centring import centred, uncentred
 from covertuav.schemes.choice import SchemeChoice, choose_built_in
 from covertuav.schemes.registry import BUILT_IN
-from covertuav.schemes.running import own_solver
+from covertuav.schemes.repair import covert_plan
+from covertuav.schemes.running import Solver, attempt, load_solver, own_solver, starting_path
 from covertuav.storage.netcdf import read_netcdf, write_netcdf
+from covertuav.storage.point import (
+    plan_of,
+    point_dataset,
+    scenario_of,
+    scheme_of,
+    verified,
+    with_simulation,
+)
+from covertuav.storage.records import provenance_record, simulation_record
 from covertuav.summary.cells import is_summary, point_at
 from covertuav.support.errors import InputError
 from covertuav.support.paths import FilePath, user_path
+from covertuav.support.progress import track
 from covertuav.sweep.resolving import resolve_scenario
 
 if TYPE_CHECKING:
@@ -65,7 +72,9 @@ def load_scenario(config: FilePath, **keys: Any) -> Scenario:
 
 def shaf(scenario: Scenario) -> xr.Dataset:
     """Return the SHAF starting path as a point, in which the nearest user sends."""
-    return shaf_point(scenario)
+    frame, path = centred(scenario), starting_path(scenario)
+    plan = covert_plan(frame, path, squared_range(frame, path).argmin(axis=1))
+    return point_dataset(assess_plan(scenario, uncentred(scenario, plan)), "shaf")
 
 
 def solve(
@@ -98,6 +107,15 @@ def solve(
     return solved_point(scenario, choose_built_in(scheme, solvers), bound)
 
 
+def solved_point(
+    scenario: Scenario, scheme: SchemeChoice, bound: Bound, solver: Solver | None = None
+) -> xr.Dataset:
+    """Take the steps of a sweep for one point. `solver` stands in for a scheme that has no file."""
+    scheme.check_size(scenario.n_users, scenario.n_slots)
+    made = attempt(solver or load_solver(scheme), scenario, starting_path(scenario))
+    return point_dataset(assess(scenario, made, bound), scheme.name, provenance_record(scheme))
+
+
 def plan_for_path(scenario: Scenario, position: ArrayLike) -> Plan:
     """Complete a path, shape (slot, axis), with the least covert power and a max-min schedule."""
     path: Any = position
@@ -112,10 +130,11 @@ def evaluate(plan: Plan | xr.Dataset, scenario: Scenario | None = None) -> xr.Da
     A point brings its own scenario. A plan that breaks a constraint gets the status `failed`.
     """
     if isinstance(plan, xr.Dataset):
-        return rescored_point(plan, scenario)
+        result = assess_plan(scenario or scenario_of(plan), plan_of(plan))
+        return point_dataset(result, scheme_of(plan))
     if scenario is None:
         raise InputError("a Plan can only be evaluated together with its scenario")
-    return scored_point(scenario, plan)
+    return point_dataset(assess_plan(scenario, plan), "external")
 
 
 def simulate(point: xr.Dataset, **settings: Any) -> xr.Dataset:
@@ -123,7 +142,13 @@ def simulate(point: xr.Dataset, **settings: Any) -> xr.Dataset:
 
     The settings are `samples`, `channel_uses`, `confidence` and `seed`.
     """
-    return simulated_point(point, validate(SimulationSettings, Document("simulate", settings)))
+    from covertuav.evaluation.simulation import simulate_plan  # Imports SciPy, which is slow.
+
+    checked = validate(SimulationSettings, Document("simulate", settings))
+    result = assess_plan(scenario_of(point), plan_of(point))
+    progress = partial(track, doing="Simulating slots")
+    simulation = simulate_plan(result.scenario, *result.claim(), checked, progress)
+    return with_simulation(verified(point, result), result, simulation_record(simulation, checked))
 
 
 def save(dataset: xr.Dataset, path: FilePath) -> None:
@@ -148,4 +173,4 @@ def plot(dataset: xr.Dataset) -> "Figure":
     """Draw a point or a summary."""
     from covertuav.figures.catalogue import draw_overview  # Imports Matplotlib, which is slow.
 
-    return draw_overview(dataset if is_summary(dataset) else rescored_point(dataset)).figure
+    return draw_overview(dataset if is_summary(dataset) else evaluate(dataset)).figure

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+import covertuav
 from covertuav.cli.options import (
     Config,
     Output,
@@ -35,9 +36,7 @@ def shaf(config: Config, output: Output = None, overrides: Overrides = None) -> 
 
     check_output(output, _NETCDF, config)
     scenario = resolve_scenario(configuration(config, overrides))
-    from covertuav.points.single import shaf_point
-
-    _deliver(shaf_point(scenario), output)
+    _deliver(covertuav.shaf(scenario), output)
 
 
 @app.command()
@@ -62,7 +61,7 @@ def solve(
         with stage("Preparing the numerical kernels, which takes a minute after installation"):
             compiling.compile_all()
     with stage(f"Solving {scenario.n_users} users over {scenario.n_slots} slots with {scheme}"):
-        from covertuav.points.single import solved_point
+        from covertuav.api import solved_point
 
         point = solved_point(scenario, choice, bound)
     _deliver(point, output)
@@ -85,30 +84,29 @@ def evaluate(
     overrides: Overrides = None,
 ) -> None:
     """Recompute every metric and constraint from a plan, anyone's."""
-    from covertuav import api
     from covertuav.cli.reports import warn_of_other_claim
     from covertuav.storage.exchange import read_plan_csv
     from covertuav.storage.point import scenario_of
     from covertuav.sweep.resolving import resolve_scenario
 
     check_output(output, _NETCDF, plan, config)
-    scenario: api.Scenario | None
+    scenario: covertuav.Scenario | None
     if config and config.suffix.lower() not in _NETCDF:
         scenario = resolve_scenario(configuration(config, overrides))
     elif overrides:
         raise InputError("--set changes a configuration file; name one with --config")
     else:
-        scenario = scenario_of(api.load(config)) if config else None
+        scenario = scenario_of(covertuav.load(config)) if config else None
 
     if plan.suffix.lower() in _NETCDF:
-        given = api.load(plan)
-        point = api.evaluate(given, scenario)
+        given = covertuav.load(plan)
+        point = covertuav.evaluate(given, scenario)
         warn_of_other_claim(given, point)
     else:
         table = read_plan_csv(plan)
         if scenario is None:
             raise InputError(f"{plan} does not state its scenario; give it with --config")
-        point = api.evaluate(table, scenario)
+        point = covertuav.evaluate(table, scenario)
     _deliver(point, output)
 
 
@@ -124,19 +122,18 @@ def simulate(
     seed: Annotated[int, typer.Option(help="Picks the random draws.")] = 0,
 ) -> None:
     """Check a plan's covertness and outage by Monte Carlo simulation."""
-    from covertuav import api
     from covertuav.cli.reports import report_simulation
 
     check_output(output, _NETCDF)
-    point = api.simulate(
-        api.load(result),
+    point = covertuav.simulate(
+        covertuav.load(result),
         samples=samples,
         channel_uses=channel_uses,
         confidence=confidence,
         seed=seed,
     )
     if output:
-        api.save(point, output)
+        covertuav.save(point, output)
     if not report_simulation(point):
         raise typer.Exit(1)
 
@@ -157,7 +154,6 @@ def plot(
     ] = None,
 ) -> None:
     """Draw a point or a summary as PDF and PNG, with the plotted numbers as CSV."""
-    from covertuav import api
     from covertuav.figures.catalogue import draw_overview
     from covertuav.summary.cells import is_summary
 
@@ -167,8 +163,8 @@ def plot(
     table = output.with_suffix(".csv")
     if is_same_file(table, file.with_suffix(".csv")):
         table = output.with_name(f"{output.stem}-figure.csv")
-    dataset = api.load(file)
-    drawing = draw_overview(dataset if is_summary(dataset) else api.evaluate(dataset))
+    dataset = covertuav.load(file)
+    drawing = draw_overview(dataset if is_summary(dataset) else covertuav.evaluate(dataset))
     for path in drawing.save(output, table):
         print(f"Wrote {path}")
 
@@ -181,13 +177,14 @@ def export(
     ],
 ) -> None:
     """Write a plan as CSV, or the whole point as a MATLAB file."""
-    from covertuav import api
-    from covertuav.points.single import verified_point
+    from covertuav.points.result import assess_plan
     from covertuav.storage.atomic import replacing
     from covertuav.storage.exchange import write_plan_csv, write_plan_mat
+    from covertuav.storage.point import plan_of, scenario_of, verified
 
     check_output(output, (".csv", ".mat"), result)
-    point = verified_point(api.load(result))
+    given = covertuav.load(result)
+    point = verified(given, assess_plan(scenario_of(given), plan_of(given)))
     write = write_plan_csv if output.suffix.lower() == ".csv" else write_plan_mat
     with replacing(output) as scratch:
         write(point, scratch)
@@ -196,10 +193,9 @@ def export(
 
 def _deliver(point: "xr.Dataset", output: Path | None) -> None:
     from covertuav.cli.reports import report_point
-    from covertuav.storage.netcdf import write_netcdf
 
     report_point(point)
     if output:
-        write_netcdf(point, output)
+        covertuav.save(point, output)
     if point.attrs["status"] == "failed":
         raise typer.Exit(1)

@@ -2,8 +2,12 @@
 
 from numbers import Real
 from pathlib import Path
+from typing import Any
 
 from covertuav.support.errors import InputError
+
+#: What journals and the store hold: a flat mapping of numbers, text and arrays.
+Record = dict[str, Any]
 
 #: Written into every file. Raise it, and add a migration, whenever a stored layout changes.
 FORMAT_VERSION = 1

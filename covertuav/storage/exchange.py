@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,8 +11,7 @@ import numpy as np
 from covertuav.problem.plan import SILENT, Plan
 from covertuav.storage import check_format_version
 from covertuav.support.limits import MAX_SLOTS, MAX_USERS
-from covertuav.tables import Table, parse_table, read_contents
-from covertuav.tables.cells import shown, words
+from covertuav.tables import Table, has_headings, parse_table, read_contents, shown
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -77,44 +76,27 @@ def _matlab_value(value: Any) -> Any:
 
 def read_plan_csv(path: Path) -> Plan:
     """Read a table with the `PLAN_COLUMNS` in any order, and one row a slot."""
-    table = parse_table(read_contents(path), path, _is_header, MAX_SLOTS)
-    for column in _columns_named(table, "format_version"):
+    table = parse_table(read_contents(path), path, partial(has_headings, PLAN_COLUMNS), MAX_SLOTS)
+    for column in table.headed("format_version"):
         check_format_version(table.numbers([column]).max(), path)
     columns = [_column(table, name) for name in PLAN_COLUMNS]
     values = table.numbers(columns)
-    schedule = values[:, 2]
-    for slot in np.flatnonzero(~np.isin(schedule, np.arange(SILENT, MAX_USERS))):
-        problem = "is not a user's index counted from 0, or -1 for silence"
-        raise table.error(table.rows[slot], problem, columns[2])
-    _check_order(table)
-    return Plan(values[:, :2].copy(), schedule.astype(np.int64), values[:, 3].copy())
-
-
-def _is_header(cells: Sequence[str]) -> bool:
-    return set(map(words, PLAN_COLUMNS)) <= set(map(words, cells))
-
-
-def _columns_named(table: Table, name: str) -> list[int]:
-    return [at for at, heading in enumerate(table.headings) if words(heading) == words(name)]
+    unknown = ~np.isin(values[:, 2], np.arange(SILENT, MAX_USERS))
+    table.refuse(unknown, columns[2:3], "is not a user's index counted from 0, or -1 for silence")
+    # A table that was sorted by another column would be scored as another path.
+    for column in table.headed("time_s"):
+        # The coordinates help to settle the decimal mark.
+        time_s = table.numbers([column, *columns[:2]])[:, 0]
+        early = np.diff(time_s, prepend=-np.inf) <= 0
+        table.refuse(early, [column], "is not later than the row above; sort the rows by time")
+    return Plan(values[:, :2].copy(), values[:, 2].astype(np.int64), values[:, 3].copy())
 
 
 def _column(table: Table, name: str) -> int:
-    found = _columns_named(table, name)
-    if len(found) != 1:
-        first = table.header or table.rows[0]
+    if len(found := table.headed(name)) != 1:
         raise table.error(
-            first,
-            f"{name} is {'repeated in' if found else 'missing from'} {shown(first.cells)}; a plan "
-            f"needs a header with the columns {', '.join(PLAN_COLUMNS)}",
+            table.top,
+            f"{name} is {'repeated in' if found else 'missing from'} {shown(table.top.cells)}; a "
+            f"plan needs a header with the columns {', '.join(PLAN_COLUMNS)}",
         )
     return found[0]
-
-
-def _check_order(table: Table) -> None:
-    """Refuse a table that was sorted by another column, which would be scored as another path."""
-    for column in _columns_named(table, "time_s"):
-        # The coordinates help to settle the decimal mark.
-        time_s = table.numbers([column, _column(table, "x_m"), _column(table, "y_m")])[:, 0]
-        for slot in np.flatnonzero(np.diff(time_s) <= 0):
-            problem = "is not later than the row above; sort the rows by time"
-            raise table.error(table.rows[slot + 1], problem, column)

@@ -15,9 +15,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from covertuav.storage import FORMAT_VERSION
+from covertuav.storage import FORMAT_VERSION, Record
 from covertuav.storage.atomic import replacing
-from covertuav.storage.records import Record
 
 _HEADER = f"format_version {FORMAT_VERSION}\n".encode()
 _SYNC_EVERY_S = 10

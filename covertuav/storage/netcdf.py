@@ -3,9 +3,9 @@
 import errno
 import os
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
@@ -19,6 +19,7 @@ from covertuav.support.limits import MAX_DATASET_BYTES
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
 _SMALLEST_COMPRESSED = 200
+_AS_STORED: dict[str, Any] = {"decode_times": False, "decode_timedelta": False}
 # The netCDF library crashes if two threads are in it, and xarray guards only some of its calls.
 _ONE_THREAD = threading.RLock()
 
@@ -48,36 +49,21 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
             raise OSError(errno.EIO, f"could not be written; is the disk full? ({error})") from None
 
 
-@contextmanager
-def open_netcdf(path: Path) -> Iterator[xr.Dataset]:
-    """Open a NetCDF file lazily, or say why it cannot be used."""
+def read_netcdf(path: Path, names: Collection[str] | None = None) -> xr.Dataset:
+    """Read a NetCDF file into memory, or only those of its variables that `names` lists."""
     if not path.is_file():
         raise InputError(f"{path} is a folder" if path.is_dir() else f"{path} does not exist")
-    with _ONE_THREAD:
-        try:
-            # xarray would take `link/..` and a folder named `~` for other places.
-            dataset = xr.open_dataset(
-                path.resolve(), engine="netcdf4", decode_times=False, decode_timedelta=False
-            )
-        except (OSError, RuntimeError, ValueError) as error:
-            raise _unreadable(path, error) from None
-        with dataset:
+    try:
+        # Unless the path is resolved, xarray takes `link/..` and a folder named `~` for others.
+        with _ONE_THREAD, xr.open_dataset(path.resolve(), engine="netcdf4", **_AS_STORED) as file:
+            check_format_version(file.attrs.get("format_version", FORMAT_VERSION), path)
+            dataset = file if names is None else file[[name for name in file if name in names]]
+            if dataset.nbytes > MAX_DATASET_BYTES:
+                raise InputError(f"{path} holds more than the {MAX_DATASET_BYTES:,} bytes allowed")
             dataset.encoding["source"] = str(path.absolute())
-            check_format_version(dataset.attrs.get("format_version", FORMAT_VERSION), path)
-            yield dataset
-
-
-def read_netcdf(path: Path) -> xr.Dataset:
-    """Read a NetCDF file into memory, and close it."""
-    with open_netcdf(path) as dataset:
-        if dataset.nbytes > MAX_DATASET_BYTES:
-            raise InputError(f"{path} holds more than the {MAX_DATASET_BYTES:,} bytes allowed")
-        try:
             return dataset.load()
-        except (OSError, RuntimeError, ValueError) as error:
-            raise _unreadable(path, error) from None
-
-
-def _unreadable(path: Path, error: Exception) -> InputError:
-    cause = getattr(error, "strerror", None) or error
-    return InputError(f"{path} is damaged, or is not a NetCDF file ({cause})")
+    except InputError:
+        raise
+    except (OSError, RuntimeError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{path} is damaged, or is not a NetCDF file ({cause})") from None

@@ -1,20 +1,22 @@
-"""Many records in one dataset, although their arrays differ in size.
+"""Many records in one NetCDF file, although their arrays differ in size.
 
 A number or text becomes a variable along `record`. Arrays are flattened and laid end to end along
 `<name>_element`, with their shapes in `<name>_shape`.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
+from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
-from covertuav.storage.netcdf import annotated
-from covertuav.storage.records import Record
+from covertuav.storage import Record
+from covertuav.storage.netcdf import annotated, read_netcdf, write_netcdf
 
 
-def pack(records: Sequence[Record]) -> xr.Dataset:
-    """Return records that all have the same entries as one dataset."""
+def pack(path: Path, records: Sequence[Record]) -> None:
+    """Write records that all have the same entries."""
     dataset = {}
     for name, first in records[0].items():
         column = [record[name] for record in records]
@@ -29,24 +31,20 @@ def pack(records: Sequence[Record]) -> xr.Dataset:
         else:
             kind = object if isinstance(first, str) else None
             dataset[name] = xr.Variable("record", np.array(column, kind))
-    return annotated(xr.Dataset(dataset))
+    write_netcdf(annotated(xr.Dataset(dataset)), path)
 
 
-def unpack(
-    dataset: xr.Dataset, rows: Iterable[int], names: Iterable[str] | None = None
-) -> Iterator[Record]:
-    """Yield the records in `rows`. Only the entries in `names` are read, if it is given."""
-    if names is None:
-        names = (str(name) for name in dataset if not str(name).endswith("_shape"))
-    scalars, arrays = {}, {}
-    for name in names:
+def unpack(path: Path, rows: Iterable[int], names: Sequence[str] | None) -> Iterator[Record]:
+    """Yield the records in `rows` of a file. Only the entries in `names` are read, if given."""
+    dataset = read_netcdf(path, names and [*names, *(f"{name}_shape" for name in names)])
+    columns = {}
+    for name, variable in dataset.items():
         if f"{name}_shape" in dataset:
             shapes = dataset[f"{name}_shape"].values
-            ends = shapes.prod(axis=1, dtype=np.int64).cumsum()
-            arrays[name] = np.split(dataset[name].values, ends[:-1]), shapes
-        else:
-            scalars[name] = dataset[name].values.tolist()
+            parts = np.split(variable.values, shapes.prod(axis=1, dtype=np.int64).cumsum()[:-1])
+            columns[name] = list(map(np.reshape, parts, shapes))
+        elif not str(name).endswith("_shape"):
+            columns[name] = variable.values.tolist()
     for row in rows:
-        yield {name: column[row] for name, column in scalars.items()} | {
-            name: parts[row].reshape(shapes[row]).copy() for name, (parts, shapes) in arrays.items()
-        }
+        # A copy does not keep the whole batch in memory.
+        yield {str(name): copy(column[row]) for name, column in columns.items()}

@@ -15,9 +15,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from covertuav.storage import FORMAT_VERSION, check_format_version
+from covertuav.storage import FORMAT_VERSION, Record, check_format_version
 from covertuav.storage.atomic import write_text
-from covertuav.storage.records import Record
 from covertuav.support.errors import InputError
 from covertuav.support.identity import fingerprint_of
 
@@ -80,11 +79,10 @@ class Store:
 
     def write(self, batch: str, records: Sequence[Record]) -> None:
         """Add a batch."""
-        from covertuav.storage.netcdf import write_netcdf
         from covertuav.storage.packing import pack
 
         data = self.receipt(batch).with_suffix(".nc")
-        write_netcdf(pack(records), data)
+        pack(data, records)
         listing = [
             [
                 record["key"],
@@ -104,7 +102,6 @@ class Store:
 
     def read(self, keys: Iterable[str], names: Sequence[str] | None = None) -> Iterator[Record]:
         """Yield the records of `keys`, in the store's order, holding one batch at a time."""
-        from covertuav.storage.netcdf import open_netcdf
         from covertuav.storage.packing import unpack
 
         rows = defaultdict(set)
@@ -118,9 +115,7 @@ class Store:
             data = receipt.with_suffix(".nc")
             if _sha256(data) != json.loads(receipt.read_bytes())["sha256"]:
                 raise DamagedBatchError(receipt)
-            with open_netcdf(data) as dataset:
-                records = list(unpack(dataset, sorted(wanted), names))
-            yield from records
+            yield from unpack(data, sorted(wanted), names)
 
     def drop(self, keys: Collection[str]) -> None:
         """Remove records. The others of their batch are stored anew before the old files go."""

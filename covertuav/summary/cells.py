@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ import xarray as xr
 
 from covertuav.config.validation import choices
 from covertuav.storage.point import point_dataset, with_simulation
-from covertuav.storage.records import scenario_in
+from covertuav.storage.records import result_in
 from covertuav.storage.store import Store
 from covertuav.support.errors import InputError
 
@@ -45,15 +44,12 @@ def points_of(summary: xr.Dataset) -> Iterator[xr.Dataset]:
         cell = summary.isel(dict(zip(dimensions, index, strict=True)))
         labels = summary.attrs | {str(name): cell[name].item() for name in cell.coords}
         (record,) = points.read([key := cell.key.item()])
-        bare, layout = scenario_in(record), layouts[labels["layout"]]
-        named = {"layout": labels["layout"], "seed": int(labels["seed"])}
-        parameters = bare.parameters.model_copy(update=named)
-        scenario = replace(bare, parameters=parameters, **layout)
-        record["upper_bound"] = cell.upper_bound.item()
-        point = point_dataset(scenario, labels["scheme"], record)
-        if "simulation_key" in labels and point.an_power.notnull().all():
+        record |= {"layout": labels["layout"], "seed": int(labels["seed"])}
+        record |= layouts[labels["layout"]] | {"upper_bound": cell.upper_bound.item()}
+        point = point_dataset(result := result_in(record), labels["scheme"], record)
+        if "simulation_key" in labels and result.attempt.solution:
             (simulation,) = simulations.read([f"{key}-{labels['simulation_key']}"])
-            point = with_simulation(point, simulation)
+            point = with_simulation(point, result, simulation)
         yield point
 
 

@@ -7,15 +7,24 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from covertuav.problem.plan import SILENT, Attempt, Plan
+from covertuav.points.result import assess, upper_bound
+from covertuav.problem.plan import Attempt
 from covertuav.schemes.running import Solver, attempt, load_built_in, load_solver, starting_path
+from covertuav.storage import Record
 from covertuav.storage.journal import Journal, new_journal, read_journal, write_journal
-from covertuav.storage.records import Record, attempt_in, attempt_record, scenario_in
+from covertuav.storage.records import (
+    attempt_in,
+    attempt_record,
+    provenance_record,
+    result_in,
+    result_record,
+    simulation_record,
+)
 from covertuav.support.arrays import Floats
 from covertuav.support.errors import InputError
 from covertuav.support.progress import track
@@ -46,7 +55,11 @@ def initialise(batch: Batch, output: Path) -> None:
 def solve(workspace: Workspace, batch: Batch, starts: Path, output: Path) -> None:
     """Write the attempt at each point, solving only those that no journal holds."""
     start_of = {record["key"]: record["position"] for record in _whole(starts, batch)}
-    solver = _CellSolver(batch.study)
+    cell_of = dict(zip(batch.keys, batch.cells, strict=True))
+
+    def record(key: str, made: Attempt) -> Record:
+        scheme, (_, slots) = batch.study.scheme(cell_of[key]), batch.study.dimensions(cell_of[key])
+        return {"key": key} | attempt_record(made, slots) | provenance_record(scheme)
 
     def attempts(missing: dict[str, int], journal: Journal) -> Iterator[Record]:
         schemes = {each.name: each for each in map(batch.study.scheme, missing.values())}.values()
@@ -59,9 +72,9 @@ def solve(workspace: Workspace, batch: Batch, starts: Path, output: Path) -> Non
         # Suspects go last: on a machine that kills every point, none is then killed often.
         keys = sorted((key for key in missing if kills[key] < MOST_KILLS), key=kills.__getitem__)
         for key in missing.keys() - keys:
-            yield solver.failure(missing[key], _KILLED_WITH_JOB) | {"key": key}
-        results = map_isolated(solver, [(missing[key], start_of[key]) for key in keys])
-        with closing(results):
+            yield record(key, Attempt(None, _KILLED_WITH_JOB, 0.0))
+        tasks = [(missing[key], start_of[key]) for key in keys]
+        with closing(map_isolated(partial(_solve_cell, batch.study, {}), tasks)) as results:
             for key in track(keys, "Solving"):
                 # A scheduler kills this process together with its child, with no time to write.
                 with journal.provisionally({"key": key, "killed": True}):
@@ -73,32 +86,30 @@ def solve(workspace: Workspace, batch: Batch, starts: Path, output: Path) -> Non
                         # Failing the job lets the workflow try again with more memory.
                         yield {"key": key, "killed": True}
                         raise ChildProcessError(result.cause)
-                    result = solver.failure(missing[key], result.cause)
-                yield result | {"key": key}
+                    result = Attempt(None, result.cause, 0.0)
+                yield record(key, result)
 
     write_journal(output, _resume(workspace, batch, attempts))
 
 
 def evaluate(workspace: Workspace, batch: Batch, attempts: Path) -> None:
     """Recompute every point's metrics from its plan, and store the batch."""
-    from covertuav.storage.assessment import evaluated
-
-    records = [evaluated(record) for record in track(_whole(attempts, batch), "Evaluating")]
+    records = []
+    for record, cell in zip(track(_whole(attempts, batch), "Evaluating"), batch.cells, strict=True):
+        result = assess(batch.study.scenario(cell), attempt_in(record))
+        records.append(record | result_record(result))
+        if result.verdict.status == "failed":
+            logger.warning("Point %s failed: %s", record["key"], result.verdict.reason)
     workspace.stores["points"].write(batch.name, records)
-    for record in records:
-        if record["status"] == "failed":
-            logger.warning("Point %s failed: %s", record["key"], record["reason"])
     logger.info("Stored %s", dict(Counter(record["status"] for record in records)))
 
 
 def bound(workspace: Workspace, batch: Batch) -> None:
     """Store the flight bound of each scenario."""
-    from covertuav.bounds.flight import flight_bound
 
     def bounds(missing: dict[str, int], _: Journal) -> Iterator[Record]:
         for key, cell in track(missing.items(), "Bounding"):
-            began = time.process_time()
-            value = flight_bound(batch.study.scenario(cell))
+            began, value = time.process_time(), upper_bound(batch.study.scenario(cell), "flight")
             yield {"key": key, "upper_bound": value, "seconds": time.process_time() - began}
 
     workspace.stores["bounds"].write(batch.name, _resume(workspace, batch, bounds))
@@ -106,50 +117,41 @@ def bound(workspace: Workspace, batch: Batch) -> None:
 
 def simulate(workspace: Workspace, batch: Batch) -> None:
     """Store a simulation of each point's stored plan."""
-    from covertuav.storage.assessment import simulation_record
+    from covertuav.evaluation.simulation import simulate_plan  # Imports SciPy, which is slow.
 
     def simulations(missing: dict[str, int], _: Journal) -> Iterator[Record]:
-        assert batch.study.simulate is not None
+        settings = batch.study.simulate
+        assert settings is not None
         key_of = {key.partition("-")[0]: key for key in missing}
         for point in track(list(workspace.stores["points"].read(key_of)), "Simulating"):
-            began = time.process_time()
-            record = simulation_record(scenario_in(point), _plan_in(point), batch.study.simulate)
+            began, result = time.process_time(), result_in(point)
+            simulation = simulate_plan(result.scenario, *result.claim(), settings)
+            record = simulation_record(simulation, settings)
             yield record | {"key": key_of[point["key"]], "seconds": time.process_time() - began}
 
     workspace.stores["simulations"].write(batch.name, _resume(workspace, batch, simulations))
 
 
-@dataclass
-class _CellSolver:
-    """Solves cells in a child process, which loads each scheme once."""
-
-    study: Study
-    loaded: dict[str, Solver] = field(default_factory=dict)
-
-    def __call__(self, task: tuple[int, Floats]) -> Record | Death:
-        cell, start = task
-        scheme = self.study.scheme(cell)
-        if scheme.name not in self.loaded:
-            self.loaded[scheme.name] = load_solver(scheme)
-        # An own scheme that draws from a global generator must not depend on its batch.
-        random.seed(0)
-        np.random.seed(0)  # noqa: NPY002
-        try:
-            result = attempt(self.loaded[scheme.name], self.study.scenario(cell), start)
-        except MemoryError:
-            # What a built-in scheme needs is limited, but an own scheme may ask for any amount.
-            if not scheme.own:
-                raise
-            return Death("the scheme ran out of memory", from_outside=True)
+def _solve_cell(
+    study: Study, loaded: dict[str, Solver], task: tuple[int, Floats]
+) -> Attempt | Death:
+    """Run in a child process, which keeps each scheme that it has `loaded`."""
+    cell, start = task
+    scheme = study.scheme(cell)
+    if scheme.name not in loaded:
+        loaded[scheme.name] = load_solver(scheme)
+    # An own scheme that draws from a global generator must not depend on its batch.
+    random.seed(0)
+    np.random.seed(0)  # noqa: NPY002
+    try:
+        return attempt(loaded[scheme.name], study.scenario(cell), start)
+    except MemoryError:
+        # What a built-in scheme needs is limited, but an own scheme may ask for any amount.
+        if not scheme.own:
+            raise
+        return Death("the scheme ran out of memory", from_outside=True)
+    finally:
         sys.stdout.flush()
-        return self.record(cell, result)
-
-    def failure(self, cell: int, reason: str) -> Record:
-        return self.record(cell, Attempt(None, reason, 0.0))
-
-    def record(self, cell: int, result: Attempt) -> Record:
-        scheme = self.study.scheme(cell)
-        return attempt_record(self.study.scenario(cell), result, scheme.settings, scheme.version)
 
 
 def _resume(
@@ -186,11 +188,3 @@ def _whole(path: Path, batch: Batch) -> list[Record]:
     if [record["key"] for record in records] != batch.keys:
         raise InputError(f"{path} is damaged; run the workflow again")
     return records
-
-
-def _plan_in(point: Record) -> Plan:
-    """Return a point's plan, or a silent one, with nothing to simulate, if it has none."""
-    if solution := attempt_in(point).solution:
-        return solution.plan
-    slots = len(point["position"])
-    return Plan(np.zeros((slots, 2)), np.full(slots, SILENT), np.zeros(slots))

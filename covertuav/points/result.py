@@ -1,0 +1,59 @@
+"""From a scheme's attempt to a result, in a single solve and in a sweep alike."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from covertuav.config.studies import Bound
+from covertuav.evaluation.verdict import Verdict, judge
+from covertuav.model import air_gain, mean_outage_probability
+from covertuav.problem.plan import SILENT, Attempt, Plan, Solution, checked_plan
+from covertuav.problem.scenario import Scenario
+from covertuav.support.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """An attempt at a scenario, what it is credited with, and a rate that no plan exceeds."""
+
+    scenario: Scenario
+    attempt: Attempt
+    verdict: Verdict
+    upper_bound: float
+
+    def claim(self) -> tuple[Plan, Floats]:
+        """Return what a simulation checks: the plan and its rate in each slot, or else silence."""
+        if self.attempt.solution and self.verdict.evaluation:
+            return self.attempt.solution.plan, self.verdict.evaluation.rate
+        zeros = np.zeros(slots := self.scenario.n_slots)
+        return Plan(np.zeros((slots, 2)), np.full(slots, SILENT), zeros), zeros
+
+    def expected_outage(self) -> Floats:
+        """Return the outage probability in theory, for each slot in which a user sends."""
+        scenario, (plan, rate) = self.scenario, self.claim()
+        gain = air_gain(scenario, plan.position)[np.arange(scenario.n_slots), plan.scheduled_user]
+        signal_w, leak_w = scenario.user_power_w * gain, scenario.leakage * plan.an_power.clip(0)
+        outage = mean_outage_probability(rate, signal_w, leak_w, scenario.noise_w)
+        return np.where(plan.scheduled_user == SILENT, np.nan, outage)
+
+
+def assess(scenario: Scenario, attempt: Attempt, bound: Bound = "hover") -> Result:
+    """Evaluate an attempt's plan, and bound what any plan could achieve."""
+    return Result(scenario, attempt, judge(scenario, attempt), upper_bound(scenario, bound))
+
+
+def assess_plan(scenario: Scenario, plan: Plan) -> Result:
+    """Evaluate a plan from any source."""
+    return assess(scenario, Attempt(Solution(checked_plan(scenario, plan))))
+
+
+def upper_bound(scenario: Scenario, bound: Bound) -> float:
+    """Return the `hover` bound, or the `flight` bound, which is never higher."""
+    # The bounds load Numba and SciPy, which reading a result does not need.
+    if bound == "flight":
+        from covertuav.bounds.flight import flight_bound
+
+        return flight_bound(scenario)
+    from covertuav.bounds.hover import hover_bound
+
+    return hover_bound(scenario)

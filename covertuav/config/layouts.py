@@ -1,26 +1,30 @@
-"""Where a layout's users come from: the configuration itself, a file, or a random draw."""
+"""Where a layout's places come from: the configuration itself, a file, or a random draw."""
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from covertuav.config.section import Number, Section, Whole
-from covertuav.support.limits import MAX_USERS
+from covertuav.config.section import Number, Section, Whole, listed
+from covertuav.support.limits import MAX_USERS, MAX_WARDENS
 
 Coordinates = Literal["m", "km", "ft", "cm", "mm", "yd", "mi", "lat_lon", "lon_lat"]
 MAX_SIDE_M = 1e7
 
-#: The settings that each kind of source takes.
+_FOR_ANY_SOURCE = ("wardens", "warden_names", "weights", "power_dbm", "start", "end")
+#: The further settings that each kind of source takes.
 _SETTINGS = {
     "users": ("names", "coordinates"),
-    "file": ("coordinates", "columns", "encoding", "decimal", "sheet"),
+    "file": (
+        *("coordinates", "columns", "role_column", "weight_column", "power_column", "depot"),
+        *("ignore", "encoding", "decimal", "sheet"),
+    ),
     "random": (),
 }
 
 
 def _check_pair(value: Any) -> Any:
     if not isinstance(value, list | tuple) or len(value) != 2:
-        raise ValueError("each user must be a pair of numbers, [x, y]")
+        raise ValueError("each place must be a pair of numbers, [x, y]")
     return value
 
 
@@ -30,22 +34,50 @@ def _check_column(value: Any) -> Any:
     return value
 
 
+def _check_encoding(encoding: str) -> str:
+    try:
+        "x".encode(encoding)
+    except (LookupError, ValueError):
+        raise ValueError(
+            "this is no known text encoding; examples are cp1252, cp1250, gbk and shift_jis"
+        ) from None
+    return encoding
+
+
 Pair = Annotated[tuple[Number, Number], BeforeValidator(_check_pair)]
 Column = Annotated[int | str, BeforeValidator(_check_column)]
+Columns = Annotated[
+    tuple[Column, ...], BeforeValidator(listed, json_schema_input_type=list[int | str] | int | str)
+]
+
+
+class TableSettings(Section):
+    """What any table of the user's may need in order to be read."""
+
+    ignore: Columns | None = None
+    """Columns that are left unread on purpose, so that no message mentions them."""
+    encoding: Annotated[str, AfterValidator(_check_encoding)] | None = None
+    """The encoding of a text file that is not Unicode, such as cp1250, gbk or shift_jis."""
+    decimal: Literal[".", ","] | None = None
+    """A table's decimal mark, where a number such as 1,250 could be read in two ways."""
+    sheet: str | None = None
+    """The name of the worksheet, in a workbook that has several."""
 
 
 class RandomLayout(Section):
     """Users scattered over a square centred on the origin. The scenario's `seed` picks the draw."""
 
-    users: Whole = Field(ge=2, le=MAX_USERS)
-    """Number of users K."""
+    users: Whole = Field(ge=1, le=MAX_USERS)
+    """Number of users K, unless a study sets `n_users`."""
     side_m: Number = Field(ge=1, le=MAX_SIDE_M)
     """Side of the square."""
     min_separation_m: Number = Field(0, ge=0, le=1e8)
-    """Least distance between two users."""
+    """Least distance between two users, and between a user and a drawn warden."""
+    wardens: Whole = Field(0, ge=0, le=MAX_WARDENS)
+    """Number of outside wardens to draw. They do not change the users' draw."""
 
 
-class LayoutSource(Section):
+class LayoutSource(TableSettings):
     """One layout. Give exactly one of `users`, `file` and `random`."""
 
     users: tuple[Pair, ...] | None = None
@@ -56,27 +88,30 @@ class LayoutSource(Section):
     """A text table, xlsx, TSPLIB or GeoJSON file, relative to the configuration file."""
     random: RandomLayout | None = None
     """A random layout, drawn anew for each `seed`."""
+    wardens: tuple[Pair, ...] | None = None
+    """Outside wardens, who only listen, as a list of [x, y]."""
+    warden_names: tuple[str, ...] | None = None
+    """A label for each entry of `wardens`."""
+    weights: tuple[Number, ...] | None = None
+    """A weight for each user. The objective is the least of the users' rates over their weights."""
+    power_dbm: tuple[Number, ...] | None = None
+    """Each user's own power, in place of `user_power_dbm`."""
+    start: Pair | None = None
+    """Where the UAV is in the first slot. Without it, the path is closed and may start anywhere."""
+    end: Pair | None = None
+    """Where the UAV is in the last slot. The default is `start`."""
     coordinates: Coordinates | None = None
     """What each pair of numbers is: x and y in a unit of length, or degrees in the order named."""
     columns: tuple[Column, ...] | None = Field(None, min_length=2, max_length=3)
     """A table's two coordinate columns, then optionally its names: headings or numbers from 1."""
-    encoding: str | None = None
-    """The encoding of a text file that is not Unicode, such as cp1250, gbk or shift_jis."""
-    decimal: Literal[".", ","] | None = None
-    """A table's decimal mark, where a number such as 1,250 could be read in two ways."""
-    sheet: str | None = None
-    """The name of the worksheet, in a workbook that has several."""
-
-    @field_validator("encoding")
-    @classmethod
-    def _check_encoding(cls, encoding: str | None) -> str | None:
-        try:
-            "x".encode("utf-8" if encoding is None else encoding)
-        except (LookupError, ValueError):
-            raise ValueError(
-                "this is no known text encoding; examples are cp1252, cp1250, gbk and shift_jis"
-            ) from None
-        return encoding
+    role_column: Column | None = None
+    """The column or GeoJSON property that gives each place's role: user, warden, start or end."""
+    weight_column: Column | None = None
+    """The column or GeoJSON property with the users' weights; in TSPLIB, DEMAND_SECTION."""
+    power_column: Column | None = None
+    """The column or GeoJSON property with the users' powers, in dBm unless its heading says W."""
+    depot: bool | None = None
+    """Whether the depot of a TSPLIB file is the start and the end, and not a user."""
 
     @model_validator(mode="after")
     def _check_keys(self) -> Self:
@@ -88,6 +123,9 @@ class LayoutSource(Section):
                 + (" and ".join(f"`{kind}`" for kind in kinds) or "none")
             )
         for key in given:
-            if key not in (*kinds, *_SETTINGS[kinds[0]]):
+            if key not in (*kinds, *_FOR_ANY_SOURCE, *_SETTINGS[kinds[0]]):
                 raise ValueError(f"`{key}` does not apply to a layout given by `{kinds[0]}`")
+        for key, column in ("weights", "weight_column"), ("power_dbm", "power_column"):
+            if key in given and column in given:
+                raise ValueError(f"give `{key}` or `{column}`, not both")
         return self

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, JsonValue, field_validator
 
+from covertuav.config.cases import CaseSource
 from covertuav.config.fast import FastSettings
 from covertuav.config.parameters import Parameters
 from covertuav.config.psca import PscaSettings
@@ -67,14 +68,16 @@ def _switch(simulate: Any) -> Any:
 
 
 class StudySection(Section):
-    """A full grid of scenarios, each solved by every scheme."""
+    """A grid of scenarios, each solved by every scheme."""
 
     schemes: Names = Field(("fast",), min_length=1)
     """Any of `bm`, `psca`, `fast` and the entries under `schemes`."""
     scenario: Parameters = Parameters()
     """Keys that override the file's `scenario` in this study."""
+    cases: CaseSource = None
+    """Values that change together: a list of groups of scenario keys, or `{file: table.csv}`."""
     sweep: Sweep = Sweep()
-    """The axes of the grid."""
+    """The axes of the grid, which is crossed with the cases."""
     solvers: Solvers = Solvers()
     """Settings that override the file's `solvers` in this study."""
     bound: Bound = "hover"

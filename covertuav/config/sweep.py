@@ -6,11 +6,11 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, create_model, model_validator
 
-from covertuav.config.parameters import Parameters
+from covertuav.config.cases import STUDY_KEYS, StudyKeys
 from covertuav.config.section import Number, Section, Whole, listed
 from covertuav.support.limits import MAX_AXIS_VALUES
 
-Value = str | int | float
+Value = str | bool | int | float
 
 
 class Range(Section):
@@ -70,18 +70,22 @@ def _distinct(values: tuple[Value, ...]) -> tuple[Value, ...]:
 
 
 def _axis_of(key: str) -> Any:
-    field = Parameters.model_fields[key]
+    field = StudyKeys.model_fields[key]
     value: Any = field.rebuild_annotation()
-    written = list[value] | value if key == "layout" else list[value] | Range | value
+    numeric = field.annotation in (int, float)
+    written = list[value] | Range | value if numeric else list[value] | value
     return Annotated[
         tuple[value, ...],
-        BeforeValidator(_expand, json_schema_input_type=written),
+        BeforeValidator(_expand if numeric else listed, json_schema_input_type=written),
         AfterValidator(_distinct),
         Field(default=(), validate_default=False, description=field.description),
     ]
 
 
-_AXES: dict[str, Any] = {key: _axis_of(key) for key in Parameters.model_fields}
+_AXES: dict[str, Any] = {key: _axis_of(key) for key in STUDY_KEYS}
 Sweep = create_model(
-    "Sweep", __base__=Section, __doc__="A list or a range for any scenario key.", **_AXES
+    "Sweep",
+    __base__=Section,
+    __doc__="A list or a range for any scenario key, or n_users.",
+    **_AXES,
 )

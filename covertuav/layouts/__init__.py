@@ -1,4 +1,4 @@
-"""The users' positions: built in, listed, read from a file, or drawn at random."""
+"""Users, outside wardens and end points: built in, listed, read from a file, or drawn at random."""
 
 from covertuav.layouts.layout import PAPER_USERS, Layout
 from covertuav.layouts.reading import read_layout

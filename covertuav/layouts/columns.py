@@ -1,7 +1,8 @@
-"""Which columns of a table hold the coordinates and the names."""
+"""Which columns of a table hold the coordinates, the names and the rest."""
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from covertuav.config.layouts import LayoutSource
 from covertuav.layouts.headings import AXIS_PAIRS, axis_of, has_axes, name_heading
@@ -9,7 +10,7 @@ from covertuav.layouts.listing import DEGREES
 from covertuav.layouts.projection import looks_like_degrees
 from covertuav.support.errors import InputError
 from covertuav.tables import Table
-from covertuav.tables.spelling import has_headings, is_number, parse_number, shown
+from covertuav.tables.spelling import has_headings, is_number, letters, shown
 
 # What MATLAB, R and Excel put over columns that have no name.
 _PLACEHOLDER = re.compile(r"((var|v|col|column) ?\d+)?", re.IGNORECASE)
@@ -21,33 +22,52 @@ def is_header(cells: Sequence[str], source: LayoutSource) -> bool:
     return has_headings(wanted, cells) if wanted else has_axes(cells)
 
 
-def choose_columns(table: Table, source: LayoutSource) -> tuple[list[int], int | None]:
-    """Return the two coordinate columns, and the column of names if there is one."""
+class Columns(NamedTuple):
+    """What a table's columns hold. They are counted from 0, and None where there is none."""
+
+    pair: list[int]
+    name: int | None
+    role: int | None
+    weight: int | None
+    power: int | None
+
+
+def choose_columns(table: Table, source: LayoutSource) -> Columns:
+    """Find the columns that the settings name, and tell the rest by their headings or contents."""
+    asked = {key: getattr(source, key) for key in ("role_column", "weight_column", "power_column")}
+    extras = [
+        None if column is None else _find(table, column, key) for key, column in asked.items()
+    ]
+    taken = [column for column in extras if column is not None]
     if source.columns:
-        chosen = [_find(table, column) for column in source.columns]
-        if len(set(chosen)) < len(chosen):
-            raise InputError(f"{table.path}: `columns` gives the same column twice")
-        if len(chosen) == 3:
-            return chosen[:2], chosen[2]
+        chosen = [_find(table, column, "columns") for column in source.columns]
     elif _is_headed(table):
         chosen = _by_heading(table, source)
     else:
-        chosen = _by_content(table, source)
-    return chosen, _name_column(table, chosen)
+        chosen = _by_content(table, source, taken)
+    taken += chosen
+    if twice := [column for column in taken if taken.count(column) > 1]:
+        raise InputError(f"{table.path}: the settings ask for column {twice[0] + 1} twice")
+    name = chosen[2] if len(chosen) == 3 else _name_column(table, chosen, taken)
+    return Columns(chosen[:2], name, *extras)
 
 
 def _is_headed(table: Table) -> bool:
     return not all(map(_PLACEHOLDER.fullmatch, table.headings))
 
 
-def _find(table: Table, column: int | str) -> int:
+def _find(table: Table, column: int | str, key: str) -> int:
     if isinstance(column, int):
         found = [column - 1] if column <= len(table.headings) else []
     else:
-        found = table.headed(column)
+        # A unit in brackets, or in the row below, need not be repeated in the setting.
+        bare = [letters(re.split(r"[(\[]", heading)[0]) for heading in table.headings]
+        found = table.headed(column) or [
+            at for at, text in enumerate(bare) if text and text == letters(column)
+        ]
     if len(found) != 1:
         matches = f"{len(found)} of {shown(table.top.cells)} match"
-        raise table.error(table.top, f"`columns` asks for {column!r}, and {matches}")
+        raise table.error(table.top, f"`{key}` asks for {column!r}, and {matches}")
     return found[0]
 
 
@@ -62,12 +82,15 @@ def _by_heading(table: Table, source: LayoutSource) -> list[int]:
             f"the headings {shown(table.headings)} name {'more than one' if pairs else 'no'} pair "
             "of coordinates (x and y, or latitude and longitude); set `columns` to the two to use",
         )
-    return [axes.index(axis) for axis in pairs[0]]
+    columns = [axes.index(axis) for axis in pairs[0]]
+    # Degrees keep the file's order, which places in the configuration then follow.
+    return sorted(columns) if "lat" in pairs[0] else columns
 
 
-def _by_content(table: Table, source: LayoutSource) -> list[int]:
+def _by_content(table: Table, source: LayoutSource, taken: list[int]) -> list[int]:
     first = table.rows[0]
-    numeric = [at for at in range(len(first.cells)) if any(map(is_number, table.column(at)))]
+    free = [at for at in range(len(first.cells)) if at not in taken]
+    numeric = [at for at in free if any(map(is_number, table.column(at)))]
     if not table.header and first.texts in (("0", "1"), ("", "0", "1")):
         last = len(first.cells)
         raise table.error(
@@ -76,7 +99,7 @@ def _by_content(table: Table, source: LayoutSource) -> list[int]:
             f'`columns: [{last - 1}, {last}]` for a user or `columns: ["0", "1"]` for headings',
         )
     # If the first of two numeric columns counts the rows, they may be id and x beside a damaged y.
-    if len(numeric) == 2 and not (len(first.cells) > 2 and _counts(table, numeric[0])):
+    if len(numeric) == 2 and not (len(free) > 2 and table.counts_rows(numeric[0])):
         return numeric
     if len(numeric) == 3 and _holds_ids(table, numeric, source.decimal):
         return numeric[1:]
@@ -87,15 +110,9 @@ def _by_content(table: Table, source: LayoutSource) -> list[int]:
     )
 
 
-def _counts(table: Table, column: int) -> bool:
-    """Say whether a column numbers the rows, from 0 or from 1."""
-    values = [parse_number(cell, ".") for cell in table.column(column)]
-    return any(values == list(range(start, start + len(values))) for start in (0, 1))
-
-
 def _holds_ids(table: Table, numeric: list[int], decimal: str | None) -> bool:
     """Tell id, x, y from x, y, z: the first column counts the rows, or stands before degrees."""
-    if _counts(table, numeric[0]):
+    if table.counts_rows(numeric[0]):
         return True
     ids = [str(cell) for cell in table.column(numeric[0])]
     if len(set(ids)) < len(ids) or not all(map(str.isdigit, ids)):
@@ -104,9 +121,9 @@ def _holds_ids(table: Table, numeric: list[int], decimal: str | None) -> bool:
     return looks_like_degrees(pairs) and bool((pairs % 1 != 0).any(axis=0).all())
 
 
-def _name_column(table: Table, coordinates: list[int]) -> int | None:
+def _name_column(table: Table, coordinates: list[int], taken: list[int]) -> int | None:
     """Prefer a heading that says so, then distinct texts, then ids in front of the coordinates."""
-    others = [at for at in range(len(table.headings)) if at not in coordinates]
+    others = [at for at in range(len(table.headings)) if at not in taken]
     others = [at for at in others if any(cell != "" for cell in table.column(at))]
     if (headed := name_heading([table.headings[at] for at in others])) is not None:
         return others[headed]

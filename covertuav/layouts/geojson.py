@@ -1,17 +1,29 @@
 """Layouts in GeoJSON files."""
 
 import json
+import logging
 import re
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from covertuav.config.layouts import LayoutSource
 from covertuav.layouts.headings import name_heading
-from covertuav.layouts.listing import Listing, Place, warn_of_height
+from covertuav.layouts.listing import Listing, Place
+from covertuav.layouts.roles import (
+    in_dbm,
+    is_ignored,
+    most_places,
+    role_of,
+    warn_of_idle_values,
+    warn_of_unread,
+)
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_USERS
-from covertuav.tables.spelling import parse_number
+from covertuav.tables.spelling import letters, parse_number, shown
+
+logger = logging.getLogger(__name__)
 
 _MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
 
@@ -21,23 +33,42 @@ def is_json(text: str) -> bool:
     return bool(re.search(r'\A\s*(\{\s*["}]|\[\s*[\[{])|"coordinates"\s*:', text))
 
 
-def read_places(text: str, path: Path, coordinates: str | None) -> Listing:
-    """Read every Point and MultiPoint. `coordinates` overrides the standard's lon_lat."""
+class _Point(NamedTuple):
+    """A GeoJSON position, with its feature's name and properties."""
+
+    origin: str
+    position: Any
+    name: str
+    properties: dict[str, str]
+
+
+def read_places(text: str, path: Path, source: LayoutSource) -> Listing:
+    """Read every Point and MultiPoint. The `coordinates` setting overrides the standard's order."""
     try:
         # Numbers stay text, so that an id keeps its spelling and `true` is no coordinate.
         document = json.loads(text, parse_int=str, parse_float=str, object_pairs_hook=_unique_keys)
-        places = list(islice(_places(document, str(path), ""), MAX_USERS + 1))
+        points = list(islice(_points(document, str(path), "", {}), most_places(source) + 1))
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: this is not valid JSON: {error}") from None
-    if len(places) > MAX_USERS:
-        raise InputError(f"{path}: there are too many points; the limit is {MAX_USERS}")
-    if raised := [place for place in places if any(place.pair[2:])]:
-        warn_of_height(f"{raised[0].origin}: the third coordinate")
-    if document.get("crs") and not coordinates:
+    if len(points) > most_places(source):
+        raise InputError(f"{path}: there are too many points; the limit is {MAX_USERS} users")
+    keys = list(dict.fromkeys(key for point in points for key in point.properties))
+    role, weight, power = (
+        _property(keys, getattr(source, setting), setting, path)
+        for setting in ("role_column", "weight_column", "power_column")
+    )
+    places = [_place(point, role, weight, power) for point in points]
+    columns = {key: [point.properties.get(key, "") for point in points] for key in keys}
+    for key in filter(None, [weight, power]):
+        warn_of_idle_values(places, columns[key], key)
+    unread = {key: cells for key, cells in columns.items() if key not in (role, weight, power)}
+    warn_of_unread(unread.items(), path, source)
+    _warn_of_heights(points, source)
+    if document.get("crs") and not source.coordinates:
         places = _in_lon_lat(places, json.dumps(document["crs"]), path)
-    return Listing(places, coordinates or "lon_lat")
+    return Listing(places, source.coordinates or "lon_lat")
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -48,19 +79,21 @@ def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return members
 
 
-def _places(node: Any, origin: str, name: str) -> Iterator[Place]:
-    """Yield the places within a part of the document, each under its feature's name."""
+def _points(node: Any, origin: str, name: str, properties: dict[str, str]) -> Iterator[_Point]:
+    """Yield the points within a part of the document."""
     match node:
         case {"type": "Point", "coordinates": position}:
-            yield _place(position, origin, name)
+            yield _Point(origin, position, name, properties)
         case {"type": "MultiPoint", "coordinates": list(positions)}:
             for number, position in enumerate(positions, 1):
-                yield _place(position, f"{origin}, point {number}", name and f"{name} {number}")
+                numbered = name and f"{name} {number}"
+                yield _Point(f"{origin}, point {number}", position, numbered, properties)
         case {"type": "Feature", "geometry": geometry}:
-            yield from _places(geometry, origin, _name(node))
+            yield from _points(geometry, origin, _name(node), _properties(node))
         case {"type": str(kind)} if isinstance(node.get(_MEMBERS.get(kind)), list):
             for number, member in enumerate(node[_MEMBERS[kind]], 1):
-                yield from _places(member, f"{origin}, {_MEMBERS[kind]} entry {number}", name)
+                inner = f"{origin}, {_MEMBERS[kind]} entry {number}"
+                yield from _points(member, inner, name, properties)
         case _:
             kind = f"the type {node.get('type')!r} in " if isinstance(node, dict) else ""
             raise InputError(
@@ -69,19 +102,69 @@ def _places(node: Any, origin: str, name: str) -> Iterator[Place]:
             )
 
 
-def _place(position: Any, origin: str, name: str) -> Place:
-    match isinstance(position, list) and [parse_number(str(one), ".") for one in position[:3]]:
-        case [float(x), float(y), *height]:
-            return Place(origin, [x, y, *filter(None, height)], name)
-    raise InputError(f"{origin}: the coordinates {json.dumps(position)[:60]} are not two numbers")
-
-
 def _name(feature: dict[str, Any]) -> str:
     properties = feature.get("properties")
     members = {"id": feature.get("id")} | (properties if isinstance(properties, dict) else {})
     texts = {key: value for key, value in members.items() if isinstance(value, str)}
     index = name_heading(list(texts))
     return "" if index is None else list(texts.values())[index]
+
+
+def _properties(feature: dict[str, Any]) -> dict[str, str]:
+    """Return the properties as text."""
+    properties = feature.get("properties")
+    items = properties.items() if isinstance(properties, dict) else ()
+    return {key: "" if value is None else str(value).strip() for key, value in items}
+
+
+def _property(keys: list[str], asked: str | int | None, setting: str, path: Path) -> str | None:
+    """Return the property that a setting names, which must be spelled one way throughout."""
+    if asked is None:
+        return None
+    found = [key for key in keys if letters(key) == letters(str(asked))]
+    if len(found) != 1:
+        raise InputError(
+            f"{path}: `{setting}` asks for {asked!r}, and {len(found)} of the properties match: "
+            + (shown(found or keys) or "there are none")
+        )
+    return found[0]
+
+
+def _place(point: _Point, role: str | None, weight: str | None, power: str | None) -> Place:
+    origin, position = point.origin, point.position
+    numbers = isinstance(position, list) and [parse_number(str(one), ".") for one in position[:2]]
+    match numbers:
+        case [float(x), float(y)]:
+            place = Place(origin, (x, y), point.name)
+        case _:
+            written = json.dumps(position)[:60]
+            raise InputError(f"{origin}: the coordinates {written} are not two numbers")
+    if role:
+        place = place._replace(role=role_of(point.properties.get(role, ""), origin))
+    if weight and place.role == "user":
+        place = place._replace(weight=_number(point, weight))
+    if power and place.role == "user":
+        place = place._replace(power_dbm=in_dbm(_number(point, power), power, origin))
+    return place
+
+
+def _number(point: _Point, key: str) -> float:
+    text = point.properties.get(key, "")
+    # JSON has no thousands separators, so a comma in a quoted number may be a decimal mark.
+    if "," in text or (number := parse_number(text, ".")) is None:
+        problem = f"is {shown([text])}" if text else "is missing"
+        raise InputError(f"{point.origin}: {key!r} {problem}, and a user needs a number there")
+    return number
+
+
+def _warn_of_heights(points: list[_Point], source: LayoutSource) -> None:
+    raised = [one for one in points if one.position[2:] and parse_number(str(one.position[2]), ".")]
+    if raised and not is_ignored("z", source):
+        logger.warning(
+            "%s: the third coordinate is a height, which is not read: the model has level ground. "
+            "To hide this warning, list z under `ignore`.",
+            raised[0].origin,
+        )
 
 
 def _in_lon_lat(places: list[Place], crs: str, path: Path) -> list[Place]:
@@ -96,7 +179,7 @@ def _in_lon_lat(places: list[Place], crs: str, path: Path) -> list[Place]:
         undo = Transformer.from_crs(
             f"EPSG:{code and code[1]}", "EPSG:4326", always_xy=True
         ).transform
-        return [each._replace(pair=undo(*each.pair[:2], errcheck=True)) for each in places]
+        return [each._replace(pair=undo(*each.pair, errcheck=True)) for each in places]
     except ProjError:
         raise InputError(
             f"{path}: the crs {crs[:100]} is unknown or does not cover the points; set "

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from covertuav.tables.spelling import words
+from covertuav.tables.spelling import letters, words
 
 
 def _vocabulary(**spellings: str) -> dict[str, str]:
@@ -85,7 +85,7 @@ def has_unknown_unit(heading: str) -> bool:
 def name_heading(headings: Sequence[str]) -> int | None:
     """Return the index of the heading that most likely stands over the users' names."""
     endings = [words(heading)[-1:] for heading in headings]
-    compounds = [_NAME_COMPOUND.fullmatch("".join(words(heading))) for heading in headings]
+    compounds = [_NAME_COMPOUND.fullmatch(letters(heading)) for heading in headings]
     found = [endings.index((word,)) for word in _NAME_WORDS if (word,) in endings]
     found += [at for at, compound in enumerate(compounds) if compound and compound["name"]]
     found += [at for at, compound in enumerate(compounds) if compound]

@@ -1,14 +1,13 @@
 """What every reader returns: places as their source writes them, before any projection."""
 
-import logging
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from covertuav.support.arrays import Floats
+from covertuav.support.arrays import Booleans, Floats
 
-logger = logging.getLogger(__name__)
+Role = Literal["user", "warden", "start", "end"]
 
 DEGREES = ("lat_lon", "lon_lat")
 USUAL_COORDINATES = ("m", "km", "ft", *DEGREES)
@@ -19,13 +18,18 @@ class Place(NamedTuple):
 
     Attributes:
         origin: Where the source gives it, such as "site.csv, line 3", for messages.
-        pair: Its two numbers, in the source's unit and order. A height may follow them.
+        pair: Its two numbers, in the source's unit and order.
         name: Its label, if it has one.
+        weight: A user's weight, if the file gives weights.
+        power_dbm: A user's own power, if the file gives powers.
     """
 
     origin: str
     pair: Sequence[float]
     name: str = ""
+    role: Role = "user"
+    weight: float | None = None
+    power_dbm: float | None = None
 
     def __str__(self) -> str:
         return f"{self.origin}: ({self.pair[0]:.12g}, {self.pair[1]:.12g})"
@@ -48,9 +52,12 @@ class Listing(NamedTuple):
     @property
     def pairs(self) -> Floats:
         """The numbers of all places, shape (place, 2)."""
-        return np.array([place.pair[:2] for place in self.places], dtype=float)
+        return np.array([place.pair for place in self.places], dtype=float).reshape(-1, 2)
 
+    def of(self, role: Role) -> list[Place]:
+        """Return the places that have a role."""
+        return [place for place in self.places if place.role == role]
 
-def warn_of_height(origin: str) -> None:
-    """Say that a third coordinate, first seen at `origin`, is left out."""
-    logger.warning("%s is a height, which is not read: the model has level ground", origin)
+    def has(self, role: Role) -> Booleans:
+        """Say for each place whether it has a role."""
+        return np.array([place.role == role for place in self.places], dtype=bool)

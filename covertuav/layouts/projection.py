@@ -31,7 +31,9 @@ def to_metres(listing: Listing) -> tuple[Floats, str]:
     if listing.coordinates in DEGREES:
         return _project(listing, listing.coordinates)
     if listing.coordinates is None:
-        _check_not_degrees(listing)
+        # A lone user has no extent to judge by.
+        users = listing.of("user")
+        _check_not_degrees(listing._replace(places=users) if len(users) > 1 else listing)
     return listing.pairs * METRES_PER_UNIT[listing.coordinates or "m"], ""
 
 
@@ -76,22 +78,32 @@ def _check_not_degrees(listing: Listing) -> None:
 
 
 def _project(listing: Listing, order: str) -> tuple[Floats, str]:
-    """Project WGS 84 degrees to an azimuthal equidistant plane: x east, y north of the centroid."""
+    """Project WGS 84 degrees to an azimuthal equidistant plane, with x east and y north.
+
+    Its centre is that of the users alone, so that a further warden or an end moves none of them.
+    """
     from pyproj import Proj  # slow to import
 
-    may_be_lengths = "m" in listing.allowed
+    may_be_lengths, is_user = "m" in listing.allowed, listing.has("user")
     if not (on_earth := _on_earth(listing.pairs, order)).all():
+        stray = listing.places[on_earth.argmin()]
+        may_be_lengths &= stray.role == "user"
         raise InputError(
-            f"{listing.places[on_earth.argmin()]} is no place on Earth in the order {order}: "
+            f"{stray} is no place on Earth in the order {order}: "
             "latitudes run from -90 to 90 and longitudes from -180 to 360; check the value and "
-            + ("`coordinates`" if may_be_lengths else "the order of the two")
+            + ("`coordinates`" if may_be_lengths else "that the two are degrees in that order")
         )
     longitude, latitude = _lon_lat(listing.pairs, order)
-    lon_0, lat_0 = _centroid(longitude, latitude)
+    lon_0, lat_0 = _centroid(longitude[is_user], latitude[is_user])
     crs = f"+proj=aeqd +lat_0={lat_0:.6f} +lon_0={lon_0:.6f} +datum=WGS84 +units=m"
     # Rounding to micrometres keeps the last bits of PROJ's arithmetic out of a point's identity.
     positions = np.column_stack(Proj(crs)(longitude, latitude)).round(6) + 0.0
     radius_m = np.linalg.norm(positions, axis=1)
+    if radius_m.max() > _TRUE_RADIUS_M > radius_m[is_user].max():
+        raise InputError(
+            f"{listing.places[radius_m.argmax()]} is {radius_m.max() / 1000:.0f} km from the "
+            f"users; give it as they are given, in degrees and in the order {order}"
+        )
     if radius_m.max() > _TRUE_RADIUS_M:
         logger.warning(
             "%s is %.0f km from the layout's centre, too far for a plane to keep distances true%s",

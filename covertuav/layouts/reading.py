@@ -1,51 +1,73 @@
-"""From a layout's entry in the configuration to its users."""
+"""From a layout's entry in the configuration to its places in metres."""
 
-import re
-import unicodedata
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+
+import numpy as np
 
 from covertuav.config.layouts import LayoutSource
 from covertuav.layouts import geojson, tabular, tsplib
 from covertuav.layouts.layout import Layout
-from covertuav.layouts.listing import Listing, Place
+from covertuav.layouts.listing import Listing, Place, Role
 from covertuav.layouts.projection import to_metres
-from covertuav.layouts.scatter import draw_users
-from covertuav.problem.scenario import checked_users, default_names
+from covertuav.layouts.scatter import check_room
+from covertuav.problem import checks
+from covertuav.problem.names import default_names
+from covertuav.support.arrays import Floats
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_USERS
 from covertuav.support.paths import user_path
 from covertuav.tables import read_contents
-
-# White space, control characters and the halves of surrogate pairs, which no file format can hold.
-_UNPRINTABLE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff]+")
+from covertuav.tables.spelling import one_line
 
 
 def read_layout(source: LayoutSource, folder: Path) -> Layout:
     """Return the layout that an entry describes. Its `file` is relative to `folder`."""
+    inline = list(_inline_places(source))
     if source.random:
-        draw_users(source.random, 0)  # Whether a layout can be placed is the same for any seed.
-        return Layout(random=source.random)
+        check_room(source.random)
+        return _layout(Listing(inline, "m"), source)
     if source.file is None:
-        places = [Place(f"user {user}", pair) for user, pair in enumerate(source.users or (), 1)]
-        return _layout(Listing(places, source.coordinates), source.names or (), "")
+        return _layout(Listing(inline, source.coordinates), source)
     path = folder / user_path(source.file)
     listing = _read_file(path, source)
-    return _layout(listing, tuple(place.name for place in listing.places), f"{path}: ")
+    try:
+        return _layout(listing._replace(places=listing.places + inline), source, path)
+    except InputError as error:
+        named = str(error).startswith(str(path))
+        raise error if named else InputError(f"{path}: {error}") from None
+
+
+def _inline_places(source: LayoutSource) -> Iterator[Place]:
+    groups: list[tuple[Role, Sequence[Sequence[float]], Sequence[str]]] = [
+        ("user", source.users or (), source.names or ()),
+        ("warden", source.wardens or (), source.warden_names or ()),
+    ]
+    for role, pairs, names in groups:
+        if names and len(names) != len(pairs):
+            raise InputError(f"{len(names)} names were given for {len(pairs)} {role}s")
+        for index, pair in enumerate(pairs):
+            yield Place(f"{role} {index + 1}", pair, names[index] if names else "", role)
+    if source.start:
+        yield Place("`start`", source.start, role="start")
+    if source.end:
+        yield Place("`end`", source.end, role="end")
 
 
 def _read_file(path: Path, source: LayoutSource) -> Listing:
     """Tell the format by the contents, since names such as .txt and .dat say little."""
     contents = read_contents(path, source.encoding)
     if isinstance(contents, bytes):
-        _refuse_settings(source, path, "a workbook", "encoding")
+        _refuse_settings(source, path, "a workbook", "encoding", "depot")
     elif geojson.is_json(contents):
-        _refuse_settings(source, path, "GeoJSON", "columns", "decimal", "sheet")
-        return geojson.read_places(contents, path, source.coordinates)
+        _refuse_settings(source, path, "GeoJSON", "columns", "decimal", "sheet", "depot")
+        return geojson.read_places(contents, path, source)
     elif tsplib.is_tsplib(contents):
-        _refuse_settings(source, path, "TSPLIB", "columns", "decimal", "sheet")
-        return tsplib.read_places(contents, path, source.coordinates)
+        foreign = "columns", "decimal", "sheet", "role_column", "power_column"
+        _refuse_settings(source, path, "TSPLIB", *foreign)
+        return tsplib.read_places(contents, path, source)
     else:
-        _refuse_settings(source, path, "a text table", "sheet")
+        _refuse_settings(source, path, "a text table", "sheet", "depot")
     return tabular.read_places(contents, path, source)
 
 
@@ -54,22 +76,75 @@ def _refuse_settings(source: LayoutSource, path: Path, kind: str, *keys: str) ->
         raise InputError(f"{path}: `{given[0]}` does not apply to {kind}")
 
 
-def _layout(listing: Listing, names: tuple[str, ...], prefix: str) -> Layout:
-    count = len(listing.places)
-    if not 2 <= count <= MAX_USERS:
-        raise InputError(f"{prefix}a layout needs 2 to {MAX_USERS} users, and this has {count}")
-    users, crs = to_metres(listing)
-    names = _labels(names)
-    try:
-        return Layout(users=checked_users(users, names).tolist(), names=names, crs=crs)
-    except InputError as error:
-        raise InputError(f"{prefix}{error}") from None
+def _layout(listing: Listing, source: LayoutSource, path: Path | None = None) -> Layout:
+    """Sort the places by role, and check all that a scenario would."""
+    users, wardens = listing.of("user"), listing.of("warden")
+    random = source.random
+    n_users, n_wardens = (random.users, random.wardens) if random else (len(users), 0)
+    n_wardens += len(wardens)
+    if not n_users:
+        raise InputError(f"a layout needs 2 to {MAX_USERS} users, and this has 0")
+    if n_users == 1 and not n_wardens:
+        raise InputError(
+            f"a layout needs 2 to {MAX_USERS} users, or one and an outside warden, and this has 1"
+        )
+    positions, crs = to_metres(listing)
+    names, warden_names = _names(users, n_users, "U"), _names(wardens, n_wardens, "W")
+    # The checks quote a name, which leads to the culprit only together with its line.
+    culprits = _with_origins(names, users, path)
+    if not random:
+        checks.checked_users(positions[listing.has("user")], culprits, n_wardens)
+    fixed_wardens = positions[listing.has("warden")]
+    checks.checked_wardens(
+        np.pad(fixed_wardens, [(0, n_wardens - len(wardens)), (0, 0)]),
+        _with_origins(warden_names, wardens, path),
+    )
+    start, end = checks.checked_ends(
+        _only(listing, positions, "start"), _only(listing, positions, "end")
+    )
+    weights = _by_user(source.weights, [user.weight for user in users])
+    power_dbm = _by_user(source.power_dbm, [user.power_dbm for user in users])
+    weighted = (checks.checked_weights(weights, culprits) != 1).any()
+    checks.checked_powers(power_dbm, culprits)
+    return Layout(
+        users=positions[listing.has("user")].tolist(),
+        names=() if names == default_names(n_users) else names,
+        crs=crs,
+        wardens=fixed_wardens.tolist(),
+        warden_names=() if warden_names == default_names(n_wardens, "W") else warden_names,
+        weights=weights if weighted else None,
+        power_dbm=power_dbm,
+        start=None if start is None else start.tolist(),
+        end=None if end is None else end.tolist(),
+        random=random,
+    )
 
 
-def _labels(names: tuple[str, ...]) -> tuple[str, ...]:
-    """Put each name on one line, and give a user without one the default."""
-    tidy = [_UNPRINTABLE.sub(" ", unicodedata.normalize("NFC", name)).strip() for name in names]
-    if not any(tidy):
-        return ()
-    defaults = default_names(len(tidy))
-    return tuple(name or default for name, default in zip(tidy, defaults, strict=True))
+def _names(places: list[Place], count: int, letter: str) -> tuple[str, ...]:
+    """Return `count` names on one line each: the places' own, or else the defaults."""
+    own = {index: one_line(place.name) for index, place in enumerate(places)}
+    return tuple(own.get(index) or name for index, name in enumerate(default_names(count, letter)))
+
+
+def _with_origins(names: Sequence[str], places: list[Place], path: Path | None) -> Sequence[str]:
+    if path is None:
+        return names
+    origins = (place.origin.removeprefix(f"{path}, ") for place in places)
+    return [f"{name} ({origin})" for name, origin in zip(names, origins, strict=True)]
+
+
+def _only(listing: Listing, positions: Floats, role: Role) -> Floats | None:
+    """Return the position of the start or of the end, if there is one."""
+    places = listing.of(role)
+    if len(places) > 1:
+        raise InputError(
+            f"{places[0].origin} and {places[1].origin} both give the {role}; keep one"
+        )
+    return positions[listing.has(role)][0] if places else None
+
+
+def _by_user(listed: Sequence[float] | None, in_file: list[float | None]) -> list[float] | None:
+    """Return the values of the configuration, or else those of the file, which has all or none."""
+    if listed is not None:
+        return list(listed)
+    return [value for value in in_file if value is not None] or None

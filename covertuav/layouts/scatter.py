@@ -11,13 +11,13 @@ from random import Random
 import numpy as np
 
 from covertuav.config.layouts import MAX_SIDE_M, RandomLayout
-from covertuav.problem.scenario import MIN_SEPARATION_M
+from covertuav.problem.checks import MIN_SEPARATION_M
 from covertuav.support.arrays import Floats
 from covertuav.support.errors import InputError
 
 Position = tuple[float, float]
 
-_TRIES_PER_USER = 200
+_TRIES_PER_PLACE = 200
 _SHAKES = 60
 
 
@@ -27,8 +27,34 @@ def draw_users(spec: RandomLayout, seed: int) -> Floats:
     Each user in turn is drawn uniformly from the room that the others leave. If that runs out, the
     users start on a lattice instead and make random moves that keep their separation.
     """
-    separation_m = max(spec.min_separation_m, MIN_SEPARATION_M)
-    spacing, nodes = _widest_lattice(spec.users)
+    check_room(spec)
+    rng, separation_m = Random(seed), _separation_m(spec)
+    return np.array(_throw(spec, separation_m, rng) or _shake(spec, separation_m, rng))
+
+
+def draw_wardens(spec: RandomLayout, users: Floats, seed: int) -> list[list[float]]:
+    """Return the positions of the outside wardens, each at the users' separation from every user.
+
+    They have a random stream of their own, so they move no user. Where the users leave no room, the
+    square grows until there is some.
+    """
+    wardens: list[list[float]] = []
+    if not spec.wardens:
+        return wardens
+    rng, side_m, separation_m = Random(f"wardens {seed}"), spec.side_m, _separation_m(spec)
+    while len(wardens) < spec.wardens:
+        if position := _clear_position(side_m, users.tolist(), separation_m, rng):
+            wardens.append(list(position))
+        else:
+            side_m += separation_m
+    return wardens
+
+
+def check_room(spec: RandomLayout) -> None:
+    """Refuse users that not even the roomiest lattice keeps apart, and say what would fit."""
+    if spec.users == 1:
+        return
+    separation_m, (spacing, _) = _separation_m(spec), _widest_lattice(spec.users)
     if separation_m > spacing * spec.side_m:
         # Both suggestions are rounded to the safe side, so that they pass this very test.
         narrower_m = math.floor(100 * spacing * spec.side_m) / 100
@@ -40,28 +66,35 @@ def draw_users(spec: RandomLayout, seed: int) -> Floats:
             f"{spec.side_m:g} m; lower min_separation_m to {narrower_m:.12g}"
             + (f" or raise side_m to {wider_m}" if wider_m <= MAX_SIDE_M else "")
         )
-    rng = Random(seed)
-    return np.array(_throw(spec, separation_m, rng) or _shake(nodes, spec, separation_m, rng))
+
+
+def _separation_m(spec: RandomLayout) -> float:
+    return max(spec.min_separation_m, MIN_SEPARATION_M)
 
 
 def _throw(spec: RandomLayout, separation_m: float, rng: Random) -> list[Position] | None:
-    """Draw each user until it lands clear of the others. Return None if one never does."""
+    """Draw each user clear of the earlier ones. Return None if one finds no room."""
     placed: list[Position] = []
     for _ in range(spec.users):
-        for _ in range(_TRIES_PER_USER):
-            x, y = (rng.random() - 0.5) * spec.side_m, (rng.random() - 0.5) * spec.side_m
-            if _is_clear(x, y, placed, separation_m):
-                placed.append((x, y))
-                break
-        else:
+        if not (position := _clear_position(spec.side_m, placed, separation_m, rng)):
             return None
+        placed.append(position)
     return placed
 
 
-def _shake(
-    nodes: tuple[Position, ...], spec: RandomLayout, separation_m: float, rng: Random
-) -> list[Position]:
+def _clear_position(
+    side_m: float, others: list[Position], separation_m: float, rng: Random
+) -> Position | None:
+    for _ in range(_TRIES_PER_PLACE):
+        x, y = (rng.random() - 0.5) * side_m, (rng.random() - 0.5) * side_m
+        if _is_clear(x, y, others, separation_m):
+            return x, y
+    return None
+
+
+def _shake(spec: RandomLayout, separation_m: float, rng: Random) -> list[Position]:
     """Put the users on lattice nodes, and then move each in turn wherever it stays clear."""
+    _, nodes = _widest_lattice(spec.users)
     chosen = sorted(nodes, key=lambda _: rng.random())[: spec.users]
     placed = [(x * spec.side_m, y * spec.side_m) for x, y in chosen]
     for _ in range(_SHAKES * spec.users):

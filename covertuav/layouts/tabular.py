@@ -2,18 +2,25 @@
 
 import logging
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
 from covertuav.config.layouts import LayoutSource
-from covertuav.layouts.columns import choose_columns, is_header
-from covertuav.layouts.headings import axis_of, has_unknown_unit, is_height, units_in
-from covertuav.layouts.listing import DEGREES, USUAL_COORDINATES, Listing, Place, warn_of_height
-from covertuav.support.limits import MAX_USERS
+from covertuav.layouts.columns import Columns, choose_columns, is_header
+from covertuav.layouts.headings import axis_of, has_unknown_unit, units_in
+from covertuav.layouts.listing import DEGREES, USUAL_COORDINATES, Listing, Place
+from covertuav.layouts.roles import (
+    in_dbm,
+    most_places,
+    role_of,
+    warn_of_idle_values,
+    warn_of_unread,
+)
 from covertuav.tables import Table, parse_table
-from covertuav.tables.spelling import Cell, Row, parse_number, shown, words
+from covertuav.tables.spelling import Cell, Row, shown, words
 
 logger = logging.getLogger(__name__)
 
@@ -27,23 +34,52 @@ _ANGLE = re.compile(
 
 
 def read_places(contents: str | bytes, path: Path, source: LayoutSource) -> Listing:
-    """Read one user a row."""
-    table = parse_table(contents, path, partial(is_header, source=source), MAX_USERS, source.sheet)
-    columns, name_column = choose_columns(table, source)
-    coordinates = _coordinates(table, columns, source)
+    """Read one place a row."""
+    header_test = partial(is_header, source=source)
+    table = parse_table(contents, path, header_test, most_places(source), source.sheet)
+    columns = choose_columns(table, source)
+    pair, coordinates = columns.pair, _coordinates(table, columns.pair, source)
     if coordinates in DEGREES:
-        axes = dict(zip(columns, coordinates.split("_"), strict=True))
-        table = _with_decimal_degrees(table, axes)
-    pairs = table.numbers(columns, source.decimal).tolist()
+        table = _with_decimal_degrees(table, dict(zip(pair, coordinates.split("_"), strict=True)))
+        # The headings tell the file's order. The setting tells that of the configuration's places.
+        if source.coordinates not in (None, coordinates):
+            pair, coordinates = pair[::-1], source.coordinates
+    pairs = table.numbers(pair, source.decimal).tolist()
+    places = [_place(table, row, one, columns) for row, one in zip(table.rows, pairs, strict=True)]
+    for row, weight in _users_numbers(table, places, columns.weight, pair, source.decimal):
+        places[row] = places[row]._replace(weight=weight)
+    for row, power in _users_numbers(table, places, columns.power, pair, source.decimal):
+        assert columns.power is not None
+        power_dbm = in_dbm(power, table.headings[columns.power], places[row].origin)
+        places[row] = places[row]._replace(power_dbm=power_dbm)
     _warn_of_comment_marks(table)
-    _warn_of_heights(table, [*columns, name_column])
-    places = [
-        Place(
-            f"{path}, line {row.line}", pair, "" if name_column is None else row.texts[name_column]
-        )
-        for row, pair in zip(table.rows, pairs, strict=True)
-    ]
-    return Listing(places, coordinates, _allowed(table, columns))
+    read = {*pair, columns.role, columns.weight, columns.power}
+    unread = [at for at in range(len(table.headings)) if at not in read]
+    warn_of_unread(
+        [(table.headings[at] or at + 1, table.column(at)) for at in unread], path, source
+    )
+    return Listing(places, coordinates, _allowed(table, pair))
+
+
+def _place(table: Table, row: Row, pair: list[float], columns: Columns) -> Place:
+    origin = f"{table.path}, line {row.line}"
+    name, role = ("" if at is None else row.texts[at] for at in (columns.name, columns.role))
+    return Place(origin, pair, name, role_of(role, origin))
+
+
+def _users_numbers(
+    table: Table, places: list[Place], column: int | None, pair: list[int], decimal: str | None
+) -> Iterable[tuple[int, float]]:
+    """Return each user's row, with its number in a column that other places may leave empty."""
+    rows = [row for row, place in enumerate(places) if place.role == "user"]
+    if column is None or not rows:
+        return ()
+    warn_of_idle_values(
+        places, table.column(column), table.headings[column] or f"column {column + 1}"
+    )
+    users = replace(table, rows=tuple(table.rows[row] for row in rows))
+    # The coordinates help to settle the decimal mark.
+    return zip(rows, users.numbers([column, *pair], decimal)[:, 0].tolist(), strict=True)
 
 
 def _allowed(table: Table, columns: list[int]) -> tuple[str, ...]:
@@ -120,13 +156,6 @@ def _angle(cell: Cell, axis: str | None) -> Cell:
         float((match[part] or "0").replace(",", ".")) for part in ("degrees", "minutes", "seconds")
     )
     return (degrees + minutes / 60 + seconds / 3600) * (-1 if side in ("-", "S", "W") else 1)
-
-
-def _warn_of_heights(table: Table, used: list[int | None]) -> None:
-    for column, heading in enumerate(table.headings):
-        heights = (parse_number(cell, mark) for cell in table.column(column) for mark in ".,")
-        if column not in used and is_height(heading) and any(heights):
-            warn_of_height(f"{table.path}, column {heading!r}")
 
 
 def _warn_of_comment_marks(table: Table) -> None:

@@ -3,12 +3,16 @@
 import logging
 import math
 import re
+from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
+from covertuav.config.layouts import LayoutSource
 from covertuav.layouts.listing import Listing, Place
+from covertuav.layouts.roles import is_ignored, most_places
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_USERS
-from covertuav.tables.spelling import parse_number, shown
+from covertuav.tables.spelling import letters, parse_number, shown
 
 logger = logging.getLogger(__name__)
 
@@ -20,40 +24,30 @@ def is_tsplib(text: str) -> bool:
     return bool(re.search(r"(?m)^[ \t]*(EDGE_WEIGHT_TYPE|NODE_COORD_SECTION)\b", text))
 
 
-def read_places(text: str, path: Path, coordinates: str | None) -> Listing:
-    """Read the NODE_COORD_SECTION. The nodes' numbers become their names."""
-    kind = _keyword(text, "EDGE_WEIGHT_TYPE")
+def read_places(text: str, path: Path, source: LayoutSource) -> Listing:
+    """Read the nodes, whose numbers become their names, and the depot and demands if asked to."""
+    kind, coordinates = _keyword(text, "EDGE_WEIGHT_TYPE"), source.coordinates
     if kind not in _TYPES:
         raise InputError(f"{path}: EDGE_WEIGHT_TYPE is {kind!r}; allowed are {', '.join(_TYPES)}")
     if kind == "GEO" and coordinates not in (None, "lat_lon"):
         raise InputError(f"{path}: EDGE_WEIGHT_TYPE GEO contradicts `coordinates: {coordinates}`")
-    head, _, section = text.partition("NODE_COORD_SECTION")
-    places: list[Place] = []
-    for line, content in enumerate(section.split("\n")[1:], head.count("\n") + 2):
-        if not (cells := content.split()):
-            continue
-        if re.fullmatch(r"EOF|\w+_SECTION:?", cells[0]):
-            break
-        if len(places) == MAX_USERS:
-            raise InputError(f"{path}: there are too many nodes; the limit is {MAX_USERS}")
-        places.append(_node(cells, f"{path}, line {line}", kind))
+    rows = islice(_section(text, path, "NODE_COORD_SECTION"), most_places(source) + 1)
+    places = [_node(origin, cells, kind) for origin, cells in rows]
+    if len(places) > most_places(source):
+        raise InputError(f"{path}: there are too many nodes; the limit is {MAX_USERS} users")
     if (dimension := _keyword(text, "DIMENSION")) not in ("", str(len(places))):
         raise InputError(
             f"{path}: DIMENSION is {dimension}, but NODE_COORD_SECTION has {len(places)} nodes"
         )
-    for other in re.findall(r"(?m)^[ \t]*(?!NODE_COORD_)(\w+_SECTION)\b", text):
-        depot = ", so the depot is a user like any other" if other == "DEPOT_SECTION" else ""
-        logger.warning("%s: %s is not read%s", path, other, depot)
-    return (
-        Listing(places, "lat_lon", ("lat_lon",)) if kind == "GEO" else Listing(places, coordinates)
-    )
-
-
-def _node(cells: list[str], origin: str, kind: str) -> Place:
-    match [parse_number(cell, ".") for cell in cells[1:4]]:
-        case [float(x), float(y)]:
-            return Place(origin, (_degrees(x), _degrees(y)) if kind == "GEO" else (x, y), cells[0])
-    raise InputError(f"{origin}: {shown(cells)} is not a node, x and y")
+    if source.depot:
+        depot = _depot(text, path, places)
+        places[depot] = places[depot]._replace(role="start")
+    if source.weight_column is not None:
+        places = _with_demands(text, path, places, source.weight_column)
+    _warn_of_unread_sections(text, path, source)
+    if kind == "GEO":
+        return Listing(places, "lat_lon", ("lat_lon",))
+    return Listing(places, coordinates)
 
 
 def _keyword(text: str, keyword: str) -> str:
@@ -61,7 +55,79 @@ def _keyword(text: str, keyword: str) -> str:
     return found[1] if found else ""
 
 
+def _section(text: str, path: Path, name: str) -> Iterator[tuple[str, list[str]]]:
+    """Yield the origin and the cells of each line in a section."""
+    head, _, section = text.partition(name)
+    for line, content in enumerate(section.split("\n")[1:], head.count("\n") + 2):
+        if cells := content.split():
+            if re.fullmatch(r"EOF|\w+_SECTION:?", cells[0]):
+                return
+            yield f"{path}, line {line}", cells
+
+
+def _node(origin: str, cells: list[str], kind: str) -> Place:
+    match [parse_number(cell, ".") for cell in cells[1:4]]:
+        case [float(x), float(y)]:
+            return Place(origin, (_degrees(x), _degrees(y)) if kind == "GEO" else (x, y), cells[0])
+    raise InputError(f"{origin}: {shown(cells)} is not a node, x and y")
+
+
 def _degrees(angle: float) -> float:
     """Return decimal degrees. GEO files write 38°24′ as 38.24."""
     fraction, degrees = math.modf(angle)
     return degrees + fraction * 100 / 60
+
+
+def _depots(text: str, path: Path) -> list[tuple[str, str]]:
+    """Return the origin and the node of each depot. The list ends with -1."""
+    rows = _section(text, path, "DEPOT_SECTION")
+    return [(origin, node) for origin, cells in rows for node in cells if node != "-1"]
+
+
+def _depot(text: str, path: Path, places: list[Place]) -> int:
+    if len(depots := _depots(text, path)) != 1:
+        raise InputError(
+            f"{path}: `depot: true` needs one node in DEPOT_SECTION, and there are {len(depots)}; "
+            "give `start` instead"
+        )
+    (origin, node), nodes = depots[0], [place.name for place in places]
+    if nodes.count(node) != 1:
+        raise InputError(f"{origin}: the depot {node!r} is not one node of NODE_COORD_SECTION")
+    return nodes.index(node)
+
+
+def _with_demands(text: str, path: Path, places: list[Place], column: str | int) -> list[Place]:
+    if letters(str(column)) not in ("demand", "demandsection"):
+        raise InputError(f"{path}: in TSPLIB, `weight_column` can only be DEMAND_SECTION")
+    demands: dict[str, float] = {}
+    for origin, cells in _section(text, path, "DEMAND_SECTION"):
+        demand = parse_number(cells[1], ".") if len(cells) == 2 else None
+        if demand is None or cells[0] in demands:
+            raise InputError(f"{origin}: {shown(cells)} is not a further node and its demand")
+        demands[cells[0]] = demand
+    if lacking := [one for one in places if one.role == "user" and not demands.get(one.name)]:
+        raise InputError(
+            f"{lacking[0].origin}: DEMAND_SECTION gives node {lacking[0].name} no demand, and a "
+            "weight must be positive; if it is the depot, set `depot: true`"
+        )
+    return [place._replace(weight=demands.get(place.name)) for place in places]
+
+
+def _warn_of_unread_sections(text: str, path: Path, source: LayoutSource) -> None:
+    sections = set(re.findall(r"(?m)^[ \t]*(\w+_SECTION)\b", text))
+    if source.depot is None and (depots := _depots(text, path)):
+        logger.warning(
+            "%s: the depot is read as a user; set `depot: false` to keep it so%s",
+            depots[0][0],
+            ", or `depot: true` to start and end there" if len(depots) == 1 else "",
+        )
+    read = {"NODE_COORD_SECTION", "DEPOT_SECTION", source.weight_column and "DEMAND_SECTION"}
+    for section in sorted(sections - read):
+        if not is_ignored(section, source):
+            logger.warning(
+                "%s: %s is not read%s. To hide this warning, list it under `ignore`.",
+                path,
+                section,
+                f"; `weight_column: {section}` takes it for weights"
+                * (section == "DEMAND_SECTION"),
+            )

@@ -2,21 +2,26 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from covertuav.problem.scenario import with_names
+from covertuav.model.energy import path_energy
+from covertuav.problem.names import with_names
+from covertuav.problem.status import stated_reason
 from covertuav.storage.netcdf import annotated
 from covertuav.storage.records import Record, package_versions
 from covertuav.storage.store import Store
 from covertuav.summary.statistics import over_seeds
 from covertuav.sweep.study import Study
 
-_COLUMNS: dict[str, Any] = {
+_Columns = dict[str, np.ndarray]
+
+_TYPES: dict[str, Any] = {
     "min_rate": float,
     "upper_bound": float,
     "status": object,
@@ -24,6 +29,7 @@ _COLUMNS: dict[str, Any] = {
     "converged": np.int8,
     "mean_an_power": float,
     "path_length": float,
+    "flight_energy": float,
     "reason": object,
     "key": object,
 }
@@ -37,28 +43,22 @@ _WORST: dict[str, Callable[..., Any]] = {
 
 def summarise(study: Study, results: Path) -> xr.Dataset:
     """Return the summary of a study whose records are all in the store."""
-    columns = _gather(Store(results, "points"), study.point_keys, _COLUMNS)
+    columns = _points(study, Store(results, "points"))
     if study.bound_keys:
-        flight = _gather(Store(results, "bounds"), study.bound_keys, {"upper_bound": float})
+        bounds = Store(results, "bounds").read(study.bound_keys, ["key", "upper_bound"])
+        flight = _gather(bounds, study.bound_keys, {"upper_bound": float})
         columns["upper_bound"] = np.minimum(columns["upper_bound"], flight["upper_bound"])
     if study.simulation_keys:
-        types = dict.fromkeys(_WORST, float)
-        columns |= _gather(Store(results, "simulations"), study.simulation_keys, types, _worst)
+        simulations = Store(results, "simulations").read(study.simulation_keys, ["key", *_WORST])
+        worst = map(_worst, simulations)
+        columns |= _gather(worst, study.simulation_keys, dict.fromkeys(_WORST, float))
+    columns["reason"] = _reasons(study, columns)
 
-    layouts = study.values("layout")
-    for layout, reasons in zip(layouts, columns["reason"].reshape(len(layouts), -1), strict=True):
-        if names := study.layouts[layout].names:
-            reasons[:] = [reason and with_names(reason, names) for reason in reasons]
-
-    coordinates = {key: list(values) for key, values in study.coordinates.items()}
-    shape = list(map(len, coordinates.values()))
-    users = [study.layouts[layout].n_users for layout in layouts]
+    dimensions = list(study.coordinates)
+    shape = list(map(len, study.coordinates.values()))
     summary = xr.Dataset(
-        {name: (list(coordinates), column.reshape(shape)) for name, column in columns.items()},
-        coords={
-            **coordinates,
-            "n_users": ("layout", users) if "layout" in study.axes else users[0],
-        },
+        {name: (dimensions, column.reshape(shape)) for name, column in columns.items()},
+        coords=_coordinates(study),
         attrs=_attributes(study),
     )
     if "seed" in study.axes:
@@ -66,38 +66,74 @@ def summarise(study: Study, results: Path) -> xr.Dataset:
     return annotated(summary)
 
 
-def _gather(
-    store: Store,
-    keys: list[str],
-    types: Mapping[str, Any],
-    condense: Callable[[Record], Record] = dict,
-) -> dict[str, np.ndarray]:
+def _gather(records: Iterable[Record], keys: list[str], types: Mapping[str, Any]) -> _Columns:
+    """Return columns with an entry for each cell. Several cells may share a record."""
     cells = defaultdict(list)
     for cell, key in enumerate(keys):
         cells[key].append(cell)
     columns = {name: np.empty(len(keys), kind) for name, kind in types.items()}
-    for record in store.read(cells, list({"key": None, **types})):
-        values = condense(record)
+    for record in records:
         for cell in cells[record["key"]]:
             for name, column in columns.items():
-                column[cell] = values[name]
+                column[cell] = record[name]
     return columns
 
 
+def _points(study: Study, store: Store) -> _Columns:
+    """The energy comes from the stored path, so that another aircraft solves nothing again."""
+    stored = [*(name for name in _TYPES if name != "flight_energy"), "position", "slot_s"]
+    records = (
+        record
+        | {"flight_energy": path_energy(study.aircraft, record["position"], record["slot_s"])}
+        for record in store.read(study.point_keys, stored)
+    )
+    return _gather(records, study.point_keys, _TYPES)
+
+
 def _worst(simulation: Record) -> Record:
-    return {name: worst(simulation[name], axis=None) for name, worst in _WORST.items()}
+    return simulation | {name: worst(simulation[name], axis=None) for name, worst in _WORST.items()}
+
+
+def _reasons(study: Study, columns: _Columns) -> np.ndarray:
+    """Return the stored reasons with the layout's names, and with what the bound proves."""
+
+    @cache
+    def named(reason: str, layout: str) -> str:
+        return with_names(reason, study.layouts[layout].names, study.layouts[layout].warden_names)
+
+    layouts = (layout for layout in study.by_scenario("layout") for _ in study.schemes)
+    cells = zip(columns["status"], columns["reason"], columns["upper_bound"], layouts, strict=True)
+    stated = [
+        stated_reason(status, named(reason, layout), upper_bound)
+        for status, reason, upper_bound, layout in cells
+    ]
+    return np.array(stated, object)
+
+
+def _coordinates(study: Study) -> dict[str, Any]:
+    coordinates: dict[str, Any] = {key: list(values) for key, values in study.coordinates.items()}
+    coordinates |= {key: ("case", list(values)) for key, values in study.cases.items()}
+    if "n_users" not in coordinates:
+        users = [study.layouts[layout].n_users for layout in study.values("layout")]
+        dimension = study.dimension_of("layout")
+        coordinates["n_users"] = (dimension, users) if dimension else users[0]
+    return coordinates
 
 
 def _attributes(study: Study) -> dict[str, Any]:
+    fixed = study.base.model_dump(exclude={*study.cases, *study.axes})
     labels = {
-        name: each.model_dump(include={"names", "crs"}) for name, each in study.layouts.items()
+        name: each.model_dump(include={"names", "crs", "warden_names"})
+        for name, each in study.layouts.items()
     }
     schemes = {
         each.name: each.model_dump(include={"settings", "version"}) for each in study.schemes
     }
     attributes = {
         "study": study.name,
-        **study.base.model_dump(exclude=set(study.axes)),
+        # A NetCDF attribute cannot be a boolean.
+        **{key: int(value) if isinstance(value, bool) else value for key, value in fixed.items()},
+        **{f"aircraft_{constant}": value for constant, value in study.aircraft},
         "bound": study.bound,
         "layouts": json.dumps(labels),
         "schemes": json.dumps(schemes),

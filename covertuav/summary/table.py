@@ -15,7 +15,8 @@ def tidy(summary: xr.Dataset) -> pd.DataFrame:
     dimensions = summary.min_rate.dims
     by_cell = summary[[name for name in summary if summary[name].dims == dimensions]]
     table = by_cell.to_dataframe(dim_order=dimensions).reset_index()
-    return table[[*dimensions, "n_users", *by_cell]]
+    # The keys of the cases, and n_users, are coordinates but need not be dimensions.
+    return table[list(dict.fromkeys([*dimensions, *summary.coords, *by_cell]))]
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:

@@ -1,23 +1,23 @@
 """From a configuration to scenarios, schemes and studies, checking all that spans sections."""
 
-import logging
 import math
-from collections.abc import Iterable
-from itertools import product
+from collections.abc import Iterable, Sequence
+from typing import Any
 
+from covertuav.config.aircraft import Aircraft
 from covertuav.config.file import ConfigFile, overlay
-from covertuav.config.parameters import count_slots
+from covertuav.config.parameters import Parameters
 from covertuav.config.studies import Solvers
 from covertuav.config.validation import choices
 from covertuav.layouts import PAPER_USERS, Layout, read_layout
-from covertuav.problem.scenario import Scenario, check_size
+from covertuav.problem.scenario import Scenario
 from covertuav.schemes.choice import SchemeChoice, choose_built_in, choose_own
 from covertuav.schemes.registry import BUILT_IN
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_POINTS
+from covertuav.sweep.cases import Cases, read_cases
 from covertuav.sweep.study import Study
-
-logger = logging.getLogger(__name__)
+from covertuav.sweep.vetting import vet, warn_of_idle_keys
 
 #: Folders under `results` that are not studies.
 RESERVED_NAMES = ("store", "logs", "figures")
@@ -30,7 +30,7 @@ def resolve_scenario(config: ConfigFile) -> Scenario:
         _check_names("layout", [parameters.layout], _layout_names(config))
     layout = _layout(config, parameters.layout)
     with config.blame("scenario"):
-        return Scenario(parameters, layout.positions(parameters.seed), layout.names, layout.crs)
+        return layout.scenario(parameters, getattr(config.sections, "aircraft", Aircraft()))
 
 
 def resolve_scheme(config: ConfigFile, name: str, solvers: Solvers | None = None) -> SchemeChoice:
@@ -71,55 +71,75 @@ def _study(config: ConfigFile, name: str, layouts: dict[str, Layout], room: int)
         key: (getattr(base, key),) if key in forced.scenario.model_fields_set else values
         for key, values in section.axes.items()
     }
+    cases = read_cases(config, name)
     schemes = tuple(dict.fromkeys(section.schemes))
-    used = list(map(str, axes.get("layout", [base.layout])))
     with config.blame("studies", name):
-        if (size := len(schemes) * math.prod(map(len, axes.values()))) > room:
+        size = len(schemes) * max(len(cases.labels), 1) * math.prod(map(len, axes.values()))
+        if size > room:
             raise InputError(
                 f"its {size:,} points take the configuration past the {MAX_POINTS:,} allowed"
             )
+        if both := [key for key in axes if key in cases.columns]:
+            raise InputError(f"{both[0]} is both in `cases` and in `sweep`; keep it in one")
         solvers = overlay(config.sections.solvers, section.solvers, forced.solvers)
-    inherited = "layout" not in {*axes, *section.scenario.model_fields_set}
-    with config.blame(*(("scenario", "layout") if inherited else ("studies", name))):
-        _check_names("layout", used, list(layouts))
     with config.blame("studies", name, "schemes"):
         _check_names("scheme", schemes, [*BUILT_IN, *config.sections.schemes])
+    columns = _completed(cases, base, forced.scenario.model_fields_set)
+    used = _used_layouts(config, name, columns.get("layout") or axes.get("layout"), base, cases)
+    if "n_users" in columns:
+        columns["n_users"] = _completed_users(columns, used, layouts, cases)
     study = Study(
         name=name,
         base=base,
+        case_labels=tuple(cases.labels),
+        cases=columns,
         axes=axes,
         layouts={layout: layouts[layout] for layout in used},
         schemes=tuple(resolve_scheme(config, scheme, solvers) for scheme in schemes),
         bound=section.bound,
         simulate=section.simulate,
+        aircraft=getattr(config.sections, "aircraft", Aircraft()),
     )
-    with config.blame("studies", name):
-        _check_dimensions(study)
-    _warn_of_idle_keys(config, study)
+    vet(study, config, cases)
+    warn_of_idle_keys(study, config)
     return study
 
 
-def _warn_of_idle_keys(config: ConfigFile, study: Study) -> None:
-    """Point out what a study sets or sweeps to no effect."""
-
-    def warn(section: str, key: str, problem: str) -> None:
-        place = config.document.place(("studies", study.name, section, key))
-        logger.warning("%s %s", place, problem)
-
-    for key in study.axes:
-        if key in config.sections.studies[study.name].scenario.model_fields_set:
-            warn("scenario", key, "is not used, since the study also sweeps it")
-    if len(study.values("seed")) > 1 and not any(each.random for each in study.layouts.values()):
-        warn("sweep", "seed", "changes nothing, since the layout is not random")
+def _completed(cases: Cases, base: Parameters, forced: set[str]) -> dict[str, tuple[Any, ...]]:
+    """Give a case the study's value where it has none, and where the command line sets one."""
+    return {
+        key: tuple(getattr(base, key, None) if one is None or key in forced else one for one in own)
+        for key, own in cases.columns.items()
+    }
 
 
-def _check_dimensions(study: Study) -> None:
-    timings = product(study.values("period_s"), study.values("slot_s"))
-    slots = max(count_slots(*timing) for timing in timings)
-    users = max(layout.n_users for layout in study.layouts.values())
-    check_size(users, slots)
-    for scheme in study.schemes:
-        scheme.check_size(users, slots)
+def _used_layouts(
+    config: ConfigFile, study: str, varied: Sequence[Any] | None, base: Parameters, cases: Cases
+) -> list[str]:
+    """Return the names of a study's layouts, and refuse an unknown one where it is written."""
+    section, used = config.sections.studies[study], list(dict.fromkeys(varied or [base.layout]))
+    for layout in used:
+        if layout in (by_case := cases.columns.get("layout", [])):
+            blame = cases.blame(by_case.index(layout))
+        elif "layout" in {*section.axes, *section.scenario.model_fields_set}:
+            blame = config.blame("studies", study)
+        else:
+            blame = config.blame("scenario", "layout")
+        with blame:
+            _check_names("layout", [layout], _layout_names(config))
+    return used
+
+
+def _completed_users(
+    columns: dict[str, tuple[Any, ...]], used: list[str], layouts: dict[str, Layout], cases: Cases
+) -> tuple[int, ...]:
+    """Give a case without `n_users` the number that its layout has."""
+    counts = columns["n_users"]
+    if "layout" not in columns and len(used) > 1 and None in counts:
+        with cases.blame(counts.index(None)):
+            raise InputError("with `layout` swept, either all cases set n_users or none")
+    names = columns.get("layout") or used[:1] * len(counts)
+    return tuple(count or layouts[name].n_users for count, name in zip(counts, names, strict=True))
 
 
 def _layout_names(config: ConfigFile) -> list[str]:

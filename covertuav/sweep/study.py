@@ -1,16 +1,19 @@
 """A study with every name resolved, and the identity of each of its cells.
 
-Scenarios are numbered in the order of the grid, and a cell is a scenario with one scheme:
-`cell = scenario index × number of schemes + scheme index`.
+The scenarios form a grid of the cases and the swept keys, and are numbered in row-major order. A
+cell is a scenario with one scheme: `cell = scenario index × number of schemes + scheme index`.
 """
 
 import math
-from collections.abc import Iterator
-from functools import cached_property
-from itertools import product
+from collections.abc import Callable, Iterator
+from functools import cache, cached_property
+from itertools import product, repeat
 from typing import Any
 
-from covertuav.config.parameters import PHYSICAL_KEYS, Parameters, count_slots
+import numpy as np
+
+from covertuav.config.aircraft import Aircraft
+from covertuav.config.parameters import MISSION_KEYS, PHYSICAL_KEYS, Parameters, count_slots
 from covertuav.config.section import Section
 from covertuav.config.simulation import SimulationSettings
 from covertuav.config.studies import Bound
@@ -20,29 +23,40 @@ from covertuav.problem.scenario import Scenario
 from covertuav.schemes.choice import SchemeChoice
 from covertuav.storage import FORMAT_VERSION
 from covertuav.support.identity import fingerprint, fingerprint_of
+from covertuav.sweep import essentials
 
 # Raise one of these whenever that step's numbers change, so that stored ones are made again.
 EVALUATION_VERSION = 1
-FLIGHT_BOUND_VERSION = 1
+FLIGHT_BOUND_VERSION = 2
 SIMULATION_VERSION = 1
 
 
 class Study(Section):
-    """All that decides the content of a summary."""
+    """All that decides the content of a summary.
+
+    Attributes:
+        base: The values of the keys that do not vary.
+        case_labels: The name or number of each case. Empty for a study without cases.
+        cases: For each key that the cases set, its value in each case.
+        axes: The swept keys and their values.
+    """
 
     format_version: int = FORMAT_VERSION
     name: str
     base: Parameters
+    case_labels: tuple[str | int, ...] = ()
+    cases: dict[str, tuple[Value, ...]] = {}  # noqa: RUF012
     axes: dict[str, tuple[Value, ...]]
     layouts: dict[str, Layout]
     schemes: tuple[SchemeChoice, ...]
     bound: Bound
     simulate: SimulationSettings | None
+    aircraft: Aircraft = Aircraft()
 
     @property
     def coordinates(self) -> dict[str, tuple[Value, ...]]:
         """The dimensions of the summary and their values."""
-        return self.axes | {"scheme": tuple(scheme.name for scheme in self.schemes)}
+        return self._grid | {"scheme": tuple(scheme.name for scheme in self.schemes)}
 
     @property
     def size(self) -> int:
@@ -55,9 +69,39 @@ class Study(Section):
         versions = EVALUATION_VERSION, FLIGHT_BOUND_VERSION, SIMULATION_VERSION
         return fingerprint_of(self.model_dump_json(), versions)[:16]
 
+    def dimension_of(self, key: str) -> str | None:
+        """Return the dimension along which a key varies, if it does."""
+        return "case" if key in self.cases else key if key in self.axes else None
+
     def values(self, key: str) -> tuple[Any, ...]:
-        """Return the values that a scenario key takes: one, if it is not swept."""
-        return self.axes.get(key, (getattr(self.base, key),))
+        """Return a key's values along its dimension, or its one value. That of n_users is None."""
+        return self.cases.get(key) or self.axes.get(key) or (getattr(self.base, key, None),)
+
+    def by_scenario(
+        self, key: str, convert: Callable[[Any], Any] = lambda one: one
+    ) -> Iterator[Any]:
+        """Yield a key's value in each scenario, after converting each value once."""
+        values, dimension = list(map(convert, self.values(key))), self.dimension_of(key)
+        shape = list(map(len, self._grid.values()))
+        if dimension is None:
+            return repeat(values[0], math.prod(shape))
+        along = [-1 if name == dimension else 1 for name in self._grid]
+        return np.broadcast_to(np.array(values, object).reshape(along), shape).flat
+
+    def combinations(self, *keys: str) -> Iterator[tuple[int | None, tuple[Any, ...]]]:
+        """Yield each combination of some keys' values, whatever the size of the rest of the grid.
+
+        With it comes the first case that has it, or None if the cases set none of these keys.
+        """
+        by_case = [key for key in keys if key in self.cases]
+        first_case: dict[tuple[Value, ...], int | None] = {} if by_case else {(): None}
+        for index, row in enumerate(zip(*(self.cases[key] for key in by_case), strict=True)):
+            first_case.setdefault(row, index)
+        choices = {key: self.values(key) for key in keys}
+        for row, case in first_case.items():
+            choices.update(zip(by_case, zip(row), strict=True))
+            for values in product(*choices.values()):
+                yield case, values
 
     def scheme(self, cell: int) -> SchemeChoice:
         """Return a cell's scheme."""
@@ -69,17 +113,22 @@ class Study(Section):
         for key, values in reversed(self.axes.items()):
             rest, index = divmod(rest, len(values))
             chosen[key] = values[index]
-        named = self.base.model_copy(update=chosen)
-        users = self.layouts[named.layout].positions(named.seed)
-        return Scenario(named.model_copy(update={"layout": "", "seed": 0}), users)
+        chosen |= {key: values[rest] for key, values in self.cases.items()}
+        n_users: Any = chosen.pop("n_users", None)
+        parameters = self.base.model_copy(update=chosen)
+        return essentials.scenario(self.layouts[parameters.layout].with_users(n_users), parameters)
 
     def dimensions(self, cell: int) -> tuple[int, int]:
         """Return a cell's number of users and of slots."""
-        return self._dimensions[cell // len(self.schemes)]
+        return self._sizes[cell // len(self.schemes)][:2]
+
+    def n_wardens(self, cell: int) -> int:
+        """Return a cell's number of outside wardens."""
+        return self._sizes[cell // len(self.schemes)][2]
 
     @cached_property
     def point_keys(self) -> list[str]:
-        """Each cell's identity: its physical values, users, scheme, settings and version."""
+        """Each cell's identity: its scenario, and its scheme with the settings and version."""
         schemes = [f"{scheme.identity} {EVALUATION_VERSION}" for scheme in self.schemes]
         return [fingerprint(f"{a} {b}".encode()) for a, b in product(self._scenarios, schemes)]
 
@@ -99,23 +148,33 @@ class Study(Section):
         settings = fingerprint_of(self.simulate.model_dump(), SIMULATION_VERSION)[:16]
         return [f"{key}-{settings}" for key in self.point_keys]
 
+    @property
+    def _grid(self) -> dict[str, tuple[Value, ...]]:
+        return ({"case": self.case_labels} if self.case_labels else {}) | self.axes
+
+    def _each(self, function: Callable[..., Any], *keys: str) -> Iterator[Any]:
+        """Yield a function of some keys for each scenario, calling it once for like values."""
+        return map(cache(function), *map(self.by_scenario, keys))
+
     @cached_property
     def _scenarios(self) -> list[str]:
-        # Adding 0.0 makes 60 and 60.0, and 0.0 and −0.0, one value.
-        texts = ([repr(value + 0.0) for value in self.values(key)] for key in PHYSICAL_KEYS)
-        physics = [" ".join(combination) for combination in product(*texts)]
-        return [fingerprint(f"{a} {b}".encode()) for a, b in product(self._users(), physics)]
+        def places(layout: str, n_users: int | None, seed: int) -> str:
+            return essentials.places_text(self.layouts[layout].with_users(n_users), seed)
 
-    def _users(self) -> Iterator[str]:
-        for layout, seed in product(self.values("layout"), self.values("seed")):
-            yield fingerprint((self.layouts[layout].positions(seed) + 0.0).astype("<f8").tobytes())
+        def mission(layout: str, *values: Any) -> str:
+            return essentials.mission_text(self.layouts[layout], *values)
+
+        parts = (
+            self._each(places, "layout", "n_users", "seed"),
+            *(self.by_scenario(key, essentials.number_text) for key in PHYSICAL_KEYS),
+            self._each(mission, "layout", "user_power_dbm", *MISSION_KEYS),
+        )
+        return [fingerprint(" ".join(one).rstrip().encode()) for one in zip(*parts, strict=True)]
 
     @cached_property
-    def _dimensions(self) -> list[tuple[int, int]]:
-        users = [self.layouts[layout].n_users for layout in self.values("layout")]
-        timings = product(self.values("period_s"), self.values("slot_s"))
-        slots = [count_slots(*timing) for timing in timings]
-        # The grid's order is layout, seed, period_s, slot_s, and then the rest.
-        seeds = self.values("seed")
-        rest = self.size // (len(users) * len(seeds) * len(slots) * len(self.schemes))
-        return [pair for k in users for _ in seeds for n in slots for pair in [(k, n)] * rest]
+    def _sizes(self) -> list[tuple[int, int, int]]:
+        def sizes(name: str, n_users: int | None, *timing: float) -> tuple[int, int, int]:
+            layout = self.layouts[name]
+            return n_users or layout.n_users, count_slots(*timing), layout.n_wardens
+
+        return list(self._each(sizes, "layout", "n_users", "period_s", "slot_s"))

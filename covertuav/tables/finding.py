@@ -130,6 +130,8 @@ def _find_data(rows: list[Row], path: Path, spaced: bool) -> tuple[int, Row | No
 def _body(rows: list[Row], header: Row | None, path: Path) -> list[Row]:
     """Drop comments, repeats of the header, and footnotes: text below an empty row at the end."""
     body = [row for row in rows if not (_is_comment(row) or (header and row.cells == header.cells))]
+    if not any(row.n_numbers for row in body):
+        return body  # In a table of text alone, nothing tells a footnote from a row.
     for index in reversed(range(1, len(body))):
         row = body[index]
         if row.n_numbers:
@@ -162,7 +164,7 @@ def _check_rows(table: Table, body: list[Row], header: Row | None) -> None:
     if table.separator and not header:
         _check_first_row(table, body)
     for row in body:
-        if row.width == 1 and not row.n_numbers:
+        if row.width == 1 < first.width and not row.n_numbers:
             problem = "stands alone in its row; fill the row, or start it with `# ` if it is a note"
             raise table.error(row, f"{shown(row.cells[:1])} {problem}")
         overflows = len(row.cells) > len(first.cells) and row.width > first.width

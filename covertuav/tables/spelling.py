@@ -21,6 +21,8 @@ _NUMBER_WITH_MARK = {
     for mark, group in [(".", ","), (",", ".")]
 }
 _TYPOGRAPHY = str.maketrans("−–－．，\u00a0\u2009\u202f", "---.,   ")
+# White space, control characters and the halves of surrogate pairs.
+_UNPRINTABLE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff]+")
 
 
 class Row(NamedTuple):
@@ -72,6 +74,16 @@ def words(heading: str) -> tuple[str, ...]:
     """Split into lower-case words, so that `Pos X (m)`, `posX_m` and `pos-x/m` are all alike."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", heading))
     return tuple(re.findall(r"[^\W_]+|°", spaced.casefold()))
+
+
+def letters(heading: str) -> str:
+    """Run a heading's words together, so that `rho_db`, `rho (dB)` and `RhoDB` are all alike."""
+    return "".join(words(heading))
+
+
+def one_line(name: str) -> str:
+    """Return a name as every file format can hold it: on one line, and all printable."""
+    return _UNPRINTABLE.sub(" ", unicodedata.normalize("NFC", name)).strip()
 
 
 def has_headings(wanted: Iterable[str], cells: Sequence[str]) -> bool:

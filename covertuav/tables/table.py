@@ -47,6 +47,11 @@ class Table:
         """Return the cells of a column, counted from 0."""
         return [row.cells[column] for row in self.rows]
 
+    def counts_rows(self, column: int) -> bool:
+        """Say whether a column numbers the rows, from 0 or from 1."""
+        values = [parse_number(cell, ".") for cell in self.column(column)]
+        return any(values == list(range(start, start + len(values))) for start in (0, 1))
+
     def error(self, row: Row, problem: str, column: int | None = None) -> InputError:
         """Return an error that points at a row, or at one of its cells."""
         if column is None:

@@ -1,0 +1,56 @@
+"""The cases of a study: sets of values that change together."""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, TypeAdapter
+
+from covertuav.config.layouts import TableSettings
+from covertuav.config.parameters import Parameters
+from covertuav.config.section import Whole
+from covertuav.support.limits import MAX_USERS
+
+MAX_CASES = 100_000
+
+
+class StudyKeys(Parameters):
+    """The keys that a study can vary."""
+
+    n_users: Annotated[Whole, Field(ge=1, le=MAX_USERS)] = Field(0, validate_default=False)
+    """Number of users of a random layout, in place of its own."""
+
+
+class Case(StudyKeys):
+    """One case. A key that it leaves out has the study's value."""
+
+    name: str | None = Field(None, min_length=1)
+    """A label for the case. Without names, the cases are numbered from 0."""
+
+
+class CaseTable(TableSettings):
+    """A table with a column for each key, and a row for each case."""
+
+    file: str = Field(min_length=1)
+    """A text table or xlsx file, relative to the configuration file."""
+
+
+#: The keys in the order of a summary's dimensions.
+STUDY_KEYS = tuple(dict.fromkeys(["layout", "n_users", *Parameters.model_fields]))
+
+_LIST = TypeAdapter(tuple[Case, ...])
+
+
+def _list_or_table(cases: Any) -> Any:
+    """Validate one form only, so that an error does not also complain of the other."""
+    if isinstance(cases, dict) and not cases.keys() & Case.model_fields.keys():
+        return CaseTable.model_validate(cases)
+    if isinstance(cases, list | tuple) and 1 <= len(cases) <= MAX_CASES:
+        return _LIST.validate_python(cases)
+    if isinstance(cases, CaseTable | None):
+        return cases
+    raise ValueError(
+        f"must be a list of 1 to {MAX_CASES:,} cases, such as [{{epsilon: 0.1, period_s: 60}}], or "
+        "{file: table.csv}"
+    )
+
+
+CaseSource = Annotated[tuple[Case, ...] | CaseTable | None, BeforeValidator(_list_or_table)]

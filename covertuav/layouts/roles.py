@@ -1,0 +1,115 @@
+"""What a file says of a place besides its position: its role, its weight and its power.
+
+Each is read only from the column, or GeoJSON property, that a setting names. A file may well have a
+column `weight` that means kilograms, and the same file must always give the same layout.
+"""
+
+import logging
+import math
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from covertuav.config.layouts import LayoutSource
+from covertuav.layouts.headings import is_height
+from covertuav.layouts.listing import Place, Role
+from covertuav.support.errors import InputError
+from covertuav.support.limits import MAX_USERS, MAX_WARDENS
+from covertuav.tables.spelling import Cell, letters, parse_number, shown, words
+
+logger = logging.getLogger(__name__)
+
+_ROLES: dict[str, Role] = {
+    **dict.fromkeys(["", "user", "sensor", "node"], "user"),
+    "warden": "warden",
+    "start": "start",
+    "depot": "start",
+    "end": "end",
+}
+#: The power of 1 in each linear unit, in dBm.
+_LINEAR_UNITS_DBM = {"kw": 60, "w": 30, "watt": 30, "watts": 30, "mw": 0, "uw": -30, "μw": -30}
+
+
+def most_places(source: LayoutSource) -> int:
+    """Return how many places a file may list."""
+    if source.role_column is not None:
+        return MAX_USERS + MAX_WARDENS + 2
+    return MAX_USERS + bool(source.depot)
+
+
+def role_of(cell: Cell, origin: str) -> Role:
+    """Return the role that a cell names. An empty one is a user."""
+    if (role := _role(cell)) is None:
+        raise InputError(
+            f"{origin}: {shown([cell])} is no role; allowed are user, warden, start and end"
+        )
+    return role
+
+
+def _role(cell: Cell) -> Role | None:
+    return _ROLES.get(str(cell).strip().casefold())
+
+
+def in_dbm(power: float, heading: str, origin: str) -> float:
+    """Convert a power from the unit that its heading mentions, which is dBm by default."""
+    # `words` splits dBW and mW at the capital, so they are joined again first.
+    units = words(re.sub(r"(?<![A-Za-z])(dB|[kmuµμ])W", lambda unit: unit[0].lower(), heading))
+    if "dbw" in units:
+        return power + 30
+    offsets = [_LINEAR_UNITS_DBM[unit] for unit in units if unit in _LINEAR_UNITS_DBM]
+    if not offsets:
+        return power
+    if power <= 0:
+        raise InputError(f"{origin}: {heading!r} is {power:g}, and a power must be above 0")
+    # Rounding keeps the last bit of the logarithm out of a point's identity.
+    return round(10 * math.log10(power) + offsets[-1], 10)
+
+
+def warn_of_idle_values(places: Sequence[Place], cells: Sequence[Cell], heading: str) -> None:
+    """Point out a weight or a power beside a place that never sends."""
+    idle = [at for at, cell in enumerate(cells) if places[at].role != "user" and _is_nonzero(cell)]
+    if idle:
+        place = places[idle[0]]
+        logger.warning("%s: %r is not used for a %s", place.origin, heading, place.role)
+
+
+def warn_of_unread(
+    columns: Iterable[tuple[str | int, Sequence[Cell]]], path: Path, source: LayoutSource
+) -> None:
+    """Point out unread columns, given by heading or number, that look as if they mattered."""
+    for column, cells in columns:
+        if not is_ignored(column, source) and (loss := _loss(column, cells, source)):
+            logger.warning(
+                "%s, column %r %s. To hide this warning, list it under `ignore`.",
+                path,
+                column,
+                loss,
+            )
+
+
+def is_ignored(column: str | int, source: LayoutSource) -> bool:
+    """Say whether the `ignore` setting lists a column."""
+    return letters(str(column)) in {letters(str(one)) for one in source.ignore or ()}
+
+
+def _loss(column: str | int, cells: Sequence[Cell], source: LayoutSource) -> str:
+    """Say what is lost by not reading a column, if anything."""
+    roles, heading = set(map(_role, cells)), str(column)
+    # A column of names may hold one "Depot", so the other cells must be roles too.
+    has_roles = "warden" in roles or (None not in roles and len(roles) > 1)
+    if has_roles and source.role_column is None:
+        return f"is not read, so every place is a user; set `role_column: {column!r}` to read it"
+    if not any(map(_is_nonzero, cells)):
+        return ""
+    if is_height(heading):
+        return "is a height, which is not read: the model has level ground"
+    if "weight" in letters(heading) and source.weight_column is None and not source.weights:
+        return f"is not read, so all weights are 1; set `weight_column: {column!r}` to read it"
+    is_power = re.search("power|dbm", letters(heading))
+    if is_power and source.power_column is None and not source.power_dbm:
+        return f"is not read, so all send user_power_dbm; set `power_column: {column!r}` to read it"
+    return ""
+
+
+def _is_nonzero(cell: Cell) -> bool:
+    return any(parse_number(cell, mark) for mark in ".,")

@@ -1,0 +1,73 @@
+"""What of a scenario decides its result, both as a scenario and as the text that is fingerprinted.
+
+Names, the aircraft and settings that change nothing are left out. So scenarios that differ only in
+those share a stored point, and the text of a scenario in the paper's model is the fingerprint of
+its users followed by the paper's keys alone.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from covertuav.config.parameters import Parameters
+from covertuav.layouts import Layout
+from covertuav.problem.scenario import Scenario
+from covertuav.support.identity import fingerprint
+
+
+
+def scenario(layout: Layout, parameters: Parameters) -> Scenario:
+    """Return the one scenario that stands for all with the same text."""
+    users, wardens = layout.positions(parameters.seed)
+    radius_m = _radius_m(layout, parameters.warden_uncertainty_m)
+    return Scenario(
+        parameters.model_copy(update={"layout": "", "seed": 0, "warden_uncertainty_m": radius_m}),
+        users,
+        wardens=np.array(wardens),
+        weights=layout.weights,
+        power_dbm=_own_powers(layout, parameters.user_power_dbm),
+        start=layout.start,
+        end=layout.end,
+    )
+
+
+def number_text(value: float) -> str:
+    """Return a key's value as text. Adding 0.0 makes 60 and 60.0, and 0.0 and −0.0, one value."""
+    return repr(value + 0.0)
+
+
+def places_text(layout: Layout, seed: int) -> str:
+    """Return the part of the text that the seed may change: the users and the outside wardens."""
+    users, wardens = layout.positions(seed)
+    return _of_numbers(users) + (f" wardens {_of_numbers(wardens)}" if wardens else "")
+
+
+def mission_text(
+    layout: Layout,
+    user_power_dbm: float,
+    trusted_users: bool,
+    warden_uncertainty_m: float,
+    power_control: bool,
+) -> str:
+    """Return the text for all else that goes beyond the paper's model, which may be empty."""
+    additions = {
+        "trusted_users": trusted_users,
+        "warden_uncertainty_m": _radius_m(layout, warden_uncertainty_m),
+        "power_control": power_control,
+        "weights": layout.weights,
+        "power_dbm": _own_powers(layout, user_power_dbm),
+        "start": layout.start,
+        "end": layout.end,
+    }
+    return " ".join(f"{key} {_of_numbers(value)}" for key, value in additions.items() if value)
+
+
+def _radius_m(layout: Layout, warden_uncertainty_m: float) -> float:
+    return warden_uncertainty_m if layout.n_wardens else 0.0
+
+
+def _own_powers(layout: Layout, user_power_dbm: float) -> list[float] | None:
+    return None if set(layout.power_dbm or ()) == {user_power_dbm} else layout.power_dbm
+
+
+def _of_numbers(values: ArrayLike) -> str:
+    return fingerprint((np.asarray(values, float) + 0.0).astype("<f8").tobytes())

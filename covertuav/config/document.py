@@ -96,6 +96,15 @@ def parse_document(text: str, source: str) -> Document:
         raise InputError(f"{source}: not valid YAML: {error}") from None
 
 
+def parse_names(text: str, source: str) -> list[str]:
+    """Return the names in `a,b` or `[a, b]` as they were typed, even those such as `1e3`."""
+    root = parse_document(text if text.lstrip().startswith("[") else f"[{text}]", source).root
+    items = [item.value for _, _, item in _children(root)]
+    if not (items and all(isinstance(item, str) for item in items)):
+        raise InputError(f"{source}={text}: write one name, or several with commas between them")
+    return [name.strip() for item in items for name in item.split(",")]
+
+
 def _children(node: yaml.Node | None) -> Iterator[tuple[str | int, int, yaml.Node]]:
     if isinstance(node, yaml.MappingNode):
         for key, value in node.value:

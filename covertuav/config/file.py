@@ -89,12 +89,7 @@ def load_config(path: Path, overrides: Mapping[str, Any] | None = None) -> Confi
     sections = validate(Configuration, document)
     nested: dict[str, Any] = {}
     for key, value in (overrides or {}).items():
-        steps = key.split(".")
-        if len(steps) == 1 and key not in Configuration.model_fields:
-            steps.insert(0, "scenario")
-        for step in reversed(steps):
-            value = {step: value}
-        nested = _merged(nested, value)
+        nested = _merged(nested, _nested(key, value))
     if nested:
         combined = _merged(document.content or {}, nested)
         sections = validate(Configuration, Document(COMMAND_LINE, combined))
@@ -103,15 +98,26 @@ def load_config(path: Path, overrides: Mapping[str, Any] | None = None) -> Confi
     return ConfigFile(path, sections, forced, document)
 
 
-def parse_overrides(assignments: list[str]) -> dict[str, Any]:
-    """Turn `key=value` words into overrides, reading each value as YAML."""
-    overrides = {}
+def parse_overrides(assignments: list[str], flag: str = "--set") -> dict[str, Any]:
+    """Turn the `key=value` words of `flag` into overrides, reading each value as the file would."""
+    overrides: dict[str, Any] = {}
     for assignment in assignments:
-        key, equals, value = assignment.partition("=")
-        if not (equals and key.strip()):
-            raise InputError(f"--set {assignment!r}: write key=value, such as epsilon=0.1")
-        overrides[key.strip()] = parse_document(value, f"--set {key}").content
+        key, equals, text = map(str.strip, assignment.partition("="))
+        if not (equals and key):
+            raise InputError(f"{flag} {assignment!r}: write key=value, such as epsilon=0.1")
+        value = parse_document(text, f"{flag} {key}").content
+        overrides = _merged(overrides, _nested(key, value))
     return overrides
+
+
+def _nested(key: str, value: Any) -> Any:
+    """Return an override as the part of a configuration file that it stands for."""
+    steps = key.split(".")
+    if len(steps) == 1 and key not in Configuration.model_fields:
+        steps.insert(0, "scenario")
+    for step in reversed(steps):
+        value = {step: value}
+    return value
 
 
 def _merged(base: Any, layer: Any) -> Any:

@@ -68,9 +68,12 @@ def _describe(error: ErrorDetails, document: Document, schema: dict[str, Any]) -
 
     message = _PLAIN_WORDS.get(error["type"], error["msg"])
     message = message.removeprefix("Value error, ").replace("Input should be", "must be")
+    parts = _schemas_at(schema, path)
+    if error["type"].startswith("bool_"):
+        message = "must be true or false"
     limits = {
         f"{word} {part[key]:g}": None
-        for part in _schemas_at(schema, path)
+        for part in parts
         for key, word in _LIMITS.items()
         if key in part
     }

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from covertuav.cli.options import Overrides, configuration
+from covertuav.cli.options import Config, Overrides, configuration, expand
 from covertuav.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -18,17 +18,16 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-Config = Annotated[Path, typer.Argument(metavar="CONFIG", help="The workflow's configuration.")]
 Studies = Annotated[
     list[str] | None, typer.Option("--study", help="Only this study. May be repeated.")
 ]
-Results = Annotated[Path, typer.Option(help="The results folder.")]
+Results = Annotated[Path, typer.Option(callback=expand, help="The results folder.")]
 _CONFIG, _RESULTS = Path("config.yaml"), Path("results")
 
 
 @app.command()
 def new(
-    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", callback=expand)],
     paper: Annotated[
         bool, typer.Option("--paper", help="Start from the paper's studies and figures.")
     ] = False,
@@ -80,31 +79,32 @@ def forget(
     if not (studies or schemes or failed or everything):
         raise InputError("say which points: --study, --scheme, --failed or --all")
     chosen = _studies(config, overrides, studies)
-    count = upkeep.forget(_workspace(results), chosen, schemes or (), failed)
-    print(f"Removed {count:,} point(s). The next run solves them again.")
+    counts = upkeep.forget(_workspace(results), chosen, schemes or (), failed)
+    print(f"Removed {upkeep.in_words(counts)}. The next run makes them again.")
 
 
 @app.command()
 def prune(
     configs: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="CONFIG...", help="Every configuration whose points must stay."),
+        typer.Argument(
+            metavar="CONFIG...", callback=expand, help="Every configuration whose points must stay."
+        ),
     ] = None,
     yes: Annotated[bool, typer.Option("--yes", help="Remove them, instead of counting.")] = False,
     results: Results = _RESULTS,
 ) -> None:
-    """Remove the stored points that no study uses."""
+    """Remove the stored results that no study uses, and damaged or leftover files."""
     from covertuav.sweep import upkeep
 
     configs, workspace = configs or [_CONFIG], _workspace(results)
     studies = [study for config in configs for study in _studies(config, None, None)]
-    used = upkeep.used_keys(studies)
     if yes:
-        print(f"Removed {upkeep.prune(workspace, used):,} point(s).")
+        print(f"Removed {upkeep.in_words(upkeep.prune(workspace, studies))}.")
         return
-    unused = workspace.stores["points"].contents.entries.keys() - used
     print(
-        f"{len(unused):,} stored point(s) belong to no study of {', '.join(map(str, configs))}.\n"
+        f"No study of {', '.join(map(str, configs))} uses: "
+        f"{upkeep.in_words(upkeep.count_unused(workspace, studies))}.\n"
         "To remove them, repeat this with --yes."
     )
 

@@ -161,5 +161,5 @@ def _results() -> "Iterator[Workspace]":
 def _job(batch: str) -> "Iterator[tuple[Workspace, Batch]]":
     from covertuav.sweep.batches import Batch
 
-    with _results() as workspace:
+    with _results() as workspace, workspace.in_use():
         yield workspace, Batch.read(workspace.manifest(batch))

@@ -1,6 +1,9 @@
 """Removing stored work on purpose: to have it done again, or because nothing uses it."""
 
-from collections.abc import Collection, Iterable
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
 from covertuav.config.validation import choices
 from covertuav.storage.journal import journal_keys
@@ -8,59 +11,106 @@ from covertuav.storage.store import KINDS
 from covertuav.support.errors import InputError
 from covertuav.sweep.batches import keys_of
 from covertuav.sweep.study import Study
-from covertuav.sweep.workspace import Workspace
+from covertuav.sweep.workspace import Workspace, batch_of
 
 
 def forget(
     workspace: Workspace, studies: Collection[Study], schemes: Collection[str], only_failed: bool
-) -> int:
-    """Remove the studies' points, of `schemes` if any are given. Return how many went."""
-    _check_idle(workspace)
+) -> Counter[str]:
+    """Remove the studies' points, of `schemes` if any are given. Return the counts of what went."""
     known = dict.fromkeys(scheme.name for study in studies for scheme in study.schemes)
-    for name in set(schemes) - known.keys():
-        raise InputError(f"no study here uses the scheme {name!r}. {choices(name, known)}")
-    points = workspace.stores["points"]
-    keys = {
-        key
-        for study in studies
-        for cell, key in enumerate(study.point_keys)
-        if not schemes or study.scheme(cell).name in schemes
-        if not only_failed or (key in points and points[key].status == "failed")
-    }
-    # A simulation's key starts with that of its point.
-    return workspace.remove(lambda key: key.partition("-")[0] in keys)
+    if unknown := [name for name in schemes if name not in known]:
+        hint = choices(unknown[0], known)
+        raise InputError(f"no study here uses the scheme {unknown[0]!r}. {hint}")
+    with _idle(workspace):
+        points = workspace.stores["points"]
+        keys = {
+            key
+            for study in studies
+            for cell, key in enumerate(study.point_keys)
+            if not schemes or study.scheme(cell).name in schemes
+            if not only_failed or (key in points and points[key].status == "failed")
+        }
+
+        def unwanted(key: str) -> bool:
+            return key.partition("-")[0] in keys  # A simulation's key starts with its point's.
+
+        counts = _count_records(workspace, unwanted)
+        workspace.remove(unwanted)
+    return counts
 
 
-def used_keys(studies: Iterable[Study]) -> set[str]:
-    """Return the key of every record that the studies need."""
-    return {key for study in studies for kind in KINDS for key in keys_of(study, kind)}
+def count_unused(workspace: Workspace, studies: Iterable[Study]) -> Counter[str]:
+    """Return the counts of what `prune` would remove."""
+    unused = _unused_by(studies)
+    return _count_records(workspace, unused) + _count_files(_loose_files(workspace, unused))
 
 
-def prune(workspace: Workspace, used: set[str]) -> int:
-    """Remove every other record, and what interrupted runs left. Return how many points went."""
-    _check_idle(workspace)
-    removed = workspace.remove(lambda key: key not in used)
-    keep = {
+def prune(workspace: Workspace, studies: Iterable[Study]) -> Counter[str]:
+    """Remove the records that the studies do not use, and all loose files. Return the counts."""
+    unused = _unused_by(studies)
+    with _idle(workspace):
+        loose = _loose_files(workspace, unused)
+        counts = _count_records(workspace, unused) + _count_files(loose)
+        workspace.remove(unused)
+        for path in loose:
+            path.unlink(missing_ok=True)
+    return counts
+
+
+def in_words(counts: Counter[str]) -> str:
+    """Return counts as "3 point(s), 1 bound(s)". Points are named even if there are none."""
+    return ", ".join(f"{count:,} {what}(s)" for what, count in ({"point": 0} | +counts).items())
+
+
+def _unused_by(studies: Iterable[Study]) -> Callable[[str], bool]:
+    used = {key for study in studies for kind in KINDS for key in keys_of(study, kind)}
+    return lambda key: key not in used
+
+
+def _count_records(workspace: Workspace, unwanted: Callable[[str], bool]) -> Counter[str]:
+    counts: Counter[str] = Counter()
+    for kind, store in workspace.stores.items():
+        counts[kind.removesuffix("s")] = sum(map(unwanted, store.contents.entries))
+    unfinished = (key for key in workspace.journaled() if not workspace.is_stored(key))
+    counts["unfinished result"] = sum(map(unwanted, unfinished))
+    return counts
+
+
+def _count_files(paths: Iterable[Path]) -> Counter[str]:
+    names = {".damaged": "damaged file", ".log": "log"}
+    return Counter(names.get(path.suffix, "leftover file") for path in paths)
+
+
+def _loose_files(workspace: Workspace, unused: Callable[[str], bool]) -> list[Path]:
+    """Return the store's files that hold nothing of use, and the logs of the batches that go."""
+    journals = {
         journal
         for journal in workspace.journals()
-        if not all(map(workspace.is_stored, journal_keys(journal)))
+        if not all(unused(key) or workspace.is_stored(key) for key in journal_keys(journal))
     }
-    for store in workspace.stores.values():
-        receipts = {entry.receipt for entry in store.contents.entries.values()}
-        keep |= receipts | {receipt.with_suffix(".nc") for receipt in receipts}
-    batches = {path.name.partition(".")[0] for path in keep}
-    folders = [workspace.work, *(store.folder for store in workspace.stores.values())]
-    for path in {path for folder in folders for path in folder.glob("*") if path.is_file()} - keep:
-        path.unlink()
-    for log in (workspace.results / "logs" / "batches").glob("*.log"):
-        if log.name.partition(".")[0] not in batches:
-            log.unlink()
-    return removed
+    stores = workspace.stores.values()
+    entries = [pair for store in stores for pair in store.contents.entries.items()]
+    receipts = {entry.receipt for _, entry in entries}
+    keep = journals | receipts | {receipt.with_suffix(".nc") for receipt in receipts}
+    folders = [workspace.work, *(store.folder for store in stores)]
+    files = {path for folder in folders for path in folder.glob("*") if path.is_file()} - keep
+
+    # A batch that loses a record is stored anew under another name.
+    intact = receipts - {entry.receipt for key, entry in entries if unused(key)}
+    batches = {batch_of(path) for path in journals | intact}
+    logs = (workspace.results / "logs" / "batches").glob("*.log")
+    return sorted([*files, *(log for log in logs if batch_of(log) not in batches)])
 
 
-def _check_idle(workspace: Workspace) -> None:
-    if any((workspace.results.parent / ".snakemake" / "locks").glob("*.lock")):
-        raise InputError(
-            "a workflow is running in this folder; wait for it or, if it was killed, "
-            "run snakemake --unlock"
-        )
+@contextmanager
+def _idle(workspace: Workspace) -> Iterator[None]:
+    """Hold the store alone, or refuse if a workflow is using it."""
+    with workspace.in_use(alone=True):
+        # Snakemake's own lock outlasts a killed run, whose cluster jobs may still be queued.
+        if any((workspace.results.parent / ".snakemake" / "locks").glob("*.lock")):
+            raise InputError(
+                "a workflow is running in this folder; wait for it or, if it was killed, "
+                "run snakemake --unlock"
+            )
+        yield

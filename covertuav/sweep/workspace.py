@@ -3,6 +3,7 @@
 import secrets
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -10,10 +11,16 @@ from pydantic import ValidationError
 from covertuav.storage.atomic import PARTIAL_PREFIX
 from covertuav.storage.journal import journal_keys, read_journal, write_journal
 from covertuav.storage.store import KINDS, Store
+from covertuav.support.errors import InputError
 from covertuav.sweep.batches import Batch
 
 #: Where the workflow writes, from its working directory.
 RESULTS = Path("results")
+
+
+def batch_of(file: Path) -> str:
+    """Return the name of the batch that a receipt, manifest, journal or log belongs to."""
+    return file.name.partition(".")[0]
 
 
 class Workspace:
@@ -48,6 +55,23 @@ class Workspace:
                 holders[key].append(journal.name)
         return dict(holders)
 
+    @contextmanager
+    def in_use(self, alone: bool = False) -> Iterator[None]:
+        """Hold the store: shared by a workflow and its jobs, or `alone` to remove from it.
+
+        The lock ends with the process that holds it, and is skipped on a file system without locks.
+        """
+        self.work.mkdir(parents=True, exist_ok=True)
+        with (self.work.parent / ".lock").open("a+") as lock:
+            with suppress(ImportError, OSError):
+                import fcntl
+
+                try:
+                    fcntl.lockf(lock, fcntl.LOCK_EX | fcntl.LOCK_NB if alone else fcntl.LOCK_SH)
+                except (BlockingIOError, PermissionError):
+                    raise InputError("a workflow is running in this folder; wait for it") from None
+            yield
+
     def damage(self) -> Iterator[str]:
         """Yield a sentence for each batch that cannot be used."""
         for store in self.stores.values():
@@ -57,6 +81,11 @@ class Workspace:
         """Return whether any store has the key."""
         return any(key in store for store in self.stores.values())
 
+    def orphaned_simulations(self) -> set[str]:
+        """Return the keys of the simulations whose plan has left the store."""
+        points, simulations = self.stores["points"], self.stores["simulations"].contents.entries
+        return {key for key in simulations if key.partition("-")[0] not in points}
+
     def tidy(self) -> None:
         """Delete the working files of batches whose records have all been stored."""
         for journal in self.journals():
@@ -64,27 +93,25 @@ class Workspace:
                 journal.unlink(missing_ok=True)
         for manifest in self.work.glob("[!.]*.batch.json"):
             if self._is_done(manifest):
-                batch = manifest.name.partition(".")[0]
+                batch = batch_of(manifest)
                 for pattern in (f"{batch}.*.records", f"{PARTIAL_PREFIX}*-{batch}.*"):
                     for leftover in self.work.parent.glob(f"*/{pattern}"):
                         leftover.unlink(missing_ok=True)
                 manifest.unlink(missing_ok=True)
 
-    def remove(self, unwanted: Callable[[str], bool]) -> int:
-        """Remove records from the stores and the journals. Return how many points went."""
-        points = sum(map(unwanted, self.stores["points"].contents.entries))
+    def remove(self, unwanted: Callable[[str], bool]) -> None:
+        """Remove records from the stores and the journals."""
         for journal in self.journals():
             if any(map(unwanted, journal_keys(journal))):
                 kept = [record for record in read_journal(journal) if not unwanted(record["key"])]
                 write_journal(journal, kept)
         for store in self.stores.values():
             store.drop(set(filter(unwanted, store.contents.entries)))
-        return points
 
     def _is_done(self, file: Path) -> bool:
         """Tell whether the file's batch needs nothing more, and so has no job still to come."""
         try:
-            batch = Batch.read(self.manifest(file.name.partition(".")[0]))
+            batch = Batch.read(self.manifest(batch_of(file)))
         except (FileNotFoundError, ValidationError):
             return True
         return all(map(self.is_stored, batch.keys))

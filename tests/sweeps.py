@@ -37,19 +37,26 @@ class Folder:
     def write(self, name, text):
         (self.path / name).write_text(text)
 
-    def start(self, config=None, cores=1):
-        """Plan a run, and return it with its batches."""
+    def plan(self, config=None, cores=1, words=(), file=None):
+        """Return the pipeline of `snakemake --configfile FILE --config WORDS`, and its workflow."""
         if config is not None:
-            self.write("config.yaml", config)
-        earlier = set(RESULTS.glob("store/work/*.batch.json"))
-        pipeline = Pipeline(
-            SimpleNamespace(
-                is_main_process=True,
-                basedir=self.path,
-                config_settings=SimpleNamespace(configfiles=[], config={}),
-                resource_settings=SimpleNamespace(nodes=None, cores=cores),
-            )
+            self.write(file or "config.yaml", config)
+        files = [self.path / file] if file else []
+        workflow = SimpleNamespace(
+            is_main_process=True,
+            basedir=self.path,
+            config_settings=SimpleNamespace(
+                configfiles=files, config_args=list(words), overwrite_config={}
+            ),
+            resource_settings=SimpleNamespace(nodes=None, cores=cores),
+            dag=SimpleNamespace(forcefiles=set()),
         )
+        return Pipeline(workflow), workflow
+
+    def start(self, config=None, cores=1, **request):
+        """Plan a run, and return it with its batches."""
+        earlier = set(RESULTS.glob("store/work/*.batch.json"))
+        pipeline, _ = self.plan(config, cores, **request)
         pipeline.start()
         manifests = set(RESULTS.glob("store/work/*.batch.json")) - earlier
         batches = sorted(map(Batch.read, manifests), key=lambda b: int(b.name.partition("-")[2]))
@@ -63,9 +70,9 @@ class Folder:
         steps.solve(batch.name, starts, attempts)
         return steps.evaluate(batch.name, attempts)
 
-    def run(self, config=None, cores=1):
+    def run(self, config=None, cores=1, **request):
         """Run a configuration to its summaries, and return the number of points it planned."""
-        pipeline, batches = self.start(config, cores)
+        pipeline, batches = self.start(config, cores, **request)
         for batch in batches:
             self.work(batch)
         for name in pipeline.studies:

@@ -5,16 +5,28 @@ Projects keep their own copy of the rules, so the public names here stay as they
 
 import math
 import os
+import secrets
 import shlex
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from covertuav.config.file import load_config
+import yaml
+
 from covertuav.config.section import Section
+from covertuav.pipeline.products import (
+    OVERVIEWS,
+    PROVENANCE,
+    Ledger,
+    Product,
+    overviews_of,
+    products_of,
+)
+from covertuav.pipeline.request import Request, read_request
+from covertuav.pipeline.slurm import watch_job_states
 from covertuav.schemes import compiling
 from covertuav.storage.atomic import write_text
 from covertuav.storage.store import KINDS, Kind, set_aside
@@ -40,14 +52,19 @@ class Pipeline:
     """
 
     def __init__(self, workflow: Any) -> None:
-        self._workspace = Workspace(RESULTS)
+        self._workflow, self._workspace = workflow, Workspace(RESULTS)
         self._in_job = not workflow.is_main_process
-        self._project = Project()
+        self._request = Request("", Project(), Project())
+        self._project = self._request.chosen
         self._batches: dict[str, Batch] = {}
+        self._written_at_start: dict[str, int | None] = {}
+        self._until_finish = ExitStack()
         if self._in_job:
             return
+        watch_job_states()
         with _plain_errors():
-            self._project = _project(workflow)
+            self._request = read_request(workflow)
+            self._project = self._request.chosen
             for fault in self._workspace.damage():
                 print(f"Warning: {fault}; its points will be redone.", file=sys.stderr)
             studies, capacity = list(self._project.studies.values()), _capacity(workflow)
@@ -58,7 +75,12 @@ class Pipeline:
     def shell_prefix(self) -> str:
         """Lets the rules call the `covertuav` that belongs to this Python, activated or not."""
         scripts = shlex.quote(str(Path(sys.executable).parent))
-        return f"set -euo pipefail; export PATH={scripts}{os.pathsep}$PATH; "
+        return self.literal(f"set -euo pipefail; export PATH={scripts}{os.pathsep}$PATH; ")
+
+    @staticmethod
+    def literal(text: object) -> str:
+        """Return a path or command with its braces escaped, which Snakemake takes for wildcards."""
+        return str(text).replace("{", "{{").replace("}", "}}")
 
     @property
     def studies(self) -> list[str]:
@@ -110,18 +132,22 @@ class Pipeline:
 
     def overviews(self, study: str) -> list[str]:
         """Return the figures that a study gets unasked."""
-        axes = self._project.studies[study].axes
-        numeric = [key for key in axes.keys() - {"layout", "seed"} if len(axes[key]) > 1]
-        return ["curves", "heatmap"] if len(numeric) > 1 else ["curves"]
+        return overviews_of(self._project.studies[study])
 
     def digest(self, study: str) -> str:
         """Return the fingerprint of a study's definition."""
         return self._project.studies[study].digest
 
     def receipts(self, study: str) -> list[str]:
-        """Return the receipts of the batches, finished or not, that hold a study's records."""
-        definition = self._project.studies[study]
-        return [path for kind in KINDS for path in self._holders(kind, keys_of(definition, kind))]
+        """Return the receipts of the batches, finished or not, that hold a study's records.
+
+        Every product descends from a summary, so Snakemake calls this while it builds its graph of
+        jobs, whatever the target. That is the one moment at which outdated files can be marked to
+        be made again without also becoming targets.
+        """
+        with _plain_errors():
+            self._workflow.dag.forcefiles.update(self._outdated_files)
+        return self._receipts[study]
 
     def plans_for(self, batch: str) -> list[str]:
         """Return the receipts of the batches whose plans a batch of simulations reads."""
@@ -152,14 +178,16 @@ class Pipeline:
         """Write the manifests, and clear away what this run replaces."""
         workspace = self._workspace
         with _plain_errors():
+            self._until_finish.enter_context(workspace.in_use())
+            self._freeze_config()
+            ledger = Ledger(RESULTS)
+            self._written_at_start = {name: ledger.written_at(name) for name in self._products}
             for store in workspace.stores.values():
                 for receipt in store.contents.damaged:
                     set_aside(receipt)
             # A plan that is solved anew outdates its simulations.
-            simulations, points = workspace.stores["simulations"], self._planned["points"]
-            simulations.drop(
-                {key for key in simulations.contents.entries if key.partition("-")[0] in points}
-            )
+            outdated = workspace.orphaned_simulations().union(self._planned["simulations"])
+            workspace.stores["simulations"].drop(outdated)
             for batch in self._batches.values():
                 write_text(workspace.manifest(batch.name), batch.model_dump_json())
             for study in self._project.studies.values():
@@ -168,12 +196,56 @@ class Pipeline:
     def finish(self) -> None:
         """Tidy up, and print how each study stands."""
         workspace = Workspace(RESULTS)
-        with _plain_errors():
+        with _plain_errors(), self._until_finish:
+            self._update_ledger()
             workspace.tidy()
             for study in self.studies:
                 workspace.definition(self.digest(study)).unlink(missing_ok=True)
             statuses = [status_of(study, workspace) for study in self._project.studies.values()]
         print(f"\n{status_table(statuses, cores=1)}\n", file=sys.stderr)
+
+    def _freeze_config(self) -> None:
+        """Have cluster jobs read a copy of what the command line gave, which no edit can reach."""
+        settings = self._workflow.config_settings
+        if settings.configfiles or settings.config_args:
+            copy = self._workspace.work / f"{secrets.token_hex(4)}.config.yaml"
+            write_text(copy, yaml.safe_dump(settings.overwrite_config, sort_keys=False))
+            self._until_finish.callback(copy.unlink, missing_ok=True)
+            settings.configfiles, settings.config_args = [copy.absolute()], []
+
+    def _update_ledger(self) -> None:
+        """Record what this run has made, and remove what that has outdated."""
+        ledger, (configuration, whole, _) = Ledger(RESULTS), self._request
+        leftovers = set()
+        for name, product in self._products.items():
+            if ledger.written_at(name) not in (None, self._written_at_start[name]):
+                ledger.record(name, product, configuration)
+                # The ledger does not know a heatmap that an earlier release drew.
+                if name == f"{(study := name.partition('/')[0])}/summary" and study in self.studies:
+                    leftovers |= {f"{study}/{each}" for each in OVERVIEWS} - self._products.keys()
+        for name in sorted(leftovers.union(ledger.leftovers(whole, configuration))):
+            if ledger.remove(name):
+                print(f"Removed {RESULTS / name}.*, which was out of date.", file=sys.stderr)
+        ledger.save()
+
+    @cached_property
+    def _receipts(self) -> dict[str, list[str]]:
+        return {
+            name: [path for kind in KINDS for path in self._holders(kind, keys_of(study, kind))]
+            for name, study in self._project.studies.items()
+        }
+
+    @cached_property
+    def _products(self) -> dict[str, Product]:
+        return products_of(self._project, self._receipts)
+
+    @cached_property
+    def _outdated_files(self) -> list[str]:
+        ledger, (configuration, whole, _) = Ledger(RESULTS), self._request
+        names = {name for name, each in self._products.items() if not ledger.is_current(name, each)}
+        if ledger.leftovers(whole, configuration):
+            names.add(PROVENANCE)  # A run with no job to do would end before it removes them.
+        return [str(file) for name in names for file in ledger.files(name) if file.exists()]
 
     def _batch(self, name: str) -> Batch:
         return self._batches.get(name) or Batch.read(self._workspace.manifest(name))
@@ -189,22 +261,6 @@ class Pipeline:
     def _holders(self, kind: Kind, keys: Iterable[str]) -> list[str]:
         planned, store = self._planned[kind], self._workspace.stores[kind]
         return sorted(map(str, {planned.get(key) or store[key].receipt for key in keys}))
-
-
-def _project(workflow: Any) -> Project:
-    """Read the configuration afresh: Snakemake's own reading accepts repeated keys, and merges."""
-    files = [Path(os.path.relpath(file)) for file in workflow.config_settings.configfiles]
-    if len(files) > 1:
-        raise InputError("give one file with --configfile; files are not merged")
-    shipped = Path("config.yaml")
-    if not shipped.exists():
-        shipped = Path(os.path.relpath(Path(workflow.basedir) / shipped))
-    overrides = dict(workflow.config_settings.config or {})
-    only = overrides.pop("study", None)
-    project = Project.of(load_config(files[0] if files else shipped, overrides))
-    if only is None:
-        return project
-    return project.limited_to(only if isinstance(only, list) else str(only).split(","))
 
 
 def _as_param(section: Section) -> str:

@@ -74,13 +74,15 @@ def _job_seconds(seconds: float, capacity: Capacity, batching: Batching) -> floa
 
 def _outstanding(studies: Sequence[Study], workspace: Workspace, kind: Kind) -> Iterator[_Tasks]:
     """Group tasks by scheme, and by the studies that want them, so that one study can run alone."""
-    stored, points = workspace.stores[kind], workspace.stores["points"]
+    stored = workspace.stores[kind]
+    # The run's start rewrites these batches, so no job may wait for their present receipts.
+    orphans = workspace.orphaned_simulations() if kind == "simulations" else ()
+    rewritten = {stored[key].receipt for key in orphans}
     first_cell: dict[str, int] = {}
     wanted_by: dict[str, int] = defaultdict(int)  # One bit for each study
     for index, study in enumerate(studies):
         for cell, key in enumerate(keys_of(study, kind)):
-            plan_is_new = kind == "simulations" and study.point_keys[cell] not in points
-            if key not in stored or plan_is_new:
+            if key not in stored or stored[key].receipt in rewritten:
                 first_cell.setdefault(key, cell)
                 wanted_by[key] |= 1 << index
 

@@ -45,11 +45,6 @@ class Project:
         for group, name in sections.statements or ():
             with config.blame("statements", group):
                 _study(name, studies)
-        if sections.style.rc:
-            from covertuav.figures.style import check_rc  # Imports Matplotlib, which is slow.
-
-            with config.blame("style", "rc"):
-                check_rc(sections.style.rc)
         return cls(studies, figures, sections.statements, sections.style, sections.batching)
 
     def limited_to(self, names: Iterable[str]) -> Self:

@@ -1,7 +1,7 @@
 import pytest
 
 from covertuav import InputError
-from covertuav.config.file import load_config
+from covertuav.config.file import load_config, parse_overrides
 from covertuav.sweep.project import Project
 from tests.projects import ROOT
 
@@ -91,8 +91,7 @@ def test_the_command_line_beats_the_study_which_beats_the_file(project):
         ("figures: {f: {kind: paths, studies: b}}" + STUDY, ["figures.f", "no study 'b'"]),
         ("figures: {f: {kind: paths, studies: a, where: {seed: 1}}}" + STUDY, ["not sweep 'seed'"]),
         ("figures: {f: {kind: simulation, studies: a}}" + STUDY, ["simulate: true"]),
-        ("style: {rc: {font.sze: 9}}" + STUDY, ["Did you mean 'font.size'"]),
-        ("style: {rc: {text.usetex: true}}" + STUDY, ["plain text"]),
+        ("studies: {a: {sweep: {seed: {start: 1, stop: 2, log: 7}}}}", ["true or false"]),
     ],
 )
 def test_an_error_names_the_file_the_key_and_what_is_allowed(project, text, parts):
@@ -100,6 +99,15 @@ def test_an_error_names_the_file_the_key_and_what_is_allowed(project, text, part
         project(text)
     for part in ["c.yaml", *parts]:
         assert part in str(refusal.value)
+
+
+def test_overrides_of_one_section_add_up_and_the_last_of_one_key_wins():
+    words = ["solvers={fast: {effort: 2}}", "solvers={psca: {solver: SCS}}"]
+    words += ["epsilon=0.1", "scenario.epsilon=0.2", "epsilon=0.3"]
+    assert parse_overrides(words) == {
+        "solvers": {"fast": {"effort": 2}, "psca": {"solver": "SCS"}},
+        "scenario": {"epsilon": 0.3},
+    }
 
 
 def test_aliases_cannot_expand_without_measure(project):

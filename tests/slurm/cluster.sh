@@ -29,7 +29,9 @@ ClusterName=test
 SlurmctldHost=localhost(127.0.0.1)
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 SlurmUser=root
-AuthInfo=socket=$state/munge.sock
+AuthInfo=socket=$state/munge.sock,cred_expire=10
+PreemptType=preempt/partition_prio
+PreemptMode=REQUEUE
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 SelectType=select/cons_tres
@@ -42,6 +44,8 @@ SlurmctldPidFile=$state/slurmctld.pid
 SlurmdPidFile=$state/slurmd.pid
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000
 PartitionName=debug Nodes=ALL Default=YES State=UP
+PartitionName=spot Nodes=ALL State=UP PreemptMode=CANCEL
+PartitionName=urgent Nodes=ALL State=UP PriorityTier=2 PreemptMode=OFF
 CONF
 # SLURM_CONF would not reach the job steps.
 mount --bind "$state/etc" /etc/slurm
@@ -54,7 +58,7 @@ slurmctld -D &> "$state/slurmctld.log" &
 slurmd -D -N localhost &> "$state/slurmd.log" &
 
 for _ in {1..60}; do
-    if [[ $(sinfo --noheader --format %T 2> /dev/null) == idle ]]; then
+    if [[ $(sinfo --noheader --partition debug --format %T 2> /dev/null) == idle ]]; then
         "$@"
         exit
     fi

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -129,7 +131,7 @@ def test_pruning_keeps_what_is_used_and_removes_the_rest_only_when_told(folder, 
     folder.run(CONFIG)
     folder.write("config.yaml", fewer := CONFIG.replace("[0.1, 0.2]", "[0.1]"))
     commands.prune()
-    assert "4 stored point(s) belong to no study" in capsys.readouterr().out
+    assert "uses: 4 point(s)." in capsys.readouterr().out
     assert folder.run(CONFIG) == 0
     folder.write("config.yaml", fewer)
     commands.prune(yes=True)
@@ -143,3 +145,36 @@ def test_nothing_is_removed_under_a_running_workflow(folder):
     Path(".snakemake/locks/0.output.lock").touch()
     with pytest.raises(InputError, match="is running"):
         commands.forget(everything=True)
+
+
+def test_nothing_is_removed_while_a_workflow_without_lock_files_runs(folder):
+    folder.run(CONFIG)
+    pipeline, _ = folder.start()  # As under `--persistence-backend db` or `--nolock`.
+    prune = [sys.executable, "-m", "covertuav", "prune", "--yes"]
+    assert "is running" in subprocess.run(prune, capture_output=True, text=True).stderr
+    pipeline.finish()
+    assert subprocess.run(prune).returncode == 0
+
+
+def test_pruning_counts_all_that_it_removes(folder, capsys):
+    folder.run(OWN.replace("sweep", "simulate: {samples: 100}, sweep"))
+    folder.write("results/store/points/old.nc.damaged", "")
+    folder.write("config.yaml", OWN)
+    commands.prune()
+    commands.prune(yes=True)
+    assert capsys.readouterr().out.count("0 point(s), 4 simulation(s), 1 damaged file(s).") == 2
+    commands.prune()
+    assert "uses: 0 point(s)." in capsys.readouterr().out
+
+
+def test_a_summary_waits_for_no_receipt_that_the_start_of_the_run_replaces(folder):
+    simulated = OWN.replace("sweep", "simulate: {samples: 100}, sweep")
+    folder.run(simulated.replace("[0.1, 0.2]", "[0.1]"))
+    folder.run(simulated.replace("simulate: {samples: 100}, ", ""))
+    folder.run(simulated.replace("100", "200"))
+    min(Path("results/store/points").glob("*.nc")).write_text("damaged")
+    pipeline, _ = folder.plan()
+    receipts = pipeline.receipts("a")
+    pipeline.start()
+    planned = {path.name.partition(".")[0] for path in Path("results/store/work").iterdir()}
+    assert all(Path(each).exists() or Path(each).stem in planned for each in receipts)

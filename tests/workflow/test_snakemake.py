@@ -1,6 +1,7 @@
 """The real workflow, on small configurations."""
 
 import os
+import shutil
 import signal
 import subprocess
 import time
@@ -8,7 +9,7 @@ import time
 import pytest
 import xarray as xr
 
-from tests.projects import COVERTUAV, SNAKEMAKE, new_project, numbers, run, snakemake
+from tests.projects import COVERTUAV, ROOT, SNAKEMAKE, new_project, numbers, run, snakemake
 from tests.sweeps import PARKED
 
 SMALL = """
@@ -49,7 +50,7 @@ def stored(folder):
 
 
 def test_a_whole_run_then_nothing_then_a_new_style_and_a_report(tmp_path):
-    folder = new_project(tmp_path / "a project", SMALL)
+    folder = new_project(tmp_path / "a {project}", SMALL)
     assert "Solving" in snakemake(folder)
     status = numbers(folder, "grid").status
     assert (status.isel(layout=0) == "ok").all()
@@ -98,13 +99,30 @@ def journaled_lines(folder):
     return sum(path.read_bytes().count(b"\n") for path in folder.glob("results/**/*.journal"))
 
 
-def test_summaries_follow_the_configuration_there_and_back(tmp_path):
+def test_summaries_follow_the_configuration_there_and_back_without_metadata(tmp_path):
     folder = new_project(tmp_path, OWN, {"parked.py": PARKED})
     for values in ([0.1, 0.2, 0.3], [0.1, 0.4], [0.1, 0.2, 0.3]):
         (folder / "config.yaml").write_text(OWN.replace("[0.1, 0.2, 0.3]", str(values)))
         snakemake(folder, SUMMARY)
+        shutil.rmtree(folder / ".snakemake")
         assert numbers(folder, "a").epsilon.values.tolist() == values
     assert (folder / "calls").read_text().split() == ["0.1", "0.2", "0.3", "0.4"]
+
+
+def test_a_project_with_the_rules_of_the_first_release_runs_and_stays_current(tmp_path):
+    folder = shutil.copytree(ROOT / "tests/workflow/first_release", tmp_path / "old")
+    study = "studies: {a: {schemes: bm}}\nfigures: {f: {kind: paths, studies: a}}\n"
+    (folder / "config.yaml").write_text(study)
+    snakemake(folder)
+    assert numbers(folder, "a").min_rate.item() == pytest.approx(1.7975, abs=1e-4)
+    drawn = (folder / "results/a/curves.png").read_bytes()
+
+    shutil.rmtree(folder / ".snakemake")
+    assert "Nothing to be done" in snakemake(folder)
+    (folder / "config.yaml").write_text(study + "scenario: {altitude_m: 50}")
+    snakemake(folder, "--rerun-triggers", "mtime")
+    assert numbers(folder, "a").min_rate.item() == pytest.approx(2.2137, abs=1e-4)
+    assert (folder / "results/a/curves.png").read_bytes() != drawn
 
 
 def test_a_failed_point_is_counted_at_the_end_and_retried_on_request(tmp_path):
@@ -130,6 +148,7 @@ def test_another_file_one_study_and_one_key_can_be_chosen(tmp_path):
         (TWO + "  one: {}", ["--configfile", "config.yaml"], "'one' is repeated"),
         (TWO + "  a: [", [], "not valid YAML"),
         (TWO, ["--config", "epsilon=2"], "at most 1"),
+        (TWO, ["--config", "study=2024_01"], "no study '2024_01'"),
         (TWO, ["--config", "study=tow"], "Did you mean 'two'"),
     ],
 )

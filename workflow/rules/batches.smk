@@ -6,7 +6,7 @@ rule shaf:
         temp("results/store/work/{batch}.shaf.records"),
     log:
         "results/logs/batches/{batch}.shaf.log",
-    retries: 2
+    retries: 3
     group:
         "points"
     conda:
@@ -30,7 +30,7 @@ rule solve:
         temp("results/store/work/{batch}.solve.records"),
     log:
         "results/logs/batches/{batch}.solve.log",
-    retries: 2
+    retries: 3
     group:
         "points"
     conda:
@@ -53,7 +53,7 @@ rule evaluate:
         "results/store/points/{batch}.json",
     log:
         "results/logs/batches/{batch}.evaluate.log",
-    retries: 2
+    retries: 3
     group:
         "points"
     conda:
@@ -76,7 +76,7 @@ rule bound:
         "results/store/bounds/{batch}.json",
     log:
         "results/logs/batches/{batch}.bound.log",
-    retries: 2
+    retries: 3
     conda:
         ENVIRONMENT
     resources:
@@ -97,7 +97,7 @@ rule simulate:
         "results/store/simulations/{batch}.json",
     log:
         "results/logs/batches/{batch}.simulate.log",
-    retries: 2
+    retries: 3
     conda:
         ENVIRONMENT
     resources:

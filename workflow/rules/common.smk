@@ -1,6 +1,6 @@
 # Names and functions that the rules share.
 
-ENVIRONMENT = "../envs/python.yaml"
+ENVIRONMENT = pipeline.literal(f"{workflow.current_basedir}/../envs/python.yaml")
 SUMMARY = "results/{study}/summary.nc"
 NAME = r"[A-Za-z0-9][A-Za-z0-9_-]*"
 COMPILED = f"results/store/work/kernels-{pipeline.build}.compiled"

@@ -1,0 +1,65 @@
+import pytest
+import yaml
+
+CONFIG = """
+schemes: {mine: {function: "parked.py:parked"}}
+studies: {2024_01: {schemes: mine}, "202401": {}, 1e3: {}, "true": {}, 007: {}}
+"""
+
+
+@pytest.mark.parametrize(
+    ("text", "studies"),
+    [
+        ("2024_01", ["2024_01"]),
+        ("1e3", ["1e3"]),
+        ("true, 007", ["true", "007"]),
+        ("[1e3, '2024_01']", ["1e3", "2024_01"]),
+    ],
+)
+def test_a_study_is_chosen_by_its_name_as_typed(folder, text, studies):
+    pipeline, _ = folder.plan(CONFIG, words=[f"study={text}"])
+    assert pipeline.studies == studies
+
+
+def test_values_within_braces_keep_their_types(folder):
+    word = "schemes={mine: {options: {flag: false, size: 0.5, text: '1', none: null}}}"
+    _, (batch,) = folder.start(CONFIG, words=[word, "study=2024_01"])
+    options = {"flag": False, "size": 0.5, "text": "1", "none": None}
+    assert batch.study.schemes[0].settings == options
+
+
+@pytest.mark.parametrize(
+    ("more", "words", "message"),
+    [
+        ("", ["study="], "write one name"),
+        ("", ["study={a: b}"], "write one name"),
+        ("", ["solvers={fast: {effort: 1, effort: 2}}"], "'effort' is repeated"),
+        ("style: {rc: {font.sze: 9}}", [], "Did you mean 'font.size'"),
+        ("style: {rc: {text.usetex: true}}", [], "plain text"),
+    ],
+)
+def test_a_bad_request_ends_with_a_message(folder, capsys, more, words, message):
+    with pytest.raises(SystemExit, match="2"):
+        folder.plan(CONFIG + more, words=words)
+    assert message in capsys.readouterr().err
+
+
+def test_a_second_config_flag_is_refused_since_snakemake_drops_the_first(
+    folder, monkeypatch, capsys
+):
+    monkeypatch.setattr("sys.argv", ["snakemake", "--config", "epsilon=0.1", "-C", "seed=1"])
+    with pytest.raises(SystemExit):
+        folder.plan(CONFIG, words=["seed=1"])
+    assert "only the last --config" in capsys.readouterr().err
+
+
+def test_jobs_are_given_a_copy_of_the_configuration_that_edits_do_not_reach(folder):
+    pipeline, workflow = folder.plan(CONFIG, words=["seed=1"], file="mine.yaml")
+    settings = workflow.config_settings
+    settings.overwrite_config = {"seed": 1}
+    pipeline.start()
+    folder.write("mine.yaml", "studies: [")
+    (copy,) = settings.configfiles
+    assert (yaml.safe_load(copy.read_text()), settings.config_args) == ({"seed": 1}, [])
+    pipeline.finish()
+    assert not copy.exists()

@@ -1,0 +1,44 @@
+# Names and functions that the rules share.
+
+ENVIRONMENT = "../envs/python.yaml"
+SUMMARY = "results/{study}/summary.nc"
+NAME = r"[A-Za-z0-9][A-Za-z0-9_-]*"
+COMPILED = f"results/store/work/kernels-{pipeline.build}.compiled"
+KERNELS = [ancient(COMPILED)] if pipeline.needs_compiling else []
+
+
+wildcard_constraints:
+    batch=pipeline.batch_pattern,
+    study=rf"(?!(?:figures|store|logs)/){NAME}",
+    figure=NAME,
+    overview="curves|heatmap",
+    digest="[0-9a-f]+",
+
+
+def targets():
+    overviews = [
+        f"results/{study}/{overview}.pdf"
+        for study in pipeline.studies
+        for overview in pipeline.overviews(study)
+    ]
+    figures = [f"results/figures/{figure}.pdf" for figure in pipeline.figures]
+    statements = ["results/statements.html"] if pipeline.statement_studies else []
+    return [
+        *summaries(pipeline.studies),
+        *overviews,
+        *figures,
+        *statements,
+        "results/provenance.html",
+    ]
+
+
+def summaries(studies):
+    return [SUMMARY.format(study=study) for study in studies]
+
+
+def definition(wildcards):
+    return f"results/{wildcards.study}/study-{pipeline.digest(wildcards.study)}.json"
+
+
+def batch_contents(wildcards):
+    return pipeline.describe(wildcards.batch)

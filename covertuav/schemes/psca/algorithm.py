@@ -75,7 +75,7 @@ def _run(scenario: Scenario, first: Plan, start: int, settings: PscaSettings) ->
     name = settings.starts[start]
     point, best = starting_point(scenario, first, name), first
     history: list[Iteration] = []
-    note = f"{name} start: not converged after {settings.max_iterations} iterations"
+    trouble = f"not converged after {settings.max_iterations} iterations"
     try:
         for penalty, after in islice(
             iterations(scenario, point, settings), settings.max_iterations
@@ -89,12 +89,22 @@ def _run(scenario: Scenario, first: Plan, start: int, settings: PscaSettings) ->
                 Iteration(start, _min_rate(scenario, plan), objective, penalty, point.binary_gap)
             )
             if has_converged(before, point, penalty, settings):
-                note = ""
+                trouble = _flaw(point, history[-1].min_rate)
                 break
     except SolveError as error:
-        note = f"{name} start: {error} in iteration {len(history) + 1}"
+        trouble = f"{error} in iteration {len(history) + 1}"
+    note = trouble and f"{name} start: {trouble}"
     rescheduled = plan_for_path(scenario, flyable_path(scenario, point.position))
     return Solution(_best(scenario, best, rescheduled), not note, tuple(history), note)
+
+
+def _flaw(last: Iterate, rounded_rate: float) -> str:
+    """Say why an iterate that has stopped moving is no solution of (P1), or return ""."""
+    if rounded_rate == 0 or last.share.sum(axis=0).min() < _SHARE_TOLERANCE:
+        return "the rate sank to 0, as a user lost all its slots"
+    if last.binary_gap >= _SHARE_TOLERANCE:
+        return "the schedule is still fractional at penalty_max"
+    return ""
 
 
 def _plan_serving_all(scenario: Scenario, benchmark: Plan, solver: str) -> Plan | None:

@@ -102,11 +102,19 @@ def test_stops_only_once_rate_and_schedule_have_settled(share, change, penalty, 
     assert has_converged(before, replace(before, **change), penalty, PscaSettings()) == stops
 
 
-def test_a_run_that_the_penalty_silences_stops():
+def test_a_run_that_sinks_to_0_stops_and_says_so():
     solution, rate = solved(SMALL, starts=["uniform"], penalty_start=10, max_iterations=20)
-    assert solution.converged
+    assert not solution.converged
+    assert solution.note == "uniform start: the rate sank to 0, as a user lost all its slots"
     assert solution.history[-1].min_rate == 0
     assert rate >= benchmark_rate(SMALL)
+
+
+def test_a_run_that_settles_on_a_fractional_schedule_says_so():
+    weak = {"penalty_start": 1e-9, "penalty_max": 1e-9, "tolerance": 0.1}
+    solution, _ = solved(SMALL, starts=["uniform"], **weak)
+    assert not solution.converged
+    assert solution.note == "uniform start: the schedule is still fractional at penalty_max"
 
 
 def test_running_out_of_iterations_is_recorded():

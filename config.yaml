@@ -26,7 +26,8 @@ studies:
     schemes: [bm, psca, fast]
     bound: flight
     sweep:
-      period_s: {start: 60, stop: 360, step: 60}
+      # The benchmark's rate dips near 160 s, where the period first allows its full tour.
+      period_s: [60, 120, 140, 160, 240, 300, 360]
       epsilon: [0.01, 0.03, 0.1]
   layouts:
     schemes: [bm, fast]

@@ -49,6 +49,21 @@ def path_radius_m(point: xr.Dataset) -> float:
     return float(np.linalg.norm(point.position.values - centre, axis=1).mean())
 
 
+def last_iterate_rate(point: xr.Dataset) -> float:
+    """Return the best rate on which one of the scheme's runs ended; 0 if it made no iteration."""
+    last_by_start = dict(
+        zip(point.history_start.values, point.history_min_rate.values, strict=True)
+    )
+    return float(max(last_by_start.values(), default=0))
+
+
+def slots_of(point: xr.Dataset, user: int) -> Integers:
+    """Return a user's slots in flying order. On a closed path they may span the period's end."""
+    slots = np.flatnonzero(point.scheduled_user.values == user)
+    pauses = np.diff(slots, prepend=slots[-1] - point.sizes["slot"])
+    return np.roll(slots, -pauses.argmax())
+
+
 def strongest_warden(point: xr.Dataset) -> Integers:
     """Return the warden with the least detection error in each slot; −1 in a silent slot."""
     error = np.nan_to_num(point.detection_error.values, nan=np.inf)

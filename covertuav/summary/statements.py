@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,13 @@ import xarray as xr
 from covertuav.layouts import PAPER_USERS
 from covertuav.storage.store import DamagedBatchError
 from covertuav.summary.cells import points_of, select
-from covertuav.summary.measures import hovers, path_radius_m, warden_distance_m
+from covertuav.summary.measures import (
+    hovers,
+    last_iterate_rate,
+    path_radius_m,
+    slots_of,
+    warden_distance_m,
+)
 from covertuav.support.errors import InputError
 
 #: Whether a statement holds, in all or in each of its cases, and the measurements that show it.
@@ -22,7 +28,15 @@ Measure = Callable[[xr.Dataset], float]
 _LEAST_OFFSET_M = 1
 _LEAST_CORRELATION = 0.9
 _ERROR_TOLERANCE = 1e-6
+# Wardens whose 1 − ξ* differ by less than this share are equally strong.
+_TIE = 0.01
 _U1_U3, _U2_U4 = [0, 2], [1, 3]
+_U2 = 1
+
+_ERROR_AT_LIMIT = "The strongest warden's detection error is 1 − ε"
+_POWER_FOLLOWS_DISTANCE = "The noise power follows the distance to the strongest warden"
+# Every plan is given the least covert power, which makes these true whatever P-SCA does.
+_BY_CONSTRUCTION = {_ERROR_AT_LIMIT, _POWER_FOLLOWS_DISTANCE}
 
 
 def check_statements(
@@ -41,10 +55,11 @@ def check_statements(
         "More noise is spent on U2 and U4 than on U1 and U3": partial(
             _more_at_u2_u4, paths, noise[0], _power_by_sender_w
         ),
-        "The strongest warden's detection error is 1 − ε": partial(_warden_at_limit, paths),
-        "The noise power follows the distance to the strongest warden": partial(
-            _power_follows_distance, paths
+        _ERROR_AT_LIMIT: partial(_warden_at_limit, paths),
+        "While U2 sends, the strongest warden is one neighbour, then both, then the other": partial(
+            _wardens_of_u2, paths
         ),
+        _POWER_FOLLOWS_DISTANCE: partial(_power_follows_distance, paths),
         "The path expands as ε rises": partial(_trend, epsilon, "epsilon", +1, *radius),
         "The noise power falls as ε rises": partial(_trend, epsilon, "epsilon", -1, *noise),
         "The path expands as ρ falls": partial(_trend, rho, "rho_db", -1, *radius),
@@ -54,18 +69,22 @@ def check_statements(
         "P-SCA always beats the benchmark": partial(_psca_beats_benchmark, rate),
         "The rate rises with ε": partial(_rate_rises_with_epsilon, rate),
     }
-    rows = [(statement, *_outcome(test)) for statement, test in tests.items()]
+    rows = [(statement, *_outcome(statement, test)) for statement, test in tests.items()]
     return pd.DataFrame(rows, columns=["statement", "verdict", "evidence"])
 
 
-def _outcome(test: Callable[[], Finding]) -> tuple[str, str]:
+def _outcome(statement: str, test: Callable[[], Finding]) -> tuple[str, str]:
     try:
         holds, evidence = test()
     except DamagedBatchError:
         raise
     except InputError as error:
         return "not tested", str(error)
-    return "holds" if np.all(holds) else "FAILS in part" if np.any(holds) else "FAILS", evidence
+    if not np.all(holds):
+        return "FAILS in part" if np.any(holds) else "FAILS", evidence
+    if statement in _BY_CONSTRUCTION:
+        return "by construction", f"every plan is given the least covert power; {evidence}"
+    return "holds", evidence
 
 
 def _grid(summary: xr.Dataset, schemes: Sequence[str], *keys: str, least: int = 1) -> xr.Dataset:
@@ -132,11 +151,15 @@ def _hovers_off_users(summary: xr.Dataset) -> Finding:
     )
 
 
+def _check_layout(point: xr.Dataset) -> None:
+    if not np.array_equal(point.user_position, PAPER_USERS):
+        raise InputError("this is a statement about the paper's layout")
+
+
 def _more_at_u2_u4(summary: xr.Dataset, subject: str, measure: Callable[..., Any]) -> Finding:
     findings = {}
     for period, point in _points(summary, "psca", "period_s").items():
-        if not np.array_equal(point.user_position, PAPER_USERS):
-            raise InputError("this is a statement about the paper's layout")
+        _check_layout(point)
         values = measure(point)
         findings[period] = values[_U2_U4].min() > values[_U1_U3].max(), _listed(values, ".3g")
     return _by_period(findings, f"{subject} for U1 to U4")
@@ -148,6 +171,21 @@ def _warden_at_limit(summary: xr.Dataset) -> Finding:
         miss = abs(point.detection_error.min("user") - (1 - point.attrs["epsilon"])).max().item()
         findings[period] = miss <= _ERROR_TOLERANCE, f"{miss:.1g}"
     return _by_period(findings, "largest distance from 1 − ε in any slot")
+
+
+def _wardens_of_u2(summary: xr.Dataset) -> Finding:
+    # The paper shows this for its longer period only.
+    period, point = max(_points(summary, "psca", "period_s").items())
+    _check_layout(point)
+    exposure = 1 - point.detection_error.values[slots_of(point, _U2)]
+    tied = exposure >= (1 - _TIE) * np.nanmax(exposure, axis=1, keepdims=True)
+    names = (" and ".join(f"U{warden + 1}" for warden in np.flatnonzero(row)) for row in tied)
+    stages = [(name, len(list(slots))) for name, slots in groupby(names)]
+    holds = [name for name, _ in stages] in (["U1", "U1 and U3", "U3"], ["U3", "U1 and U3", "U1"])
+    # A UAV that merely flies past may be equally far from both for one slot.
+    holds = holds and stages[1][1] > 1
+    order = ", then ".join(f"{name} ({slots})" for name, slots in stages)
+    return _by_period({period: (holds, order)}, "strongest wardens (and their slots)")
 
 
 def _power_follows_distance(summary: xr.Dataset) -> Finding:
@@ -195,12 +233,15 @@ def _benchmark_dips(summary: xr.Dataset) -> Finding:
     steps = _steps(summary, "bm", "period_s")
     dipping = (steps < 0).any("period_s")
     evidence = f"it falls somewhere for {dipping.sum().item()} of {dipping.size} values of ε"
-    return bool(dipping.any()), f"{evidence}; the lowest step is {_least(steps)}"
+    return dipping.values.ravel().tolist(), f"{evidence}; the lowest step is {_least(steps)}"
 
 
 def _psca_beats_benchmark(summary: xr.Dataset) -> Finding:
-    rate = _grid(summary, ["bm", "psca"], "period_s", "epsilon").min_rate
-    return _all_positive(rate.sel(scheme="psca") - rate.sel(scheme="bm"), "scenarios gain")
+    # The reported plan falls back on the benchmark's, so it could never lose.
+    benchmark = _grid(summary, ["bm"], "period_s", "epsilon").min_rate
+    points = points_of(_grid(summary, ["psca"], "period_s", "epsilon"))
+    last = np.reshape([last_iterate_rate(point) for point in points], benchmark.shape)
+    return _all_positive(-benchmark + last, "scenarios gain on P-SCA's last iterate")
 
 
 def _rate_rises_with_epsilon(summary: xr.Dataset) -> Finding:

@@ -1,45 +1,140 @@
+"""Every statement holds on good plans, and fails once they are spoilt in the way it is about.
+
+The plans of `fast` stand in for those of `psca`, which would take minutes.
+"""
+
+import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
+import yaml
 
+from covertuav.summary import statements
+from covertuav.summary.cells import points_of
+from covertuav.summary.measures import last_iterate_rate, slots_of
 from covertuav.summary.pages import write_provenance, write_statements
-from covertuav.summary.statements import check_statements
+from tests.projects import ROOT
+from tests.sweeps import Folder
 
 CONFIG = """
-scenario: {slot_s: 20}
-solvers: {psca: {starts: [lp], max_iterations: 3}}
 studies:
-  paths: {schemes: [bm, psca], sweep: {period_s: [240]}}
-  epsilon: {schemes: psca, sweep: {epsilon: [0.1, 0.03]}}
-  rho: {schemes: psca, sweep: {rho_db: [-60]}}
-  rate: {schemes: [bm, psca], sweep: {period_s: [120, 240], epsilon: [0.03, 0.1]}}
+  paths: {schemes: [bm, fast], sweep: {period_s: [240]}}
+  epsilon: {schemes: fast, sweep: {epsilon: [0.1, 0.01]}}
+  rho: {schemes: fast, sweep: {rho_db: [-70, -50]}}
+  rate: {schemes: [bm, fast], sweep: {period_s: [140, 160], epsilon: [0.03, 0.1]}}
 """
 STUDIES = ("paths", "epsilon", "rho", "rate")
 
 
-@pytest.fixture
-def summaries(folder):
-    folder.run(CONFIG)
-    return {study: folder.summary(study) for study in STUDIES}
+def as_psca(summary):
+    names = ["psca" if name == "fast" else name for name in summary.scheme.values.tolist()]
+    return summary.assign_coords(scheme=names)
 
 
+@pytest.fixture(scope="module")
+def summaries(tmp_path_factory):
+    folder = Folder(tmp_path_factory.mktemp("statements"))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder.path)
+        folder.run(CONFIG)
+    return {study: as_psca(folder.summary(study)) for study in STUDIES}
+
+
+@pytest.fixture(scope="module")
 def verdicts(summaries):
-    return check_statements(**summaries).set_index("statement").verdict
+    """Return a function that gives the verdicts, after a change to P-SCA's points or the rates."""
+    read = {}
+
+    def after(spoil_point=lambda point: point, spoil_rates=lambda rates: rates, **studies):
+        def spoilt_points(cells):
+            if (keys := tuple(cells.key.values.flat)) not in read:
+                read[keys] = list(points_of(cells))
+            return [spoil_point(p) if p.attrs["scheme"] == "psca" else p for p in read[keys]]
+
+        rate = summaries["rate"].assign(min_rate=spoil_rates(summaries["rate"].min_rate))
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(statements, "points_of", spoilt_points)
+            table = statements.check_statements(**summaries | {"rate": rate} | studies)
+        return table.set_index("statement").verdict
+
+    return after
 
 
-def test_a_verdict_follows_the_evidence(summaries):
-    found = verdicts(summaries)
-    assert found["P-SCA's path shrinks inward from the benchmark's"] == "holds"
-    assert found["The strongest warden's detection error is 1 − ε"] == "holds"
-    assert found["The noise power falls as ε rises"] == "holds"
-    assert found["P-SCA always beats the benchmark"] == "holds"
-    assert found["The path expands as ρ falls"] == "not tested"
+def changed(name, change):
+    return {"spoil_point": lambda point: point.assign({name: change(point[name], point)})}
 
-    for study in ("paths", "rate"):
-        summaries[study] = summaries[study].assign_coords(scheme=["psca", "bm"])
-    swapped = verdicts(summaries)
-    assert swapped["P-SCA's path shrinks inward from the benchmark's"] == "FAILS"
-    assert swapped["Hover points lie near the users, but off them"] == "FAILS"
-    assert swapped["P-SCA always beats the benchmark"] == "FAILS"
+
+def scaled(name, factor):
+    return changed(name, lambda values, point: values * factor(point))
+
+
+SPOILERS = {
+    "path shrinks inward": scaled("position", lambda _: 2),
+    "spends less noise": scaled("an_power", lambda _: 2),
+    "Hover points lie near": scaled("position", lambda _: 0.1),
+    "hovers longer at U2": changed("speed", lambda v, p: v.where(p.scheduled_user != 1, 6)),
+    "More noise is spent on U2": scaled("an_power", lambda p: 1 + (p.scheduled_user == 0)),
+    "detection error is 1 − ε": scaled("detection_error", lambda _: 1.001),
+    "While U2 sends": changed("detection_error", lambda error, _: error - 0.01 * (error.user == 0)),
+    "follows the distance": changed("an_power", lambda power, _: 1 / power),
+    "path expands as ε": scaled("position", lambda p: 1 - 5 * p.attrs["epsilon"]),
+    "power falls as ε": scaled("an_power", lambda p: p.attrs["epsilon"] ** 2),
+    "path expands as ρ": scaled("position", lambda p: p.attrs["rho_db"] + 71),
+    "power rises as ρ": scaled("an_power", lambda p: p.attrs["rho_db"] + 71),
+    "rate rises with T": {"spoil_rates": lambda rate: rate / rate.period_s},
+    "not monotonic in T": {"spoil_rates": lambda rate: rate * rate.period_s},
+    "always beats the benchmark": scaled("history_min_rate", lambda _: 0.9),
+    "rate rises with ε": {"spoil_rates": lambda rate: rate / rate.epsilon},
+}
+
+
+def test_good_plans_bear_out_every_statement(verdicts):
+    found = verdicts()
+    assert len(found) == len(SPOILERS)
+    assert found[found != "holds"].to_dict() == {
+        "The strongest warden's detection error is 1 − ε": "by construction",
+        "The noise power follows the distance to the strongest warden": "by construction",
+    }
+
+
+@pytest.mark.parametrize("words", SPOILERS)
+def test_each_statement_can_fail(verdicts, words):
+    assert verdicts(**SPOILERS[words]).filter(like=words).item() == "FAILS"
+
+
+def test_a_dip_at_only_one_epsilon_fails_in_part(verdicts):
+    found = verdicts(spoil_rates=lambda rate: rate + rate.period_s * (rate.epsilon == 0.1))
+    assert found.filter(like="not monotonic").item() == "FAILS in part"
+
+
+def test_a_study_that_cannot_decide_leaves_a_statement_untested(verdicts, summaries):
+    found = verdicts(rho=summaries["rho"].isel(rho_db=[0]))
+    assert found[found == "not tested"].index.tolist() == [
+        "The path expands as ρ falls",
+        "The noise power rises as ρ falls",
+    ]
+
+
+def test_the_shipped_periods_show_the_benchmarks_dip_at_every_epsilon(folder):
+    sweep = yaml.safe_load((ROOT / "config.yaml").read_text("utf-8"))["studies"]["rate"]["sweep"]
+    folder.run(yaml.safe_dump({"studies": {"a": {"schemes": "bm", "sweep": sweep}}}))
+    steps = folder.summary().min_rate.diff("period_s")
+    assert (steps.sel(period_s=160) < 0).all()
+
+
+def test_the_last_iterate_is_not_the_best_one():
+    point = xr.Dataset(
+        {
+            "history_start": ("iteration", [0, 0, 1, 1]),
+            "history_min_rate": ("iteration", [9, 2, 8, 1]),
+        }
+    )
+    assert last_iterate_rate(point) == 2
+
+
+def test_a_users_slots_run_on_over_the_end_of_the_period():
+    point = xr.Dataset({"scheduled_user": ("slot", np.array([1, 1, 0, 0, 0, 1]))})
+    assert slots_of(point, 1).tolist() == [5, 0, 1]
 
 
 def test_text_stays_text_on_the_pages(folder, tmp_path):

@@ -8,6 +8,9 @@ from cvxpy.reductions.solvers.defines import SOLVER_MAP_CONIC
 
 from covertuav.support.errors import InputError
 
+#: The fraction of the power limit held back, so that the solver's error cannot exceed the limit.
+POWER_MARGIN = 1e-4
+
 # One thread each. Clarabel and SCS get more accuracy than the final repair needs, and no more.
 _OPTIONS: dict[str, dict[str, Any]] = {
     "CLARABEL": {

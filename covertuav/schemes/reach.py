@@ -17,14 +17,13 @@ from covertuav.model.covert import cover_cost
 from covertuav.model.peaks import find_peaks
 from covertuav.model.rate_maps import rate_maps
 from covertuav.problem.scenario import Scenario
-from covertuav.schemes.conic import solve
-from covertuav.schemes.psca.subproblem import POWER_MARGIN
+from covertuav.schemes.conic import POWER_MARGIN, solve
 from covertuav.schemes.repair import flyable_path
 from covertuav.schemes.shaf import nearest_neighbour_tour
 from covertuav.support.arrays import Floats, Integers
 
-# How far the stops are drawn from the peaks towards the shortest tour, tried in turn.
-_RETREATS = np.linspace(0, 1, 21)
+# The stops are moved from the peaks (0) towards the shortest tour (1) until the tour fits.
+_FRACTIONS = np.linspace(0, 1, 21)
 
 
 def reaching_path(scenario: Scenario, solver: str) -> Floats | None:
@@ -42,7 +41,8 @@ def reaching_path(scenario: Scenario, solver: str) -> Floats | None:
         if moves.sum() < scenario.n_slots:
             return _hover_and_fly(scenario, stops, moves, 1 / peaks.rate[order])
 
-    # Whole moves waste part of each leg. Share out those there are, and fit the stops to them.
+    # Rounding each leg up to whole moves took too many. So divide the moves among the legs first,
+    # and then place the stops to suit them.
     moves = _moves_available(scenario, stops)
     first = -(moves.argmin() + 1)
     order, moves = np.roll(order, first), np.roll(moves, first)
@@ -72,8 +72,8 @@ class _Regions:
         yield order, self._peaks[order]
         stops = self._shortest_stops(order)
         while True:
-            for retreat in _RETREATS:
-                yield order, (1 - retreat) * self._peaks[order] + retreat * stops
+            for fraction in _FRACTIONS:
+                yield order, (1 - fraction) * self._peaks[order] + fraction * stops
             other = order[_visiting_order(stops)]
             other_stops = self._shortest_stops(other)
             if _legs_m(other_stops).sum() >= 0.999 * _legs_m(stops).sum():
@@ -81,7 +81,7 @@ class _Regions:
             order, stops = other, other_stops
 
     def slowest_stops(self, order: Integers, moves: Floats) -> Floats:
-        """Return the stops that need the least speed when each leg takes so many moves."""
+        """Return the stops that need the least speed, given the number of moves on each leg."""
         step = cp.Variable()
         return self._minimise(step, order, self._legs(order) <= moves * step)
 

@@ -1,18 +1,16 @@
 """Algorithm 1 of the paper."""
 
 import math
-from collections.abc import Iterator
-from itertools import islice
 
 import numpy as np
 
 from covertuav.config.psca import PscaSettings
-from covertuav.model.covert import uplink_rate
+from covertuav.evaluation.metrics import evaluate_plan
 from covertuav.problem.plan import Iteration, Plan, Solution
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.benchmark import solve_benchmark
 from covertuav.schemes.conic import SolveError
-from covertuav.schemes.psca.iterate import Iterate, rounded_plan, starting_point
+from covertuav.schemes.psca.iterate import Iterate, first_iterate, rounded_plan
 from covertuav.schemes.psca.subproblem import Subproblem
 from covertuav.schemes.reach import reaching_path
 from covertuav.schemes.repair import flyable_path
@@ -25,13 +23,13 @@ _SHARE_TOLERANCE = 1e-2
 _RATE_RESOLUTION = 1e-6
 
 
-def solve_psca(scenario: Scenario, start: Floats, settings: PscaSettings) -> Solution:
+def solve_psca(scenario: Scenario, shaf: Floats, settings: PscaSettings) -> Solution:
     """Run Algorithm 1 from each starting schedule, and return the best plan seen.
 
-    The benchmark's plan on the SHAF path `start` is among those seen, so none worse is returned.
+    The benchmark's plan on the SHAF path is among those seen, so no worse plan is returned.
     If no path is found that serves every user, the result is the benchmark's.
     """
-    benchmark = solve_benchmark(scenario, start)
+    benchmark = solve_benchmark(scenario, shaf)
     try:
         first = _plan_serving_all(scenario, benchmark.plan, settings.solver)
     except SolveError as error:
@@ -48,17 +46,6 @@ def solve_psca(scenario: Scenario, start: Floats, settings: PscaSettings) -> Sol
     )
 
 
-def iterations(
-    scenario: Scenario, point: Iterate, settings: PscaSettings
-) -> Iterator[tuple[float, Iterate]]:
-    """Yield μ and the solution of (P2.3) for each iteration of Algorithm 1, without end."""
-    penalty = settings.penalty_start
-    while True:
-        point = Subproblem(scenario, point).solve(penalty, settings.solver)
-        yield penalty, point
-        penalty = min(settings.penalty_growth * penalty, settings.penalty_max)
-
-
 def has_converged(before: Iterate, after: Iterate, penalty: float, settings: PscaSettings) -> bool:
     """Say whether η and x have stopped moving, with x binary or the penalty at its largest."""
     return (
@@ -73,28 +60,29 @@ def has_converged(before: Iterate, after: Iterate, penalty: float, settings: Psc
 def _run(scenario: Scenario, first: Plan, start: int, settings: PscaSettings) -> Solution:
     """Follow Algorithm 1 from one start, keeping the best plan and the history."""
     name = settings.starts[start]
-    point, best = starting_point(scenario, first, name), first
+    iterate, best = first_iterate(scenario, first, name), first
     history: list[Iteration] = []
     trouble = f"not converged after {settings.max_iterations} iterations"
+    penalty = settings.penalty_start
     try:
-        for penalty, after in islice(
-            iterations(scenario, point, settings), settings.max_iterations
-        ):
-            before, point = point, after
-            plan = rounded_plan(scenario, point)
+        for _ in range(settings.max_iterations):
+            before, iterate = iterate, Subproblem(scenario, iterate).solve(penalty, settings.solver)
+            plan = rounded_plan(scenario, iterate)
             best = _best(scenario, best, plan)
-            slack = point.binary_gap + float(np.sum((point.share - before.share) ** 2))  # φ
-            objective = point.min_rate - penalty * slack
+            # φ, the left side of (45).
+            slack = iterate.binary_gap + float(np.sum((iterate.share - before.share) ** 2))
+            objective = iterate.min_rate - penalty * slack
             history.append(
-                Iteration(start, _min_rate(scenario, plan), objective, penalty, point.binary_gap)
+                Iteration(start, _min_rate(scenario, plan), objective, penalty, iterate.binary_gap)
             )
-            if has_converged(before, point, penalty, settings):
-                trouble = _flaw(point, history[-1].min_rate)
+            if has_converged(before, iterate, penalty, settings):
+                trouble = _flaw(iterate, history[-1].min_rate)
                 break
+            penalty = min(settings.penalty_growth * penalty, settings.penalty_max)
     except SolveError as error:
         trouble = f"{error} in iteration {len(history) + 1}"
     note = trouble and f"{name} start: {trouble}"
-    rescheduled = plan_for_path(scenario, flyable_path(scenario, point.position))
+    rescheduled = plan_for_path(scenario, flyable_path(scenario, iterate.position))
     return Solution(_best(scenario, best, rescheduled), not note, tuple(history), note)
 
 
@@ -121,6 +109,4 @@ def _best(scenario: Scenario, *plans: Plan) -> Plan:
 
 
 def _min_rate(scenario: Scenario, plan: Plan) -> float:
-    rates = uplink_rate(scenario, plan.position, plan.an_power[:, None])
-    scheduled = plan.scheduled_user[:, None] == np.arange(scenario.n_users)
-    return float((rates * scheduled).mean(axis=0).min())
+    return float(evaluate_plan(scenario, plan).user_rate.min())

@@ -1,4 +1,4 @@
-"""The point that Algorithm 1 carries along: how it starts from a plan, and becomes one."""
+"""The iterate of Algorithm 1: making the first from a plan, and rounding any to a plan."""
 
 import math
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ import numpy as np
 
 from covertuav.config.psca import StartName
 from covertuav.model.covert import least_covert_power, rate_map
-from covertuav.problem.plan import SILENT, Plan
+from covertuav.problem.plan import Plan
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.repair import covert_plan, flyable_path
 from covertuav.support.arrays import Floats
@@ -21,7 +21,7 @@ class Iterate:
         share: The relaxed schedule x̃ in [0, 1], shape (slot, user).
         position: The path q̃ in m, shape (slot, axis).
         an_power: P̃_u,max in W for each slot.
-        min_rate: η in bit/s/Hz, or NaN for a starting point.
+        min_rate: η in bit/s/Hz, or NaN in the first iterate.
     """
 
     share: Floats
@@ -31,12 +31,12 @@ class Iterate:
 
     @property
     def binary_gap(self) -> float:
-        """Σ x(1 − x), which is 0 for a binary schedule."""
+        """Σ x(1 − x) of (31a), which is 0 for a binary schedule."""
         return float(np.sum(self.share * (1 - self.share)))
 
 
-def starting_point(scenario: Scenario, plan: Plan, name: StartName) -> Iterate:
-    """Return a point on the plan's path, with the least power that hides all who share a slot.
+def first_iterate(scenario: Scenario, plan: Plan, name: StartName) -> Iterate:
+    """Return an iterate on the plan's path, with the least power that hides all who share a slot.
 
     `lp` keeps the plan's max-min schedule. `uniform` splits each slot evenly among the users who
     can be hidden in it.
@@ -47,14 +47,14 @@ def starting_point(scenario: Scenario, plan: Plan, name: StartName) -> Iterate:
     else:
         sharing = plan.scheduled_user[:, None] == np.arange(scenario.n_users)
     count = sharing.sum(axis=1)
-    # A silent slot waits at full power, from where the least move lets a user in.
+    # A silent slot starts at full power, where the least change of path lets a user hide in it.
     power_w = np.where(count > 0, (needed_w * sharing).max(axis=1), scenario.max_an_power_w)
     return Iterate(sharing / np.maximum(count, 1)[:, None], plan.position, power_w)
 
 
-def rounded_plan(scenario: Scenario, point: Iterate) -> Plan:
-    """Return a feasible plan: each slot goes to the user with most of it among those hidden."""
-    position = flyable_path(scenario, point.position)
-    claim = np.where(rate_map(scenario, position) > 0, point.share, -1)
-    schedule = np.where(claim.max(axis=1) >= 0, claim.argmax(axis=1), SILENT)
-    return covert_plan(scenario, position, schedule)
+def rounded_plan(scenario: Scenario, iterate: Iterate) -> Plan:
+    """Return a feasible plan: of the users who can hide in a slot, the largest x gets it."""
+    position = flyable_path(scenario, iterate.position)
+    share = np.where(rate_map(scenario, position) > 0, iterate.share, -1)
+    # Where nobody can hide this picks user 0, whom `covert_plan` then silences.
+    return covert_plan(scenario, position, share.argmax(axis=1))

@@ -1,6 +1,6 @@
 """Each bound of (P2.3), read off the constraints that the solver gets.
 
-A bound must equal the formula in the paper, touch its function at the point, and stay on the safe
+A bound must equal the formula in the paper, touch its function at the iterate, and stay on the safe
 side of it elsewhere.
 """
 
@@ -11,7 +11,7 @@ import pytest
 from covertuav.model.channel import air_gain, ground_gain, squared_range
 from covertuav.model.covert import uplink_rate
 from covertuav.model.detection import minimum_detection_error
-from covertuav.schemes.psca.iterate import Iterate, starting_point
+from covertuav.schemes.psca.iterate import Iterate, first_iterate
 from covertuav.schemes.psca.subproblem import Subproblem
 from covertuav.schemes.psca.surrogates import binary_gap_growth
 from covertuav.schemes.scheduling import plan_for_path
@@ -32,7 +32,7 @@ def scenario(rng):
 
 
 @pytest.fixture
-def point(scenario, rng):
+def iterate(scenario, rng):
     slots, users = scenario.n_slots, scenario.n_users
     return Iterate(
         share=rng.dirichlet(np.ones(users), slots),
@@ -41,24 +41,24 @@ def point(scenario, rng):
     )
 
 
-@pytest.fixture(params=[0, 0.05, 1], ids=["at the point", "near", "far"])
-def other(request, point, rng):
+@pytest.fixture(params=[0, 0.05, 1], ids=["at the iterate", "near", "far"])
+def other(request, iterate, rng):
     reach = request.param
-    elsewhere = rng.dirichlet(np.ones(point.share.shape[1]), len(point.share))
+    elsewhere = rng.dirichlet(np.ones(iterate.share.shape[1]), len(iterate.share))
     return Iterate(
-        share=point.share + reach * (elsewhere - point.share),
-        position=point.position + reach * rng.uniform(-200, 200, point.position.shape),
-        an_power=point.an_power * 4 ** (reach * rng.uniform(-1, 1, point.an_power.shape)),
+        share=iterate.share + reach * (elsewhere - iterate.share),
+        position=iterate.position + reach * rng.uniform(-200, 200, iterate.position.shape),
+        an_power=iterate.an_power * 4 ** (reach * rng.uniform(-1, 1, iterate.an_power.shape)),
     )
 
 
-def rates(scenario, point):
-    return uplink_rate(scenario, point.position, point.an_power[:, None])
+def rates(scenario, iterate):
+    return uplink_rate(scenario, iterate.position, iterate.an_power[:, None])
 
 
-def detection_errors(scenario, point):
+def detection_errors(scenario, iterate):
     """Return ξ* against each sender's strongest warden."""
-    cover_w = point.an_power[:, None] * air_gain(scenario, point.position)
+    cover_w = iterate.an_power[:, None] * air_gain(scenario, iterate.position)
     heard_w = scenario.user_power_w * ground_gain(scenario)
     return minimum_detection_error(cover_w[:, None], heard_w).min(axis=2)
 
@@ -73,10 +73,10 @@ def largest(variable, constraints):
 
 
 def flying_as(problem, other):
-    point, altitude_m = problem.point, problem.scenario.altitude_m
+    iterate, altitude_m = problem.iterate, problem.scenario.altitude_m
     return [
-        problem.d_position == (other.position - point.position) / altitude_m,
-        problem.power_growth[:, 0] == other.an_power / point.an_power - 1,
+        problem.d_position == (other.position - iterate.position) / altitude_m,
+        problem.power_growth[:, 0] == other.an_power / iterate.an_power - 1,
     ]
 
 
@@ -86,29 +86,29 @@ def assert_bounds_below(bound, printed, true, *, tight):
     assert np.allclose(bound, true, rtol=0, atol=SOLVER_ERROR) == tight
 
 
-def stays(point, other):
-    return np.array_equal(point.position, other.position)
+def stays(iterate, other):
+    return np.array_equal(iterate.position, other.position)
 
 
-def test_lemma_2_bounds_the_rate(scenario, point, other):
-    problem = Subproblem(scenario, point)
+def test_lemma_2_bounds_the_rate(scenario, iterate, other):
+    problem = Subproblem(scenario, iterate)
     change = largest(problem.d_rate, problem.rate_bounds() + flying_as(problem, other))
 
     signal = scenario.beta0 * scenario.user_power_w
-    range0, range1 = (squared_range(scenario, at.position) for at in (point, other))
+    range0, range1 = (squared_range(scenario, at.position) for at in (iterate, other))
     noise0, noise1 = (
         scenario.noise_w - scenario.leakage * np.log(scenario.outage) * at.an_power[:, None]
-        for at in (point, other)
+        for at in (iterate, other)
     )
     loss = signal * (range1 / range0 + noise1 / noise0 - 2) / (range0 * noise0 + signal)
     printed = np.log2(1 + signal / (range0 * noise0)) - loss / np.log(2)
 
-    bound = rates(scenario, point) + change
-    assert_bounds_below(bound, printed, rates(scenario, other), tight=stays(point, other))
+    bound = rates(scenario, iterate) + change
+    assert_bounds_below(bound, printed, rates(scenario, other), tight=stays(iterate, other))
 
 
-def test_lemma_3_bounds_the_detection_error(scenario, point, other):
-    problem = Subproblem(scenario, point)
+def test_lemma_3_bounds_the_detection_error(scenario, iterate, other):
+    problem = Subproblem(scenario, iterate)
     wardens = ~np.eye(scenario.n_users, dtype=bool)
     problem.watched[:] = wardens
     change = largest(problem.d_covertness, problem.detection_bounds() + flying_as(problem, other))
@@ -116,58 +116,58 @@ def test_lemma_3_bounds_the_detection_error(scenario, point, other):
     heard_w = scenario.user_power_w * np.where(wardens, ground_gain(scenario), np.nan)
     u0, u1 = (
         heard_w / (at.an_power[:, None] * air_gain(scenario, at.position))[:, None]
-        for at in (point, other)
+        for at in (iterate, other)
     )
     tail = np.exp(-1 / u0)
     printed = 1 - np.nanmax((u1 - u0) * (1 - tail - tail / u0) + u0 * (1 - tail), axis=2)
 
-    bound = detection_errors(scenario, point) + scenario.epsilon * change
+    bound = detection_errors(scenario, iterate) + scenario.epsilon * change
     true = detection_errors(scenario, other)
-    assert_bounds_below(bound, printed, true, tight=stays(point, other))
+    assert_bounds_below(bound, printed, true, tight=stays(iterate, other))
 
 
-def test_the_first_bilinear_form_bounds_each_mean_rate(scenario, point, other):
-    problem = Subproblem(scenario, point)
-    rate0, rate1 = rates(scenario, point), rates(scenario, other)
-    problem.d_share.value, problem.d_rate.value = other.share - point.share, rate1 - rate0
+def test_the_first_bilinear_form_bounds_each_mean_rate(scenario, iterate, other):
+    problem = Subproblem(scenario, iterate)
+    rate0, rate1 = rates(scenario, iterate), rates(scenario, other)
+    problem.d_share.value, problem.d_rate.value = other.share - iterate.share, rate1 - rate0
     problem.min_rate.value = 0
-    (fair,) = problem.fair_rates()
+    (fair,) = problem.mean_rates()
 
-    printed = printed_product_bound(point.share, rate0, other.share, rate1).mean(axis=0)
+    printed = printed_product_bound(iterate.share, rate0, other.share, rate1).mean(axis=0)
     true = (other.share * rate1).mean(axis=0)
-    assert_bounds_below(-fair.expr.value, printed, true, tight=stays(point, other))
+    assert_bounds_below(-fair.expr.value, printed, true, tight=stays(iterate, other))
 
 
-def test_the_second_bilinear_form_bounds_each_slots_covertness(scenario, point, other):
-    problem = Subproblem(scenario, point)
-    error0, error1 = detection_errors(scenario, point), detection_errors(scenario, other)
-    problem.d_share.value = other.share - point.share
+def test_the_second_bilinear_form_bounds_each_slots_covertness(scenario, iterate, other):
+    problem = Subproblem(scenario, iterate)
+    error0, error1 = detection_errors(scenario, iterate), detection_errors(scenario, other)
+    problem.d_share.value = other.share - iterate.share
     problem.d_covertness.value = (error1 - error0) / scenario.epsilon
     (cone,) = problem.covertness()
     radius, vector = (side.value for side in cone.args)
     room = scenario.epsilon * (radius**2 - np.sum(vector**2, axis=1)) / 4
 
-    printed = printed_product_bound(point.share, error0, other.share, error1).sum(axis=1)
+    printed = printed_product_bound(iterate.share, error0, other.share, error1).sum(axis=1)
     true = (other.share * error1).sum(axis=1)
-    assert_bounds_below(1 - scenario.epsilon + room, printed, true, tight=stays(point, other))
+    assert_bounds_below(1 - scenario.epsilon + room, printed, true, tight=stays(iterate, other))
 
 
-def test_the_penalty_bounds_the_binary_gap(point, other):
-    x0, x = point.share, other.share
-    slack = point.binary_gap + binary_gap_growth(x0, cp.Constant(x - x0)).value
+def test_the_penalty_bounds_the_binary_gap(iterate, other):
+    x0, x = iterate.share, other.share
+    slack = iterate.binary_gap + binary_gap_growth(x0, cp.Constant(x - x0)).value
     printed = np.sum(x + x0**2 - 2 * x0 * x)
-    assert_bounds_below(-slack, -printed, -other.binary_gap, tight=stays(point, other))
+    assert_bounds_below(-slack, -printed, -other.binary_gap, tight=stays(iterate, other))
 
 
 @pytest.fixture(params=["uniform", "lp"])
 def first(request):
     scenario = scenario_of(slot_s=15, max_an_power_dbm=22)
     plan = plan_for_path(scenario, shaf_path(scenario))
-    return Subproblem(scenario, starting_point(scenario, plan, request.param))
+    return Subproblem(scenario, first_iterate(scenario, plan, request.param))
 
 
 def test_a_solution_improves_on_its_point_and_meets_the_relaxed_problem(first):
-    scenario, before = first.scenario, first.point
+    scenario, before = first.scenario, first.iterate
     after = first.solve(1e-4, "CLARABEL")
     reached, started = (
         (at.share * rates(scenario, at)).mean(axis=0).min() for at in (after, before)
@@ -186,8 +186,8 @@ def test_a_solution_improves_on_its_point_and_meets_the_relaxed_problem(first):
 def test_adding_rows_as_they_break_solves_the_whole_problem():
     scenario = scenario_of(slot_s=15)
     plan = plan_for_path(scenario, shaf_path(scenario))
-    point = starting_point(scenario, plan, "uniform")
-    whole, lazy = Subproblem(scenario, point), Subproblem(scenario, point)
+    iterate = first_iterate(scenario, plan, "uniform")
+    whole, lazy = Subproblem(scenario, iterate), Subproblem(scenario, iterate)
     whole.watched[:] = ~np.eye(scenario.n_users, dtype=bool)
     # Each warden watches one user, so most of the rows that matter are missing at first.
     lazy.watched[:] = np.roll(np.eye(scenario.n_users, dtype=bool), 1, axis=1)

@@ -206,7 +206,7 @@ def test_serves_not_everyone_if_the_uav_is_too_slow():
     ids=["no covertness", "no speed", "two slots"],
 )
 def test_converges_at_the_edges(scenario):
-    solution, rate = solved(scenario)
+    solution, rate = solved(scenario, starts=["lp"])
     assert solution.converged
     assert rate >= benchmark_rate(scenario) > 0
 

@@ -137,7 +137,7 @@ def _power_violations(scenario: Scenario, plan: Plan) -> Iterator[str]:
 
 
 def _covertness_violations(scenario: Scenario, plan: Plan, exposed: Floats) -> Iterator[str]:
-    if (broken := (exposed > scenario.epsilon * (1 + TOLERANCE)).any(axis=1)).any():
+    if (broken := np.nan_to_num(exposed).max(axis=1) > scenario.epsilon * (1 + TOLERANCE)).any():
         slot, warden = np.unravel_index(np.nanargmax(exposed), exposed.shape)
         yield (
             f"covertness: {(scenario.names + scenario.warden_names)[warden]} detects "

@@ -122,7 +122,7 @@ def _check_places(places: Floats, names: Sequence[str], kind: str) -> None:
     if len(names) != len(places):
         raise InputError(f"{len(names)} names were given for {len(places)} {kind}s")
     if not (within := (np.abs(places) <= MAX_COORDINATE_M).all(axis=1)).all():
-        stray = within.argmin()
+        stray = int(within.argmin())
         raise InputError(
             f"{kind} {names[stray]!r} is at {places[stray].tolist()}; coordinates must be finite "
             f"and within ±{MAX_COORDINATE_M:g} m"
@@ -137,7 +137,7 @@ def _by_user(
     if array.shape != (len(names),):
         raise InputError(f"{refusal}, and this has {array.size}" if array.ndim == 1 else refusal)
     if not (within := (allowed[0] <= array) & (array <= allowed[1])).all():
-        user = within.argmin()
+        user = int(within.argmin())
         raise InputError(
             f"{key} must be {hint}from {allowed[0]:g} to {allowed[1]:g}, and user "
             f"{names[user]!r} has {array[user]:g}"

@@ -23,7 +23,7 @@ def centred(scenario: Scenario) -> Scenario:
         for name in ("users", "wardens", "start", "end")
         if (place := getattr(scenario, name)) is not None
     }
-    return replace(scenario, **places)  # type: ignore[arg-type]
+    return replace(scenario, **places)
 
 
 def uncentred(scenario: Scenario, plan: Plan) -> Plan:

@@ -3,10 +3,9 @@
 import numpy as np
 from scipy.ndimage import maximum_filter
 
-from covertuav.bounds.grid import Grid, ceiling_grid
+from covertuav.bounds.ceilings import Grid, ceiling_grid
 from covertuav.bounds.hover import hover_bound
-from covertuav.bounds.lenient import rate_ceilings
-from covertuav.bounds.link import SLACK, lenient_link
+from covertuav.bounds.lenient import SLACK, lenient_maps, rate_ceilings
 from covertuav.bounds.travel import Travel, travel_bound
 from covertuav.evaluation.metrics import CLOSURE_TOLERANCE_M
 from covertuav.problem.scenario import Scenario
@@ -30,20 +29,23 @@ def flight_bound(scenario: Scenario) -> float:
     """
     if not (hover := hover_bound(scenario)):
         return 0.0
-    link, peak, slots = lenient_link(scenario), rate_ceilings(scenario), scenario.n_slots
+    maps, peak, slots = lenient_maps(scenario), rate_ceilings(scenario), scenario.n_slots
     # Long enough for the gap that a closed path may leave, and for rounded coordinates.
     step_m = scenario.max_step_m * (1 + SLACK) + CLOSURE_TOLERANCE_M
     cells, finest_m = min(_MOST_CELLS, _MOST_USER_CELLS // len(peak)), step_m / _MOST_CELLS_A_STEP
-    fine = ceiling_grid(link, cells, finest_m)
+    fine = ceiling_grid(maps, cells, finest_m)
     bound = min(hover, _whole_slot_bound(peak, slots), _confinement_bound(fine, slots * step_m))
     if not bound or len(peak) > _MOST_TOUR_USERS:
         return bound
-    coarse = ceiling_grid(link, cells // _COARSENING, finest_m)
+    coarse = ceiling_grid(maps, cells // _COARSENING, finest_m)
     return min(bound, travel_bound(Travel(peak, slots, step_m), coarse, fine))
 
 
 def _whole_slot_bound(peak: Floats, slots: int) -> float:
-    """Return the hover bound for slots that cannot be shared."""
+    """Return the hover bound for slots that cannot be shared.
+
+    To lift a user above a total v takes one slot for each multiple of its peak rate from 0 to v.
+    """
     totals = np.outer(peak, np.arange(slots + 1)).ravel()
     totals.partition(slots)
     return float(totals[slots] / slots)

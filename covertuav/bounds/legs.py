@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from covertuav.bounds.grid import least_of_four
+from covertuav.bounds.ceilings import least_of_four
 from covertuav.support.arrays import Floats
 
 # With these lengths for a cell's side and diagonal, no lattice path is longer than a straight line.

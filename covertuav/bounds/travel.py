@@ -12,15 +12,15 @@ import numpy as np
 from scipy.ndimage import minimum_filter
 from scipy.optimize import minimize_scalar
 
-from covertuav.bounds.grid import Grid
+from covertuav.bounds.ceilings import Grid
+from covertuav.bounds.held_karp import tour_floor
 from covertuav.bounds.legs import leg_costs
-from covertuav.bounds.link import SLACK
-from covertuav.bounds.tour import tour_floor
+from covertuav.bounds.lenient import SLACK
 from covertuav.support.arrays import Booleans, Floats
 
 _LOG_CAPS = math.log(1e-3), math.log(10)
 _CAP_SEARCH = {"xatol": 0.15, "maxiter": 9}
-# Keeps the fee finite, and so too low, where a user cannot be served.
+# Where a user cannot be served its fee is infinite. A finite one is safe, and avoids NaN.
 _LEAST_LEVEL = 1e-9
 
 
@@ -33,22 +33,22 @@ class Travel(NamedTuple):
 
 
 def travel_bound(travel: Travel, coarse: Grid, fine: Grid) -> float:
-    """Return a bound in bit/s/Hz: that of the fine grid, at the cap that suits the coarse one."""
+    """Return a bound in bit/s/Hz. The cap is chosen on the coarse grid and used on the fine one."""
     search = minimize_scalar(
-        lambda log_cap: _efficiency_bound(travel, coarse, math.exp(log_cap), guess=1.0),
+        lambda log_cap: efficiency_bound(travel, coarse, math.exp(log_cap), guess=1.0),
         bounds=_LOG_CAPS,
         method="bounded",
         options=_CAP_SEARCH,
     )
-    efficiency = _efficiency_bound(travel, fine, math.exp(search.x), guess=search.fun)
+    efficiency = efficiency_bound(travel, fine, math.exp(search.x), guess=search.fun)
     return float(min(efficiency, search.fun) / (1 / travel.peak).sum() * (1 + SLACK))
 
 
-def _efficiency_bound(travel: Travel, grid: Grid, cap: float, guess: float) -> float:
+def efficiency_bound(travel: Travel, grid: Grid, cap: float, guess: float) -> float:
     """Return a ceiling on the share of the hover bound that a plan reaches.
 
-    It holds for any positive `cap`, at which the toll levels off, and any positive `guess` at
-    that share.
+    It holds for any positive `cap`, which is the most toll that a slot in use pays, and for any
+    positive `guess` at that share. docs/bounds.md calls them c and y₀.
     """
     peak, slots = travel.peak[:, None, None], travel.slots
     level = np.minimum(grid.ceiling / peak, 1)
@@ -65,7 +65,7 @@ def _efficiency_bound(travel: Travel, grid: Grid, cap: float, guess: float) -> f
 
 
 def _within(radius: float) -> Booleans:
-    """Return which cells come within so many sides of the middle one."""
+    """Return a mask of the cells that come within `radius` cell sides of the middle cell."""
     reach = int(radius) + 1
     gap = np.maximum(np.abs(np.arange(-reach, reach + 1)) - 1, 0)
     return np.hypot(gap[:, None], gap) <= radius

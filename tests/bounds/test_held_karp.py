@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist, squareform
 
-from covertuav.bounds.tour import tour_floor
+from covertuav.bounds.held_karp import tour_floor
 
 
 def cheapest_tour(costs):

@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from covertuav.bounds.grid import ceiling_grid
-from covertuav.bounds.link import lenient_link
+from covertuav.bounds.ceilings import ceiling_grid
+from covertuav.bounds.lenient import lenient_maps
 from covertuav.model.covert import rate_map
 from tests.scenarios import random_scenario, scenario_of
 
 
 def ceilings_and_rates(scenario, cells):
-    grid = ceiling_grid(lenient_link(scenario), cells, finest_m=0)
+    grid = ceiling_grid(lenient_maps(scenario), cells, finest_m=0)
     size_m = np.ptp(scenario.users, axis=0)
     offset_m = np.random.default_rng(0).uniform(0, size_m, (20_000, 2))
     x, y = (offset_m // grid.cell_m).astype(int).T

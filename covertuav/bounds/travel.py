@@ -33,7 +33,7 @@ class Travel(NamedTuple):
 
 
 def travel_bound(travel: Travel, coarse: Grid, fine: Grid) -> float:
-    """Return a bound in bit/s/Hz. The cap is chosen on the coarse grid and used on the fine one."""
+    """Return a bound in bit/s/Hz. The cap is chosen on the coarse grid, and kept for the fine."""
     search = minimize_scalar(
         lambda log_cap: efficiency_bound(travel, coarse, math.exp(log_cap), guess=1.0),
         bounds=_LOG_CAPS,
@@ -52,16 +52,27 @@ def efficiency_bound(travel: Travel, grid: Grid, cap: float, guess: float) -> fl
     """
     peak, slots = travel.peak[:, None, None], travel.slots
     level = np.minimum(grid.ceiling / peak, 1)
-    charge = -cap * np.expm1((level - 1) / cap)
+    charge, unit_fee = split_loss(level, cap)
     # A slot in which nobody can be served is lost in full.
     slot_toll = np.where(level > 0, charge, 1).min(axis=0)
     step_cells = travel.step_m / grid.cell_m
     toll = minimum_filter(slot_toll, footprint=_within(step_cells / 2), mode="nearest") / step_cells
     needed_slots = guess * slots / peak / (1 / peak).sum()
-    fee = needed_slots * np.maximum(1 - level - charge, 0) / np.maximum(level, _LEAST_LEVEL)
+    fee = needed_slots * unit_fee
     # Each fee is shared by two legs. Clipping keeps a huge leg from rounding the others away.
     lost_slots = tour_floor(np.minimum(leg_costs(toll, fee / 2), slots))
-    return max(1 - lost_slots / slots, slots / (slots + lost_slots / guess))
+    return efficiency_left(lost_slots / slots, guess)
+
+
+def split_loss(level: Floats, cap: float) -> tuple[Floats, Floats]:
+    """Split a slot's loss 1 − u into the toll f(u) and u times the fee p(u). Both fall with u."""
+    toll = -cap * np.expm1((level - 1) / cap)
+    return toll, np.maximum(1 - level - toll, 0) / np.maximum(level, _LEAST_LEVEL)
+
+
+def efficiency_left(loss: float, guess: float) -> float:
+    """Return the largest y with 1 − y ≥ loss·min(1, y/guess), for fees that assumed y = guess."""
+    return max(1 - loss, guess / (guess + loss))
 
 
 def _within(radius: float) -> Booleans:

@@ -1,49 +1,31 @@
+from dataclasses import replace
 from functools import cache
 from itertools import product
 
 import numpy as np
 import pytest
 
+import covertuav
 from covertuav.bounds.flight import flight_bound
 from covertuav.bounds.hover import hover_bound
 from covertuav.config.fast import FastSettings
 from covertuav.evaluation.metrics import evaluate_plan
 from covertuav.model.covert import least_covert_power, rate_map
 from covertuav.problem.plan import Plan
-from covertuav.schemes.centring import centred
 from covertuav.schemes.fast import solve_fast
 from covertuav.schemes.shaf import shaf_path
+from tests.bounds.exhaustive import best_hexagonal_rate
 from tests.scenarios import EXPECTED, random_scenario, reference_case, scenario_of
 
 
 @cache
 def case_bound(name):
-    return flight_bound(centred(reference_case(name)))
+    return flight_bound(reference_case(name))
 
 
 def fast_rate(scenario):
     plan = solve_fast(scenario, shaf_path(scenario), FastSettings()).plan
     return evaluate_plan(scenario, plan).min_rate
-
-
-def best_lattice_plan(scenario):
-    """Try every schedule on every closed path of a hexagonal lattice, from several starts."""
-    slots, users = scenario.n_slots, scenario.n_users
-    moves = scenario.max_step_m * np.append(0, np.exp(1j * np.pi / 3 * np.arange(6)))
-    walks = np.array(list(product([0], *[moves] * (slots - 1)))).cumsum(axis=1)
-    walks = walks[np.abs(walks[:, -1]) < 1e-9]
-    loops = np.stack([walks.real, walks.imag], axis=-1)
-    schedules = np.array(list(product(range(users), repeat=slots)))
-    served = np.arange(users)[:, None, None] == schedules.T
-
-    def best_from(start):
-        totals = (rate_map(scenario, start + loops).transpose(2, 0, 1) @ served).min(axis=0)
-        loop, schedule = np.unravel_index(totals.argmax(), totals.shape)
-        return totals.max(), start + loops[loop], schedules[schedule]
-
-    starts = np.linspace(scenario.users, scenario.users.mean(axis=0), 5).reshape(-1, 2)
-    _, path, schedule = max(map(best_from, starts), key=lambda found: found[0])
-    return Plan(path, schedule, least_covert_power(scenario, path)[np.arange(slots), schedule])
 
 
 @pytest.mark.parametrize("name", EXPECTED)
@@ -63,7 +45,7 @@ def test_the_bound_rises_with_the_period():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_no_plan_of_fast_exceeds_the_bound(seed):
-    scenario = centred(random_scenario(seed, most_users=6))
+    scenario = random_scenario(seed, most_users=6)
     assert fast_rate(scenario) <= flight_bound(scenario) <= hover_bound(scenario)
 
 
@@ -73,12 +55,40 @@ def test_exhaustive_search_stays_under_the_bound(seed):
     scenario = scenario_of(
         np.array([[0, 0], [200, 0], [100, 170]])[: 2 + seed % 2] + rng.uniform(-20, 20, (1, 2)),
         period_s=6,
-        max_speed_mps=rng.uniform(10, 120),
+        max_speed_mps=120 / 1.4**seed,
         altitude_m=rng.uniform(30, 100),
         epsilon=rng.choice([0.1, 1]),
     )
-    best = evaluate_plan(scenario, best_lattice_plan(scenario)).min_rate
-    assert 0 < best <= flight_bound(scenario)
+    assert 0 < best_hexagonal_rate(scenario) <= flight_bound(scenario)
+
+
+@pytest.mark.parametrize("origin", [(0, 0), (5e5, 5.4e6), (-9e7, 9e7)])
+def test_a_plan_at_the_edge_of_feasibility_stays_under_both_bounds(origin):
+    """Rounding these users to 10 nm would bring them too close to hide from each other."""
+    users = np.array([[0, 0], [1.0000049e-3, 0]]) + origin
+    keys = {"period_s": 4, "altitude_m": 1, "user_power_dbm": -80}
+    path = np.tile(users.mean(axis=0), (4, 1))
+    needed_w = least_covert_power(scenario_of(users, **keys), path[0]).max()
+    scenario = scenario_of(users, **keys, max_an_power_dbm=10 * np.log10(needed_w) + 30)
+    plan = Plan(path, np.array([0, 0, 1, 1]), np.full(4, needed_w))
+    rate = evaluate_plan(scenario, plan).min_rate
+    assert 0 < rate <= flight_bound(scenario) <= hover_bound(scenario) <= rate * (1 + 1e-5)
+
+
+def test_a_point_carries_the_bound_of_its_true_coordinates():
+    keys = {"period_s": 4, "altitude_m": 1, "user_power_dbm": -80, "max_an_power_dbm": 25.22874533}
+    scenario = scenario_of([[0, 0], [1.0000049e-3, 0]], **keys)
+    path = np.tile(scenario.users.mean(axis=0), (4, 1))
+    plan = Plan(path, np.array([0, 0, 1, 1]), np.full(4, scenario.max_an_power_w))
+    point = covertuav.evaluate(plan, scenario)
+    assert 0 < point.min_rate <= point.upper_bound
+
+
+def test_an_offset_of_utm_size_changes_neither_bound():
+    scenario = reference_case("power-limited")
+    far = replace(scenario, users=scenario.users + np.array([5e5, 5.4e6]))
+    assert hover_bound(far) == pytest.approx(hover_bound(scenario), rel=2e-6)
+    assert flight_bound(far) == pytest.approx(case_bound("power-limited"), rel=1e-5)
 
 
 def test_a_uav_that_cannot_move_gets_the_best_single_point():
@@ -128,5 +138,5 @@ def test_extreme_parameters_leave_the_bound_sound(keys):
 
 def test_many_users_fall_back_to_the_bounds_that_need_no_tour():
     users = 300.0 * np.array(list(product(range(13), repeat=2)))
-    scenario = centred(scenario_of(users, period_s=200, epsilon=1))
+    scenario = scenario_of(users, period_s=200, epsilon=1)
     assert 0 < flight_bound(scenario) <= hover_bound(scenario) * len(users) / 200 * (1 + 1e-12)

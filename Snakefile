@@ -1,20 +1,10 @@
 # Solve every study of the configuration, and draw its figures.
 
-from covertuav.pipeline import Pipeline
-
-# Validates the configuration, and packs the points that are not yet stored into batches.
-pipeline = Pipeline(workflow)
-
-shell.prefix(pipeline.shell_prefix)
+from covertuav.pipeline import WORKFLOW
 
 
-report: "workflow/report/workflow.rst"
-
-
-include: "workflow/rules/common.smk"
-include: "workflow/rules/batches.smk"
-include: "workflow/rules/summaries.smk"
-include: "workflow/rules/figures.smk"
+# The rules are those of the installed covertuav (workflow/main.smk), so an upgrade updates them.
+include: WORKFLOW
 
 
 rule all:
@@ -23,13 +13,4 @@ rule all:
         targets(),
 
 
-onstart:
-    pipeline.start()
-
-
-onsuccess:
-    pipeline.finish()
-
-
-onerror:
-    pipeline.finish()
+# Add rules of your own below, and their outputs to the input of `all`.

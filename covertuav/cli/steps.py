@@ -1,6 +1,7 @@
 """The commands that the workflow's rules call.
 
-Projects keep their own copy of the rules, so these commands and their arguments stay as they are.
+Projects made by the first release hold their own copy of the rules, so these commands and their
+arguments stay as they are.
 """
 
 from collections.abc import Iterator

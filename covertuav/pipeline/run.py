@@ -1,6 +1,6 @@
 """All that the Snakemake rules ask of the package.
 
-Projects keep their own copy of the rules, so the public names here stay as they are.
+Projects made by the first release hold their own copy of the rules, so the public names here stay.
 """
 
 import math
@@ -8,7 +8,7 @@ import os
 import secrets
 import shlex
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -174,6 +174,12 @@ class Pipeline:
         """Return the minutes for a step that is quick for any batch, doubled with each retry."""
         return _SPARE_MINUTES * 2 ** (attempt - 1)
 
+    def register_handlers(self) -> None:
+        """Have `start` and `finish` called, ahead of any handlers that the Snakefile adds."""
+        ours = {"onstart": self.start, "onsuccess": self.finish, "onerror": self.finish}
+        for event, handler in ours.items():
+            _register_first(self._workflow, event, handler)
+
     def start(self) -> None:
         """Write the manifests, and clear away what this run replaces."""
         workspace = self._workspace
@@ -261,6 +267,13 @@ class Pipeline:
     def _holders(self, kind: Kind, keys: Iterable[str]) -> list[str]:
         planned, store = self._planned[kind], self._workspace.stores[kind]
         return sorted(map(str, {planned.get(key) or store[key].receipt for key in keys}))
+
+
+def _register_first(workflow: Any, event: str, first: Callable[[], None]) -> None:
+    """Snakemake keeps one handler for each event, so a later one must be made to call `first`."""
+    register = getattr(workflow, event)
+    setattr(workflow, event, lambda then: register(lambda log: (first(), then(log))))
+    register(lambda log: first())
 
 
 def _as_param(section: Section) -> str:

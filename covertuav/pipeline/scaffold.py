@@ -1,6 +1,5 @@
-"""Writing a new project from the workflow that ships with the package."""
+"""The workflow that ships with the package, and the writing of a new project that uses it."""
 
-import shutil
 from pathlib import Path
 
 from covertuav.support.errors import InputError
@@ -8,30 +7,30 @@ from covertuav.support.errors import InputError
 _PACKAGE = Path(__file__).parents[1]
 #: A wheel carries the workflow inside the package, and a checkout beside it.
 TEMPLATE = _PACKAGE / "template" if (_PACKAGE / "template").is_dir() else _PACKAGE.parent
-_PARTS = ("Snakefile", "profiles", "workflow")
-_STARTER = "workflow/examples/starter.yaml"
+#: The file that a Snakefile includes to get all the rules.
+WORKFLOW = str(TEMPLATE / "workflow" / "main.smk")
+#: What a project gets a copy of: the files that its user edits, or names on the command line.
+_COPIED = (
+    "Snakefile",
+    "profiles/*/*.yaml",
+    "workflow/config.schema.json",
+    "workflow/examples/*.*",
+    "workflow/profiles/*/*.yaml",
+)
 
 
 def write_project(folder: Path, paper: bool) -> None:
-    """Copy the workflow and a configuration into `folder`, or nothing if a name is taken."""
-    sources = {part: TEMPLATE / part for part in _PARTS}
-    sources["config.yaml"] = TEMPLATE / ("config.yaml" if paper else _STARTER)
+    """Write a project into `folder`, or nothing if one of its names is taken."""
+    sources = {file.relative_to(TEMPLATE): file for part in _COPIED for file in TEMPLATE.glob(part)}
+    first = "config.yaml" if paper else "workflow/examples/starter.yaml"
+    sources[Path("config.yaml")] = TEMPLATE / first
 
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file; name a folder")
-    targets = [folder / name for name in sources]
-    if taken := [target.name for target in targets if target.exists() or target.is_symlink()]:
+    tops = sorted({folder / path.parts[0] for path in sources})
+    if taken := [top.name for top in tops if top.exists() or top.is_symlink()]:
         raise InputError(f"{folder} already has {', '.join(taken)}; nothing was written")
-    folder.mkdir(parents=True, exist_ok=True)
-    for source, target in zip(sources.values(), targets, strict=True):
-        _copy(source, target)
-
-
-def _copy(source: Path, target: Path) -> None:
-    """Copy content alone, so that a read-only installation does not make a read-only project."""
-    if source.is_file():
-        shutil.copyfile(source, target)
-    elif source.name != "__pycache__":
-        target.mkdir()
-        for child in source.iterdir():
-            _copy(child, target / child.name)
+    for path, source in sources.items():
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
+        # Content alone is copied, or a read-only installation would make a read-only project.
+        (folder / path).write_bytes(source.read_bytes())

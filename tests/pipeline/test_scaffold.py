@@ -15,3 +15,13 @@ def test_a_read_only_installation_makes_a_project_that_can_be_edited(tmp_path, m
     monkeypatch.setattr(scaffold, "TEMPLATE", template)
     scaffold.write_project(tmp_path / "new", paper=False)
     assert all(path.stat().st_mode & stat.S_IWUSR for path in (tmp_path / "new").rglob("*"))
+
+
+def test_a_project_holds_no_rules_and_all_that_its_files_point_at(tmp_path):
+    scaffold.write_project(tmp_path, paper=False)
+    assert not list(tmp_path.rglob("*.smk"))
+    assert (tmp_path / "workflow/profiles/slurm/config.yaml").is_file()
+    assert (tmp_path / "workflow/examples/circle.py").is_file()
+    for config in (tmp_path / "config.yaml", tmp_path / "workflow/examples/large.yaml"):
+        schema = config.read_text("utf-8").partition("$schema=")[2].split()[0]
+        assert (config.parent / schema).is_file()

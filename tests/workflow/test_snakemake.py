@@ -42,6 +42,18 @@ studies:
   one: {schemes: bm}
   two: {schemes: bm, sweep: {epsilon: [0.1, 0.2]}}
 """
+ADDED = """
+rule copy:
+    input: "results/{study}/summary.csv"
+    output: "copies/{study}-{batch}.csv"
+    shell: "cp {input} {output}"
+
+onstart:
+    print("they start", flush=True)
+
+onsuccess:
+    print("they end", flush=True)
+"""
 SUMMARY = "results/a/summary.nc"
 
 
@@ -132,6 +144,16 @@ def test_a_failed_point_is_counted_at_the_end_and_retried_on_request(tmp_path):
     run(folder, COVERTUAV, "forget", "--failed")
     assert "FAILED" not in snakemake(folder, SUMMARY)
     assert (numbers(folder, "a").status == "ok").all()
+
+
+def test_rules_and_handlers_can_be_added_below_ours(tmp_path):
+    folder = new_project(tmp_path, TWO)
+    with (folder / "Snakefile").open("a") as snakefile:
+        snakefile.write(ADDED)
+    output = snakemake(folder, "copies/one-first.csv")
+    assert "min_rate" in (folder / "copies/one-first.csv").read_text()
+    assert output.index("they start") < output.index("time left") < output.index("they end")
+    assert "Drawing" in snakemake(folder, "--dry-run")
 
 
 def test_another_file_one_study_and_one_key_can_be_chosen(tmp_path):

@@ -6,6 +6,8 @@ rule shaf:
         temp("results/store/work/{batch}.shaf.records"),
     log:
         "results/logs/batches/{batch}.shaf.log",
+    wildcard_constraints:
+        batch=pipeline.batch_pattern,
     retries: 3
     group:
         "points"
@@ -30,6 +32,8 @@ rule solve:
         temp("results/store/work/{batch}.solve.records"),
     log:
         "results/logs/batches/{batch}.solve.log",
+    wildcard_constraints:
+        batch=pipeline.batch_pattern,
     retries: 3
     group:
         "points"
@@ -53,6 +57,8 @@ rule evaluate:
         "results/store/points/{batch}.json",
     log:
         "results/logs/batches/{batch}.evaluate.log",
+    wildcard_constraints:
+        batch=pipeline.batch_pattern,
     retries: 3
     group:
         "points"
@@ -76,6 +82,8 @@ rule bound:
         "results/store/bounds/{batch}.json",
     log:
         "results/logs/batches/{batch}.bound.log",
+    wildcard_constraints:
+        batch=pipeline.batch_pattern,
     retries: 3
     conda:
         ENVIRONMENT
@@ -97,6 +105,8 @@ rule simulate:
         "results/store/simulations/{batch}.json",
     log:
         "results/logs/batches/{batch}.simulate.log",
+    wildcard_constraints:
+        batch=pipeline.batch_pattern,
     retries: 3
     conda:
         ENVIRONMENT

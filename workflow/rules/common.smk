@@ -8,11 +8,7 @@ KERNELS = [ancient(COMPILED)] if pipeline.needs_compiling else []
 
 
 wildcard_constraints:
-    batch=pipeline.batch_pattern,
     study=rf"(?!(?:figures|store|logs)/){NAME}",
-    figure=NAME,
-    overview="curves|heatmap",
-    digest="[0-9a-f]+",
 
 
 def targets():

@@ -15,6 +15,8 @@ rule overview:
         csv="results/{study}/{overview}.csv",
     log:
         "results/logs/{study}/{overview}.log",
+    wildcard_constraints:
+        overview="curves|heatmap",
     localrule: True
     conda:
         ENVIRONMENT
@@ -44,6 +46,8 @@ rule figure:
         csv="results/figures/{figure}.csv",
     log:
         "results/logs/figures/{figure}.log",
+    wildcard_constraints:
+        figure=NAME,
     localrule: True
     conda:
         ENVIRONMENT

@@ -6,6 +6,8 @@ rule define:
         "results/{study}/study-{digest}.json",
     log:
         "results/logs/{study}/define-{digest}.log",
+    wildcard_constraints:
+        digest="[0-9a-f]+",
     localrule: True
     conda:
         ENVIRONMENT

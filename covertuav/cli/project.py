@@ -50,15 +50,15 @@ def status(
     ] = None,
 ) -> None:
     """Show each study's points done, infeasible, failed and left, and the time left."""
-    from covertuav.sweep.status import status_of, status_table
+    from covertuav.sweep.tally import tally_of, tally_table
     from covertuav.sweep.workspace import Workspace
 
     chosen, workspace = _studies(config, overrides, studies), Workspace(results)
     for fault in workspace.damage():
         print(f"Warning: {fault}; its points count as left.", file=sys.stderr)
     journaled = workspace.journaled()
-    statuses = [status_of(study, workspace, journaled) for study in chosen]
-    print(status_table(statuses, cores or os.cpu_count() or 1))
+    tallies = [tally_of(study, workspace, journaled) for study in chosen]
+    print(tally_table(tallies, cores or os.cpu_count() or 1))
 
 
 @app.command()

@@ -6,7 +6,7 @@ results folder keeps the recipe by which each was last made.
 """
 
 from collections.abc import Collection, Iterable, Mapping
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import StringConstraints, ValidationError
@@ -79,7 +79,8 @@ class _LedgerFile(Section):
 class Ledger:
     """How the products in a results folder were made. Losing it only has them made again."""
 
-    def __init__(self, results: Path) -> None:
+    def __init__(self, results: Path, configuration: str) -> None:
+        self._configuration = configuration
         self._results, self._path = results, results / ".products.json"
         try:
             self._made = _LedgerFile.model_validate_json(self._path.read_bytes()).products
@@ -110,12 +111,13 @@ class Ledger:
             and self._made[name].content == self._content(name)
         )
 
-    def record(self, name: str, product: Product, configuration: str) -> None:
+    def record(self, name: str, product: Product) -> None:
         """Note that a product has just been made."""
-        content = self._content(name)
-        self._made[name] = _Made(**dict(product), configuration=configuration, content=content)
+        self._made[name] = _Made(
+            **dict(product), configuration=self._configuration, content=self._content(name)
+        )
 
-    def leftovers(self, project: Project, configuration: str) -> Collection[str]:
+    def leftovers(self, project: Project) -> Collection[str]:
         """Return the figures and tables on disk that would mislead.
 
         Those are the ones made from a summary that has since been replaced, and the ones that
@@ -126,8 +128,8 @@ class Ledger:
         asked |= {"statements"} if project.statements else set()
         names = set()
         for name, made in self._made.items():
-            is_named = name == "statements" or PurePosixPath(name).parent.name == "figures"
-            if is_named and made.configuration == configuration and name not in asked:
+            is_named = name == "statements" or name.startswith("figures/")
+            if is_named and made.configuration == self._configuration and name not in asked:
                 names.add(name)
             if any(self._recipe(source) != recipe for source, recipe in made.sources.items()):
                 names.add(name)

@@ -25,7 +25,7 @@ from covertuav.pipeline.products import (
     overviews_of,
     products_of,
 )
-from covertuav.pipeline.request import Request, read_request
+from covertuav.pipeline.request import read_request
 from covertuav.pipeline.slurm import watch_job_states
 from covertuav.schemes import compiling
 from covertuav.storage.atomic import write_text
@@ -34,7 +34,7 @@ from covertuav.support.errors import InputError, explain
 from covertuav.sweep.batches import Batch, keys_of
 from covertuav.sweep.planning import Capacity, plan_batches
 from covertuav.sweep.project import Project
-from covertuav.sweep.status import status_of, status_table
+from covertuav.sweep.tally import tally_of, tally_table
 from covertuav.sweep.workspace import RESULTS, Workspace
 
 # A local batch pays about 4 s for starting Python; one on a cluster also waits in the queue.
@@ -54,8 +54,7 @@ class Pipeline:
     def __init__(self, workflow: Any) -> None:
         self._workflow, self._workspace = workflow, Workspace(RESULTS)
         self._in_job = not workflow.is_main_process
-        self._request = Request("", Project(), Project())
-        self._project = self._request.chosen
+        self._configuration, self._whole_project, self._project = "", Project(), Project()
         self._batches: dict[str, Batch] = {}
         self._written_at_start: dict[str, int | None] = {}
         self._until_finish = ExitStack()
@@ -63,8 +62,7 @@ class Pipeline:
             return
         watch_job_states()
         with _plain_errors():
-            self._request = read_request(workflow)
-            self._project = self._request.chosen
+            self._configuration, self._whole_project, self._project = read_request(workflow)
             for fault in self._workspace.damage():
                 print(f"Warning: {fault}; its points will be redone.", file=sys.stderr)
             studies, capacity = list(self._project.studies.values()), _capacity(workflow)
@@ -186,7 +184,7 @@ class Pipeline:
         with _plain_errors():
             self._until_finish.enter_context(workspace.in_use())
             self._freeze_config()
-            ledger = Ledger(RESULTS)
+            ledger = Ledger(RESULTS, self._configuration)
             self._written_at_start = {name: ledger.written_at(name) for name in self._products}
             for store in workspace.stores.values():
                 for receipt in store.contents.damaged:
@@ -207,8 +205,8 @@ class Pipeline:
             workspace.tidy()
             for study in self.studies:
                 workspace.definition(self.digest(study)).unlink(missing_ok=True)
-            statuses = [status_of(study, workspace) for study in self._project.studies.values()]
-        print(f"\n{status_table(statuses, cores=1)}\n", file=sys.stderr)
+            tallies = [tally_of(study, workspace) for study in self._project.studies.values()]
+        print(f"\n{tally_table(tallies, cores=1)}\n", file=sys.stderr)
 
     def _freeze_config(self) -> None:
         """Have cluster jobs read a copy of what the command line gave, which no edit can reach."""
@@ -221,15 +219,15 @@ class Pipeline:
 
     def _update_ledger(self) -> None:
         """Record what this run has made, and remove what that has outdated."""
-        ledger, (configuration, whole, _) = Ledger(RESULTS), self._request
+        ledger = Ledger(RESULTS, self._configuration)
         leftovers = set()
         for name, product in self._products.items():
             if ledger.written_at(name) not in (None, self._written_at_start[name]):
-                ledger.record(name, product, configuration)
+                ledger.record(name, product)
                 # The ledger does not know a heatmap that an earlier release drew.
                 if name == f"{(study := name.partition('/')[0])}/summary" and study in self.studies:
                     leftovers |= {f"{study}/{each}" for each in OVERVIEWS} - self._products.keys()
-        for name in sorted(leftovers.union(ledger.leftovers(whole, configuration))):
+        for name in sorted(leftovers.union(ledger.leftovers(self._whole_project))):
             if ledger.remove(name):
                 print(f"Removed {RESULTS / name}.*, which was out of date.", file=sys.stderr)
         ledger.save()
@@ -247,9 +245,9 @@ class Pipeline:
 
     @cached_property
     def _outdated_files(self) -> list[str]:
-        ledger, (configuration, whole, _) = Ledger(RESULTS), self._request
+        ledger = Ledger(RESULTS, self._configuration)
         names = {name for name, each in self._products.items() if not ledger.is_current(name, each)}
-        if ledger.leftovers(whole, configuration):
+        if ledger.leftovers(self._whole_project):
             names.add(PROVENANCE)  # A run with no job to do would end before it removes them.
         return [str(file) for name in names for file in ledger.files(name) if file.exists()]
 

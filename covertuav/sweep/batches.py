@@ -16,7 +16,7 @@ _IMPORTS_MB = 500
 #: The most array elements that a batch stores, which bounds the memory for writing and reading it.
 _MOST_ELEMENTS = 5_000_000
 _MB_PER_ELEMENT = 4e-5
-#: Evaluating and storing a point.
+#: The CPU time of evaluating and storing one point.
 OVERHEAD_S = 3e-3
 
 
@@ -81,7 +81,7 @@ def cost_model(study: Study, kind: Kind) -> Callable[[int], Cost]:
     return lambda cell: cost(cell % len(study.schemes), *study.dimensions(cell))
 
 
-def deal(costs: Sequence[Cost], job_seconds: float, batching: Batching) -> list[list[int]]:
+def split(costs: Sequence[Cost], job_seconds: float, batching: Batching) -> list[list[int]]:
     """Split tasks, by index, into the fewest batches of like cost that stay within the limits."""
     needed = max(
         sum(cost.seconds for cost in costs) / job_seconds,
@@ -90,8 +90,9 @@ def deal(costs: Sequence[Cost], job_seconds: float, batching: Batching) -> list[
     )
     # Job lengths divide the work evenly, and a rounding error must not add a batch.
     count = min(math.ceil(needed * (1 - 1e-9)), len(costs))
-    dearest_first = sorted(range(len(costs)), key=lambda task: -costs[task].seconds)
-    return [sorted(dearest_first[hand::count]) for hand in range(count)]
+    # Handing out the tasks in turn, slowest first, gives every batch about the same cost.
+    slowest_first = sorted(range(len(costs)), key=lambda task: -costs[task].seconds)
+    return [sorted(slowest_first[batch::count]) for batch in range(count)]
 
 
 def memory_mb(costs: Sequence[Cost]) -> int:

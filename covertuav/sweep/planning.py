@@ -4,12 +4,11 @@ import math
 import secrets
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from covertuav.config.studies import Batching
 from covertuav.storage.store import KINDS, Kind
-from covertuav.sweep.batches import Batch, Cost, cost_model, deal, keys_of, memory_mb
+from covertuav.sweep.batches import Batch, Cost, cost_model, keys_of, memory_mb, split
 from covertuav.sweep.study import Study
 from covertuav.sweep.workspace import Workspace
 
@@ -21,41 +20,40 @@ class Capacity(NamedTuple):
     shortest_job_s: float
 
 
-@dataclass(frozen=True)
-class _Tasks:
-    """Outstanding tasks that may share a job."""
+class _Task(NamedTuple):
+    """One record that is still to be made."""
 
-    kind: Kind
-    study: Study
-    cells: list[int]
-    costs: list[Cost]
+    cell: int
+    key: str
+    cost: Cost
 
 
 def plan_batches(
     studies: Sequence[Study], workspace: Workspace, batching: Batching, capacity: Capacity
 ) -> list[Batch]:
     """Return batches that hold each missing record exactly once."""
-    groups = [group for kind in KINDS for group in _outstanding(studies, workspace, kind)]
-    seconds = sum(cost.seconds for group in groups for cost in group.costs)
+    groups = [
+        (kind, study, tasks)
+        for kind in KINDS
+        for study, tasks in _outstanding(studies, workspace, kind)
+    ]
+    seconds = sum(task.cost.seconds for _, _, tasks in groups for task in tasks)
     job_seconds = _job_seconds(seconds, capacity, batching)
 
     journaled = workspace.journaled() if groups else {}
     # New names for each run keep Snakemake from trusting what an interrupted run left behind.
     run = secrets.token_hex(4)
     batches: list[Batch] = []
-    for group in groups:
-        every_key = keys_of(group.study, group.kind)
-        for tasks in deal(group.costs, job_seconds, batching):
-            cells = [group.cells[task] for task in tasks]
-            costs = [group.costs[task] for task in tasks]
-            keys = [every_key[cell] for cell in cells]
+    for kind, study, tasks in groups:
+        for indices in split([task.cost for task in tasks], job_seconds, batching):
+            cells, keys, costs = zip(*(tasks[index] for index in indices), strict=True)
             batches.append(
                 Batch(
                     name=f"{run}-{len(batches)}",
-                    kind=group.kind,
-                    study=group.study,
-                    cells=cells,
-                    keys=keys,
+                    kind=kind,
+                    study=study,
+                    cells=list(cells),
+                    keys=list(keys),
                     inherited=sorted({name for key in keys for name in journaled.get(key, ())}),
                     seconds=sum(cost.seconds for cost in costs),
                     memory_mb=memory_mb(costs),
@@ -65,32 +63,35 @@ def plan_batches(
 
 
 def _job_seconds(seconds: float, capacity: Capacity, batching: Batching) -> float:
-    """Return the length of job that gives every worker the same whole number of jobs."""
+    """Return the CPU time of one job, such that all workers get the same whole number of jobs."""
     each_s = max(seconds / capacity.workers, capacity.shortest_job_s)
-    # A second job makes up for an estimate that is off, if it is worth its start-up.
+    # With two jobs each, a worker that ends early can take over work from one that runs late.
     jobs = 2 if each_s >= 2 * capacity.shortest_job_s else 1
     return each_s / max(jobs, math.ceil(each_s / batching.job_seconds))
 
 
-def _outstanding(studies: Sequence[Study], workspace: Workspace, kind: Kind) -> Iterator[_Tasks]:
-    """Group tasks by scheme, and by the studies that want them, so that one study can run alone."""
+def _outstanding(
+    studies: Sequence[Study], workspace: Workspace, kind: Kind
+) -> Iterator[tuple[Study, list[_Task]]]:
+    """Yield the missing records in groups that may share a job, each with a study that has them.
+
+    The records of a group have one scheme and are wanted by the same studies. So making one
+    study's summary runs no job that only another study needs.
+    """
     stored = workspace.stores[kind]
     # The run's start rewrites these batches, so no job may wait for their present receipts.
     orphans = workspace.orphaned_simulations() if kind == "simulations" else ()
     rewritten = {stored[key].receipt for key in orphans}
-    first_cell: dict[str, int] = {}
+    first_cell: dict[str, tuple[int, int]] = {}
     wanted_by: dict[str, int] = defaultdict(int)  # One bit for each study
     for index, study in enumerate(studies):
         for cell, key in enumerate(keys_of(study, kind)):
             if key not in stored or stored[key].receipt in rewritten:
-                first_cell.setdefault(key, cell)
+                first_cell.setdefault(key, (index, cell))
                 wanted_by[key] |= 1 << index
 
-    groups = defaultdict(list)
-    for key, cell in first_cell.items():
-        bits = wanted_by[key]
-        first = (bits & -bits).bit_length() - 1
-        groups[first, bits, cell % len(studies[first].schemes)].append(cell)
-    for (first, _, _), cells in groups.items():
-        costs = list(map(cost_model(studies[first], kind), cells))
-        yield _Tasks(kind, studies[first], cells, costs)
+    costs, groups = [cost_model(study, kind) for study in studies], defaultdict(list)
+    for key, (index, cell) in first_cell.items():
+        scheme = cell % len(studies[index].schemes)
+        groups[index, wanted_by[key], scheme].append(_Task(cell, key, costs[index](cell)))
+    return ((studies[index], tasks) for (index, _, _), tasks in groups.items())

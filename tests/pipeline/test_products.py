@@ -39,7 +39,7 @@ def run(folder, config=None, skip=(), **request):
     names += [f"{s}/{n}" for s in pipeline.studies for n in ["summary", *pipeline.overviews(s)]]
     names += ["provenance", *["statements"][: len(pipeline.statement_studies)]]
     for name in set(names) - set(skip):
-        for file in products.Ledger(Path("results")).files(name):
+        for file in products.Ledger(Path("results"), "").files(name):
             file.parent.mkdir(exist_ok=True)
             file.write_text(secrets.token_hex())
             os.utime(file, (0, secrets.randbelow(10**9)))  # Their order in time must not matter.

@@ -11,7 +11,7 @@ from covertuav.sweep.workspace import Workspace
 
 
 @dataclass(frozen=True)
-class Status:
+class Tally:
     """Counts of a study's cells, and the CPU time that the rest should take."""
 
     study: str
@@ -22,11 +22,11 @@ class Status:
     seconds_left: float
 
 
-def status_of(study: Study, workspace: Workspace, journaled: Container[str] = ()) -> Status:
+def tally_of(study: Study, workspace: Workspace, journaled: Container[str] = ()) -> Tally:
     """Count a study's stored points. Those only `journaled` are left, but cost no more time."""
     points = workspace.stores["points"]
     counts = Counter(points[key].status if key in points else "left" for key in study.point_keys)
-    return Status(
+    return Tally(
         study.name,
         counts["ok"],
         counts["infeasible"],
@@ -37,29 +37,32 @@ def status_of(study: Study, workspace: Workspace, journaled: Container[str] = ()
 
 
 def _seconds_left(study: Study, workspace: Workspace, journaled: Container[str]) -> float:
-    """Scale the expected time of what is left by how the finished tasks of its sort compared."""
+    """Return the expected CPU time of the work left.
+
+    The estimate for each kind of record and scheme is corrected by the ratio of measured to
+    expected time among its finished records.
+    """
     measured: dict[object, float] = defaultdict(float)
     expected: dict[object, float] = defaultdict(float)
     left: dict[object, float] = defaultdict(float)
     for kind in KINDS:
         store, cost = workspace.stores[kind], cost_model(study, kind)
         for key, cell in {key: cell for cell, key in enumerate(keys_of(study, kind))}.items():
-            sort = kind, cell % len(study.schemes)
+            group = kind, cell % len(study.schemes)
             if key in store:
-                measured[sort] += store[key].seconds + OVERHEAD_S
-                expected[sort] += cost(cell).seconds
+                measured[group] += store[key].seconds + OVERHEAD_S
+                expected[group] += cost(cell).seconds
             elif key not in journaled:
-                left[sort] += cost(cell).seconds
+                left[group] += cost(cell).seconds
     return sum(
-        seconds * (measured[sort] / expected[sort] if sort in expected else 1)
-        for sort, seconds in left.items()
+        seconds * measured.get(group, 1) / expected.get(group, 1) for group, seconds in left.items()
     )
 
 
-def status_table(statuses: list[Status], cores: int) -> str:
+def tally_table(tallies: list[Tally], cores: int) -> str:
     """Return the counts as aligned text."""
     rows = [["study", "points", "done", "infeasible", "failed", "left", "time left"]]
-    for each in statuses:
+    for each in tallies:
         counts = (each.ok, each.infeasible, each.failed, each.left)
         time_left = _duration(each.seconds_left / cores) if each.seconds_left or each.left else "-"
         rows.append([each.study, *(f"{count:,}" for count in (sum(counts), *counts)), time_left])
@@ -68,7 +71,7 @@ def status_table(statuses: list[Status], cores: int) -> str:
         "  ".join([name.ljust(widths[0]), *map(str.rjust, rest, widths[1:])])
         for name, *rest in rows
     ]
-    if failed := [each for each in statuses if each.failed]:
+    if failed := [each for each in tallies if each.failed]:
         lines.append(
             f"\n{sum(each.failed for each in failed):,} point(s) FAILED. The reasons are in "
             f"{', '.join(f'{each.study}/summary.csv' for each in failed)}.\n"

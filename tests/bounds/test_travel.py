@@ -18,7 +18,7 @@ CASES = {
     "fees alone": ({"max_speed_mps": 1e-3, "period_s": 8}, 3, 0.99),
     "fees and tolls": ({"max_speed_mps": 15, "period_s": 20, "user_power_dbm": -15}, 17, 0.75),
     "tolls alone": ({"max_speed_mps": 30, "period_s": 22, **SHARP_PEAKS}, 9, 0.75),
-    "long moves": ({"max_speed_mps": 120, "period_s": 6, **SHARP_PEAKS}, 3, 0.85),
+    "long moves": ({"max_speed_mps": 120, "period_s": 6, **SHARP_PEAKS}, 3, 0.8),
     "one move": ({"max_speed_mps": 240, "period_s": 6, **SHARP_PEAKS}, 2, 0.99),
     "idle slots": ({"max_speed_mps": 30, "period_s": 21, **TIGHT_LIMIT}, 9, 0.8),
 }

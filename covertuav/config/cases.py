@@ -15,7 +15,7 @@ MAX_CASES = 100_000
 class StudyKeys(Parameters):
     """The keys that a study can vary."""
 
-    n_users: Annotated[Whole, Field(ge=1, le=MAX_USERS)] = Field(0, validate_default=False)
+    n_users: Whole = Field(default_factory=int, validate_default=False, ge=1, le=MAX_USERS)
     """Number of users of a random layout, in place of its own."""
 
 

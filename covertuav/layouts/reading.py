@@ -99,9 +99,9 @@ def _layout(listing: Listing, source: LayoutSource, path: Path | None = None) ->
         np.pad(fixed_wardens, [(0, n_wardens - len(wardens)), (0, 0)]),
         _with_origins(warden_names, wardens, path),
     )
-    start, end = checks.checked_ends(
-        _only(listing, positions, "start"), _only(listing, positions, "end")
-    )
+    start, end = _only(listing, positions, "start"), _only(listing, positions, "end")
+    if end and not start:
+        raise InputError(f"{listing.of('end')[0].origin}: an end needs a start; give both")
     weights = _by_user(source.weights, [user.weight for user in users])
     power_dbm = _by_user(source.power_dbm, [user.power_dbm for user in users])
     weighted = (checks.checked_weights(weights, culprits) != 1).any()
@@ -114,8 +114,8 @@ def _layout(listing: Listing, source: LayoutSource, path: Path | None = None) ->
         warden_names=() if warden_names == default_names(n_wardens, "W") else warden_names,
         weights=weights if weighted else None,
         power_dbm=power_dbm,
-        start=None if start is None else start.tolist(),
-        end=None if end is None else end.tolist(),
+        start=start,
+        end=end or start,
         random=random,
     )
 
@@ -133,14 +133,19 @@ def _with_origins(names: Sequence[str], places: list[Place], path: Path | None) 
     return [f"{name} ({origin})" for name, origin in zip(names, origins, strict=True)]
 
 
-def _only(listing: Listing, positions: Floats, role: Role) -> Floats | None:
+def _only(listing: Listing, positions: Floats, role: Role) -> list[float] | None:
     """Return the position of the start or of the end, if there is one."""
     places = listing.of(role)
     if len(places) > 1:
         raise InputError(
             f"{places[0].origin} and {places[1].origin} both give the {role}; keep one"
         )
-    return positions[listing.has(role)][0] if places else None
+    if not places:
+        return None
+    position: list[float] = positions[listing.has(role)][0].tolist()
+    if not max(map(abs, position)) <= checks.MAX_COORDINATE_M:
+        raise InputError(f"{places[0]} must be finite and within ±{checks.MAX_COORDINATE_M:g} m")
+    return position
 
 
 def _by_user(listed: Sequence[float] | None, in_file: list[float | None]) -> list[float] | None:

@@ -15,7 +15,7 @@ from covertuav.layouts.headings import is_height
 from covertuav.layouts.listing import Place, Role
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_USERS, MAX_WARDENS
-from covertuav.tables.spelling import Cell, letters, parse_number, shown, words
+from covertuav.tables.spelling import Cell, letters, parse_number, shown
 
 logger = logging.getLogger(__name__)
 
@@ -26,8 +26,12 @@ _ROLES: dict[str, Role] = {
     "depot": "start",
     "end": "end",
 }
-#: The power of 1 in each linear unit, in dBm.
-_LINEAR_UNITS_DBM = {"kw": 60, "w": 30, "watt": 30, "watts": 30, "mw": 0, "uw": -30, "μw": -30}
+# A unit is a word of its own, or is run together with the quantity, as in PowerW.
+_POWER_UNIT = re.compile(
+    r"(?:(?<![^\W\d_])|power|pwr|tx)"
+    r"(?:(?P<dbw>dbw)|(?P<prefix>k|kilo|m|milli|u|μ|micro|)(?:w|watts?))(?![^\W\d_])"
+)
+_PREFIX_DB = {"k": 30, "kilo": 30, "": 0, "m": -30, "milli": -30, "u": -60, "μ": -60, "micro": -60}
 
 
 def most_places(source: LayoutSource) -> int:
@@ -52,17 +56,14 @@ def _role(cell: Cell) -> Role | None:
 
 def in_dbm(power: float, heading: str, origin: str) -> float:
     """Convert a power from the unit that its heading mentions, which is dBm by default."""
-    # `words` splits dBW and mW at the capital, so they are joined again first.
-    units = words(re.sub(r"(?<![A-Za-z])(dB|[kmuµμ])W", lambda unit: unit[0].lower(), heading))
-    if "dbw" in units:
-        return power + 30
-    offsets = [_LINEAR_UNITS_DBM[unit] for unit in units if unit in _LINEAR_UNITS_DBM]
-    if not offsets:
+    if not (unit := _POWER_UNIT.search(heading.casefold())):
         return power
+    if unit["dbw"]:
+        return power + 30
     if power <= 0:
         raise InputError(f"{origin}: {heading!r} is {power:g}, and a power must be above 0")
     # Rounding keeps the last bit of the logarithm out of a point's identity.
-    return round(10 * math.log10(power) + offsets[-1], 10)
+    return round(10 * math.log10(power) + _PREFIX_DB[unit["prefix"]] + 30, 10)
 
 
 def warn_of_idle_values(places: Sequence[Place], cells: Sequence[Cell], heading: str) -> None:

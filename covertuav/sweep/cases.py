@@ -15,11 +15,13 @@ from covertuav.config.validation import choices, validate
 from covertuav.support.errors import InputError
 from covertuav.support.paths import user_path
 from covertuav.tables import Table, parse_table, read_contents
-from covertuav.tables.spelling import letters, one_line, shown
+from covertuav.tables.spelling import letters, one_line, parse_number, shown
 
 #: The key for each heading. A summary's own table has the names under `case`.
 _KEYS = {letters(key): key for key in Case.model_fields} | {"case": "name"}
 _NUMERIC = [key for key in STUDY_KEYS if Case.model_fields[key].annotation in (int, float)]
+_SWITCHES = [key for key in STUDY_KEYS if Case.model_fields[key].annotation is bool]
+_ON_OFF: dict[float | None, bool] = {1: True, 0: False}
 
 
 class Cases(NamedTuple):
@@ -79,7 +81,7 @@ def _table(source: CaseTable, path: Path) -> Table:
     unfit = "encoding" if isinstance(contents, bytes) else "sheet"
     if getattr(source, unfit) is not None:
         raise InputError(f"{path}: `{unfit}` does not apply to this kind of file")
-    return parse_table(contents, path, _is_header, MAX_CASES, source.sheet)
+    return parse_table(contents, path, _is_header, MAX_CASES, source.sheet, least_numbers=0)
 
 
 def _is_header(cells: Sequence[str]) -> bool:
@@ -100,6 +102,9 @@ def _columns(table: Table, source: CaseTable) -> dict[str, list[Any]]:
         for key, column in found.items()
         if key not in _NUMERIC
     }
+    for key in found.keys() & _SWITCHES:
+        # A sampler writes its switches as it does all numbers, such as 1.0e+00.
+        columns[key] = [_ON_OFF.get(parse_number(text, "."), text) for text in columns[key]]
     if numeric := [key for key in found if key in _NUMERIC]:
         numbers = table.numbers([found[key] for key in numeric], source.decimal)
         columns.update(zip(numeric, numbers.T.tolist(), strict=True))
@@ -110,7 +115,9 @@ def _keys(table: Table, source: CaseTable) -> dict[str, int]:
     """Return the column of each key, and refuse a column that would be lost."""
     if table.header is None:
         raise table.error(
-            table.top, f"{shown(table.top.cells)} is no header; head each column with its key"
+            table.top,
+            f"{shown(table.top.cells)} is no header; head each column with its key. "
+            + choices(table.top.texts[0], STUDY_KEYS),
         )
     ignored = {letters(str(column)) for column in source.ignore or ()}
     found: dict[str, int] = {}

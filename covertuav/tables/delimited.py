@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from covertuav.support.errors import InputError
-from covertuav.tables.spelling import HeaderTest, Row
+from covertuav.tables.spelling import Expected, Row
 
 #: In order of preference. The space stands for any run of white space.
 _SEPARATORS = "\t;|, "
@@ -16,23 +16,23 @@ _SAMPLE_CHARACTERS = 20_000
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+(?:\s[(\[][^\s()\[\]]*[)\]])?)')
 
 
-def split_text(text: str, path: Path, is_header: HeaderTest) -> tuple[str, Iterator[Row]]:
+def split_text(text: str, path: Path, expected: Expected) -> tuple[str, Iterator[Row]]:
     """Return the separator, as declared in Excel's way or as it fits best, and the rows."""
     if declared := re.match(r'"?sep=(.)"?\1*\n', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
         sample = text.lstrip()[:_SAMPLE_CHARACTERS]
         separator = max(
-            _SEPARATORS, key=lambda one: _fit(list(_rows(sample, one, path, False)), is_header)
+            _SEPARATORS, key=lambda one: _fit(list(_rows(sample, one, path, False)), expected)
         )
     return separator, _rows(text, separator, path, strict=True)
 
 
-def _fit(rows: list[Row], is_header: HeaderTest) -> tuple[int, bool, int]:
+def _fit(rows: list[Row], expected: Expected) -> tuple[int, bool, int]:
     """Rank a way of splitting: most rows of numbers, then a header, then the least other text."""
-    data = [row for row in rows if row.is_data]
+    data = [row for row in rows if expected.is_data(row)]
     other_cells = sum(len(row.cells) - row.cells.count("") - row.n_numbers for row in data)
-    return len(data), any(is_header(row.texts) for row in rows), -other_cells
+    return len(data), any(expected.is_header(row.texts) for row in rows), -other_cells
 
 
 def _rows(text: str, separator: str, path: Path, strict: bool) -> Iterator[Row]:

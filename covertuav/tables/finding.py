@@ -11,7 +11,7 @@ from pathlib import Path
 
 from covertuav.support.errors import InputError
 from covertuav.tables.delimited import split_text
-from covertuav.tables.spelling import HeaderTest, Row, shown, words
+from covertuav.tables.spelling import Expected, HeaderTest, Row, shown, words
 from covertuav.tables.table import Table
 
 logger = logging.getLogger(__name__)
@@ -29,21 +29,23 @@ def parse_table(
     is_header: HeaderTest,
     max_rows: int,
     sheet: str | None = None,
+    least_numbers: int = 2,
 ) -> Table:
     """Find the table in what `read_contents` returned.
 
     The header is the row that passes `is_header` or, failing that, a row of text as wide as the
-    data and just above it.
+    data and just above it. A row of data holds `least_numbers` numbers or more.
     """
+    expected = Expected(is_header, least_numbers)
     if isinstance(contents, bytes):
         from covertuav.tables.workbook import sheet_rows  # openpyxl is slow to import
 
-        separator, found = "", sheet_rows(contents, path, sheet, is_header)
+        separator, found = "", sheet_rows(contents, path, sheet, expected)
     else:
-        separator, found = split_text(contents, path, is_header)
+        separator, found = split_text(contents, path, expected)
     rows = _filled_rows(found, path, max_rows)
     spaced = separator == " "
-    start, header = _find_header(rows, is_header, spaced) or _find_data(rows, path, spaced)
+    start, header = _find_header(rows, expected, spaced) or _find_data(rows, expected, path, spaced)
     body = _body(rows[start:], header, path)
     if not body:
         raise InputError(f"{path}: the table has a header but no rows")
@@ -81,9 +83,10 @@ def _is_comment(row: Row) -> bool:
     return start.lstrip("#%")[:1] in ("", " ") or not row.n_numbers
 
 
-def _find_header(rows: list[Row], is_header: HeaderTest, spaced: bool) -> tuple[int, Row] | None:
+def _find_header(rows: list[Row], expected: Expected, spaced: bool) -> tuple[int, Row] | None:
     """Return where the data starts, and the last row before it that passes for the header."""
-    data_width = next((row.width for row in rows if row.is_data and not _is_comment(row)), 0)
+    is_header, is_data = expected.is_header, expected.is_data
+    data_width = next((row.width for row in rows if is_data(row) and not _is_comment(row)), 0)
     found = None
     for index, row in enumerate(rows):
         if spaced and _is_comment(row):
@@ -93,7 +96,7 @@ def _find_header(rows: list[Row], is_header: HeaderTest, spaced: bool) -> tuple[
                 found = index + 1, Row(row.line, cells)
         elif is_header(row.texts):
             found = index + 1, row
-        elif found and row.is_data and not _is_comment(row):
+        elif found and is_data(row) and not _is_comment(row):
             break
     return found and _join_units(rows, *found, is_header)
 
@@ -111,13 +114,16 @@ def _join_units(rows: list[Row], start: int, header: Row, is_header: HeaderTest)
     return start, header
 
 
-def _find_data(rows: list[Row], path: Path, spaced: bool) -> tuple[int, Row | None]:
+def _find_data(
+    rows: list[Row], expected: Expected, path: Path, spaced: bool
+) -> tuple[int, Row | None]:
     """Return where the data starts, and the row above it if that has the shape of a header."""
     plain = [row for row in rows if not _is_comment(row)]
-    first = next((index for index, row in enumerate(plain) if row.is_data), None)
+    first = next((index for index, row in enumerate(plain) if expected.is_data(row)), None)
     if first is None:
         start = f"; line {rows[0].line} holds {shown(rows[0].cells)}" if rows else ""
-        raise InputError(f"{path}: no table was found, since no row holds two numbers{start}")
+        lacking = "two numbers" if expected.least_numbers else "data"
+        raise InputError(f"{path}: no table was found, since no row holds {lacking}{start}")
     width = plain[first].width
     while first and plain[first - 1].n_numbers and plain[first - 1].width >= width - 1:
         first -= 1

@@ -46,10 +46,21 @@ class Row(NamedTuple):
         """How many cells hold a number."""
         return sum(map(is_number, self.cells))
 
-    @property
-    def is_data(self) -> bool:
-        """Whether the row holds enough numbers to be a position."""
-        return self.n_numbers >= 2
+
+class Expected(NamedTuple):
+    """How to recognise the table that a caller is looking for.
+
+    Attributes:
+        is_header: Says whether a row's cells are its header.
+        least_numbers: How many numbers a row of its data holds at least.
+    """
+
+    is_header: HeaderTest
+    least_numbers: int
+
+    def is_data(self, row: Row) -> bool:
+        """Say whether a row holds enough numbers to be data."""
+        return not self.least_numbers or row.n_numbers >= self.least_numbers
 
 
 def parse_number(cell: Cell, decimal: str) -> float | None:

@@ -14,7 +14,7 @@ import openpyxl
 
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_FILE_BYTES
-from covertuav.tables.spelling import Cell, HeaderTest, Row, shown
+from covertuav.tables.spelling import Cell, Expected, Row, shown
 
 logger = logging.getLogger(__name__)
 
@@ -22,11 +22,11 @@ _EXCEL_ROWS = 1_048_576
 _SAMPLE_ROWS = 100
 
 
-def sheet_rows(data: bytes, path: Path, sheet: str | None, is_header: HeaderTest) -> Iterator[Row]:
+def sheet_rows(data: bytes, path: Path, sheet: str | None, expected: Expected) -> Iterator[Row]:
     """Yield the filled rows of the named sheet, or else of the only visible one with a table."""
     try:
         values, formulas = _open(data, path)
-        name = _choose_sheet(values, formulas, path, sheet, is_header)
+        name = _choose_sheet(values, formulas, path, sheet, expected)
         yield from _rows(values[name], formulas[name])
     except InputError:
         raise
@@ -53,7 +53,7 @@ def _choose_sheet(
     formulas: openpyxl.Workbook,
     path: Path,
     sheet: str | None,
-    is_header: HeaderTest,
+    expected: Expected,
 ) -> str:
     names = [one.title for one in values.worksheets]
     if sheet is not None:
@@ -65,8 +65,13 @@ def _choose_sheet(
         for name in names
         if values[name].sheet_state == "visible"
     }
-    headed = [name for name, rows in samples.items() if any(is_header(row.texts) for row in rows)]
-    numeric = [name for name, rows in samples.items() if any(row.is_data for row in rows)]
+    headed = [
+        name for name, rows in samples.items() if any(expected.is_header(row.texts) for row in rows)
+    ]
+    least = max(expected.least_numbers, 1)
+    numeric = [
+        name for name, rows in samples.items() if any(row.n_numbers >= least for row in rows)
+    ]
     tables = [name for name in headed if name in numeric] or headed or numeric or names[:1]
     if len(tables) > 1:
         raise InputError(

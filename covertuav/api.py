@@ -1,6 +1,6 @@
 """What the commands do, for a notebook. Bad input raises `InputError`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, get_args
 
@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from covertuav.config.aircraft import Aircraft
 from covertuav.config.document import Document
 from covertuav.config.file import load_config
 from covertuav.config.parameters import Parameters
@@ -44,25 +45,57 @@ from covertuav.sweep.resolving import resolve_scenario
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["InputError", "Plan", "Scenario"]
+__all__ = ["InputError", "Plan", "Scenario", "scenario_of"]
 
 
 def make_scenario(
-    users: ArrayLike | None = None, *, names: Sequence[str] = (), **keys: Any
+    users: ArrayLike | None = None,
+    *,
+    names: Sequence[str] = (),
+    wardens: ArrayLike | None = None,
+    warden_names: Sequence[str] = (),
+    weights: ArrayLike | None = None,
+    power_dbm: ArrayLike | None = None,
+    start: ArrayLike | None = None,
+    end: ArrayLike | None = None,
+    aircraft: Mapping[str, float] | Aircraft | None = None,
+    **keys: Any,
 ) -> Scenario:
-    """Return a scenario with the paper's values, except for the scenario `keys` given.
+    """Return a scenario with the paper's values, except for those given.
 
     Args:
         users: [x, y] in m for each user. The default is the paper's four.
         names: A label for each user.
+        wardens: [x, y] in m for each outside warden.
+        warden_names: A label for each of those.
+        weights: One for each user. The objective is the least of their rates over these.
+        power_dbm: Each user's own power, in place of `user_power_dbm`.
+        start: [x, y] in m where the path begins. Without it the path is closed, anywhere.
+        end: Where the path ends. The default is the start.
+        aircraft: Keys of the configuration's `aircraft`, for the flight energy.
         **keys: Scenario keys, such as `epsilon=0.1`.
     """
     if users is None and keys.get("layout", "paper") != "paper":
         raise InputError("give the positions as `users`, or use load_scenario for named layouts")
-    named = {"layout": "paper" if users is None else "custom"} | keys
-    parameters = validate(Parameters, Document("make_scenario", named))
-    positions: Any = PAPER_USERS if users is None else users
-    return Scenario(parameters, positions, tuple(map(str, names)))
+    arrays: dict[str, Any] = {
+        "users": users,
+        "wardens": wardens,
+        "weights": weights,
+        "power_dbm": power_dbm,
+        "start": start,
+        "end": end,
+    }
+    given = {name: array for name, array in arrays.items() if array is not None}
+    named = {"layout": "custom" if given else "paper"} | keys
+    if not isinstance(aircraft, Aircraft):
+        aircraft = validate(Aircraft, Document("aircraft", aircraft))
+    return Scenario(
+        validate(Parameters, Document("make_scenario", named)),
+        names=tuple(map(str, names)),
+        warden_names=tuple(map(str, warden_names)),
+        aircraft=aircraft,
+        **{"users": PAPER_USERS} | given,
+    )
 
 
 def load_scenario(config: FilePath, **keys: Any) -> Scenario:
@@ -111,13 +144,13 @@ def solved_point(
     scenario: Scenario, scheme: SchemeChoice, bound: Bound, solver: Solver | None = None
 ) -> xr.Dataset:
     """Take the steps of a sweep for one point. `solver` stands in for a scheme that has no file."""
-    scheme.check_size(scenario.n_users, scenario.n_slots)
+    scheme.check_scenario(scenario.n_users, scenario.n_slots, scenario.power_control)
     made = attempt(solver or load_solver(scheme), scenario, starting_path(scenario))
     return point_dataset(assess(scenario, made, bound), scheme.name, provenance_record(scheme))
 
 
 def plan_for_path(scenario: Scenario, position: ArrayLike) -> Plan:
-    """Complete a path, shape (slot, axis), with the least covert power and a max-min schedule."""
+    """Complete a path, shape (slot, axis), with the best covert powers and a max-min schedule."""
     path: Any = position
     idle = np.zeros(scenario.n_slots, np.int64)
     checked = checked_plan(scenario, Plan(path, idle, idle.astype(float)))

@@ -11,7 +11,7 @@ SCHEMES = ["bm", "psca", "fast"]
 TRIANGLE = np.array([[0, 0], [300, 0], [120, 260]])
 #: What programs may rely on. A release may add to this, and never take from it.
 PROMISED = {
-    "make_scenario": "users names keys",
+    "make_scenario": "users names wardens warden_names weights power_dbm start end aircraft keys",
     "load_scenario": "config keys",
     "shaf": "scenario",
     "solve": "scenario scheme bound settings",
@@ -22,7 +22,8 @@ PROMISED = {
     "load": "path",
     "load_point": "summary coordinates",
     "plot": "dataset",
-    "Plan": "position scheduled_user an_power",
+    "Plan": "position scheduled_user an_power user_power",
+    "scenario_of": "point",
 }
 
 
@@ -44,7 +45,7 @@ def test_a_point_survives_a_file_and_is_described(scheme, tmp_path):
         for name, each in stored.variables.items()
         if name != "scheme"
     )
-    assert (stored.status, stored.scheme, stored.format_version) == ("ok", scheme, 1)
+    assert (stored.status, stored.scheme, stored.format_version) == ("ok", scheme, 2)
     assert 0 < covertuav.evaluate(stored).min_rate == stored.min_rate <= stored.upper_bound
 
 
@@ -53,8 +54,9 @@ def test_two_users_30_m_apart_are_infeasible_with_a_reason(scheme):
     scenario = covertuav.make_scenario([[0, 0], [30, 0]], names=["pump", "gate"], slot_s=10)
     point = covertuav.solve(scenario, scheme)
     assert (point.status, point.min_rate, point.upper_bound) == ("infeasible", 0, 0)
-    assert point.reason == (
-        "pump cannot hide from gate anywhere: it takes 12.35 W of noise, and 3.981 W are allowed"
+    assert point.reason.startswith(
+        "proved impossible: pump cannot hide from gate anywhere: it takes 12.35 W of noise, and "
+        "3.981 W are allowed"
     )
 
 
@@ -99,6 +101,13 @@ def test_a_broken_scheme_gives_a_failed_point(scheme, reason):
         (lambda: covertuav.solve(covertuav.make_scenario(), "bm", effort=2), "no settings"),
         (lambda: covertuav.solve(covertuav.make_scenario(), bound="tight"), "hover, flight"),
         (lambda: covertuav.plan_for_path(covertuav.make_scenario(), [[0, 0]]), "240 slots"),
+        (lambda: covertuav.make_scenario(aircraft={"blade_power": 1}), "mean 'blade_power_w'"),
+        (lambda: covertuav.make_scenario(weights=[1, 2]), "each of the 4 users"),
+        (
+            lambda: covertuav.solve(covertuav.make_scenario(power_control=True), "psca"),
+            "no power c",
+        ),
+        (lambda: covertuav.scenario_of("point.nc"), "not str"),
         (lambda: covertuav.load("absent.nc"), "does not exist"),
         (lambda: covertuav.load_point(covertuav.shaf(covertuav.make_scenario())), "not a study"),
     ],

@@ -136,6 +136,7 @@ def test_plot_leaves_an_exported_table_alone(command, point, tmp_path):
         ("solve absent.yaml -o point.nc", "absent.yaml"),
         ("solve small.yaml --scheme pcsa -o point.nc", "Did you mean 'psca'"),
         ("solve small.yaml --set epsilon=2 -o point.nc", "at most 1"),
+        ("solve small.yaml --scheme psca --set power_control=true", "no power control"),
         ("solve small.yaml --set epsilon -o point.nc", "key=value"),
         ("solve small.yaml -o small.yaml", "must end in .nc"),
         ("solve small.yaml -o small.yaml/point.nc", "not a folder"),

@@ -8,7 +8,7 @@ import xarray as xr
 
 from covertuav.config.simulation import SimulationSettings
 from covertuav.evaluation.metrics import TOLERANCE
-from covertuav.storage.point import scenario_of
+from covertuav.storage.point import scenario_of, simulation_of
 from covertuav.storage.variables import RATE
 
 if TYPE_CHECKING:
@@ -20,14 +20,19 @@ def report_point(point: xr.Dataset) -> None:
     rate, bound, seconds = point.min_rate.item(), point.upper_bound.item(), point.solve_time.item()
     rows = _status_rows(point)
     if point.attrs["status"] != "failed":
+        weighted = ", the least of user_rate/weight" if "user_weight" in point else ""
         gap = f", {bound / rate - 1:.2%} above min_rate" if rate else ""
         user_rates = zip(point.user_name.values, point.user_rate.values, strict=True)
         rows |= {
-            "min_rate": f"{rate:.6g} {RATE}",
+            "min_rate": f"{rate:.6g} {RATE}{weighted}",
             "upper_bound": f"{bound:.6g} {RATE}{gap}",
             "user_rate": ", ".join(f"{name} {value:.4f}" for name, value in user_rates),
-            "constraints": "closed path, speed, power and covertness all hold",
+            "flight_energy": f"{point.flight_energy.item() / 1000:.4g} kJ",
         }
+        # Where the end is out of reach, the path is only the nearest thing to a plan.
+        if scenario_of(point).can_reach_end:
+            ends = "start, end" if "start_position" in point else "closed path"
+            rows["constraints"] = f"{ends}, speed, power and covertness all hold"
     if math.isfinite(seconds):
         rows["solve_time"] = f"{seconds:.3g} s"
     _print_rows(rows)
@@ -49,17 +54,10 @@ def warn_of_other_claim(given: xr.Dataset, point: xr.Dataset) -> None:
 def report_simulation(point: xr.Dataset) -> bool:
     """Print the worst simulated slot against each target. Return False if the plan is at fault."""
     from covertuav.evaluation.findings import judge_simulation  # Imports SciPy, which is slow.
-    from covertuav.evaluation.simulation import Estimate, Simulation
-
-    def estimate(name: str) -> Estimate:
-        return Estimate(*(point[f"simulated_{name}{end}"].values for end in ("", "_low", "_high")))
 
     scenario = scenario_of(point)
     settings = SimulationSettings.model_validate_json(point.attrs["simulation_settings"])
-    simulation = Simulation(
-        estimate("detection_error"), point.simulated_threshold.values, estimate("outage")
-    )
-    findings = judge_simulation(scenario, simulation, settings)
+    findings = judge_simulation(scenario, simulation_of(point), settings)
     rows = _status_rows(point) | {
         "draws": f"{settings.samples:,} for each slot and warden; all intervals hold together "
         f"with probability {settings.confidence:g}",

@@ -6,8 +6,8 @@ import numpy as np
 
 from covertuav.config.studies import Bound
 from covertuav.evaluation.verdict import Verdict, judge
-from covertuav.model import air_gain, mean_outage_probability
-from covertuav.problem.plan import SILENT, Attempt, Plan, Solution, checked_plan
+from covertuav.model import air_gain, flight_energy, mean_outage_probability
+from covertuav.problem.plan import SILENT, Attempt, Plan, Solution, checked_plan, user_power_of
 from covertuav.problem.scenario import Scenario
 from covertuav.support.arrays import Floats
 
@@ -28,11 +28,23 @@ class Result:
         zeros = np.zeros(slots := self.scenario.n_slots)
         return Plan(np.zeros((slots, 2)), np.full(slots, SILENT), zeros), zeros
 
+    def user_power(self) -> Floats:
+        """Return the sender's power in W in each slot, or NaN without a plan."""
+        if solution := self.attempt.solution:
+            return user_power_of(self.scenario, solution.plan)
+        return np.full(self.scenario.n_slots, np.nan)
+
+    def flight_energy(self) -> float:
+        """Return the energy in J of flying the plan, or NaN without one."""
+        solution = self.attempt.solution
+        return flight_energy(self.scenario, solution.plan.position) if solution else np.nan
+
     def expected_outage(self) -> Floats:
         """Return the outage probability in theory, for each slot in which a user sends."""
         scenario, (plan, rate) = self.scenario, self.claim()
         gain = air_gain(scenario, plan.position)[np.arange(scenario.n_slots), plan.scheduled_user]
-        signal_w, leak_w = scenario.user_power_w * gain, scenario.leakage * plan.an_power.clip(0)
+        signal_w = user_power_of(scenario, plan).clip(0) * gain
+        leak_w = scenario.leakage * plan.an_power.clip(0)
         outage = mean_outage_probability(rate, signal_w, leak_w, scenario.noise_w)
         return np.where(plan.scheduled_user == SILENT, np.nan, outage)
 

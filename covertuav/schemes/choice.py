@@ -51,6 +51,15 @@ class SchemeChoice(Section):
         """Return a rough peak memory for one solve, beyond that of the imports."""
         return self.own.memory_mb if self.own else BUILT_IN[self.name].memory_mb(users, slots)
 
+    def check_scenario(self, users: int, slots: int, power_control: bool) -> None:
+        """Refuse a scenario that this scheme has no method for, or could not hold in memory."""
+        if self.name == "psca" and power_control:
+            raise InputError(
+                "psca is the paper's method, which has no power control; use the scheme fast or "
+                "bm, or set power_control to false"
+            )
+        self.check_size(users, slots)
+
     def check_size(self, users: int, slots: int) -> None:
         """Refuse a scenario that this scheme could not hold in memory."""
         if self.name == "psca" and users * slots > MAX_PSCA_SIZE:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from covertuav.config.parameters import Parameters
-from covertuav.problem.plan import Attempt, Plan, Solution, checked_plan
+from covertuav.problem.plan import SILENT, Attempt, Plan, Solution, checked_plan
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.centring import centred, uncentred
 from covertuav.schemes.choice import SchemeChoice
@@ -97,6 +97,10 @@ def own_solver(function: Callable[[Scenario], Any]) -> Solver:
 
 def attempt(solver: Solver, scenario: Scenario, start: Floats) -> Attempt:
     """Run a solver. What it raises becomes the attempt's error, unless the machine is at fault."""
+    if not scenario.can_reach_end:
+        # No plan exists, so no scheme is asked, and none can be blamed.
+        silent = Plan(start, np.full(len(start), SILENT), np.zeros(len(start)))
+        return Attempt(Solution(uncentred(scenario, silent)), solve_time=0.0)
     began = time.process_time()
     try:
         return Attempt(solver(scenario, start), solve_time=time.process_time() - began)

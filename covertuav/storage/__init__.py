@@ -10,7 +10,7 @@ from covertuav.support.errors import InputError
 Record = dict[str, Any]
 
 #: Written into every file. Raise it, and add a migration, whenever a stored layout changes.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def check_format_version(version: object, path: Path) -> None:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 PLAN_COLUMNS = ("x_m", "y_m", "scheduled_user", "an_power_w")
+_USER_POWER = "user_power_w"
 
 _MATLAB_NAME_LENGTH = 63
 _MAT_DESCRIPTION = b"MATLAB 5.0 MAT-file, written by covertuav".ljust(116)
@@ -37,6 +38,8 @@ def write_plan_csv(point: "xr.Dataset", path: Path) -> None:
         "speed_mps": point["speed"].values.tolist(),
         "user_name": [names[user] for user in schedule],
         "format_version": [point.attrs["format_version"]] * len(schedule),
+        # Last, so that programs that count the columns of format version 1 still find them.
+        _USER_POWER: point["user_power"].values.tolist(),
     }
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
@@ -75,11 +78,12 @@ def _matlab_value(value: Any) -> Any:
 
 
 def read_plan_csv(path: Path) -> Plan:
-    """Read a table with the `PLAN_COLUMNS` in any order, and one row a slot."""
+    """Read a table with the `PLAN_COLUMNS` in any order, and perhaps the user's power."""
     table = parse_table(read_contents(path), path, partial(has_headings, PLAN_COLUMNS), MAX_SLOTS)
     for column in table.headed("format_version"):
         check_format_version(table.numbers([column]).max(), path)
-    columns = [_column(table, name) for name in PLAN_COLUMNS]
+    names = [*PLAN_COLUMNS, _USER_POWER] if table.headed(_USER_POWER) else PLAN_COLUMNS
+    columns = [_column(table, name) for name in names]
     values = table.numbers(columns)
     unknown = ~np.isin(values[:, 2], np.arange(SILENT, MAX_USERS))
     table.refuse(unknown, columns[2:3], "is not a user's index counted from 0, or -1 for silence")
@@ -89,7 +93,7 @@ def read_plan_csv(path: Path) -> Plan:
         time_s = table.numbers([column, *columns[:2]])[:, 0]
         early = np.diff(time_s, prepend=-np.inf) <= 0
         table.refuse(early, [column], "is not later than the row above; sort the rows by time")
-    return Plan(values[:, :2].copy(), values[:, 2].astype(np.int64), values[:, 3].copy())
+    return Plan(values[:, :2].copy(), values[:, 2].astype(np.int64), *values[:, 3:].T.copy())
 
 
 def _column(table: Table, name: str) -> int:

@@ -18,7 +18,8 @@ import numpy as np
 from covertuav.storage import FORMAT_VERSION, Record
 from covertuav.storage.atomic import replacing
 
-_HEADER = f"format_version {FORMAT_VERSION}\n".encode()
+#: The first line of each version's journals. Later versions only add entries to the records.
+_HEADERS = [b"format_version %d\n" % version for version in range(1, FORMAT_VERSION + 1)]
 _SYNC_EVERY_S = 10
 
 
@@ -52,7 +53,7 @@ class Journal:
 def new_journal(path: Path) -> Iterator[Journal]:
     """Start a journal, to which records are added as they are made."""
     with path.open("xb") as file:
-        file.write(_HEADER)
+        file.write(_HEADERS[-1])
         try:
             yield Journal(file)
         finally:
@@ -62,7 +63,7 @@ def new_journal(path: Path) -> Iterator[Journal]:
 def write_journal(path: Path, records: Iterable[Record]) -> None:
     """Write a whole journal atomically."""
     with replacing(path) as scratch, scratch.open("wb") as journal:
-        journal.write(_HEADER)
+        journal.write(_HEADERS[-1])
         journal.writelines(map(_line, records))
 
 
@@ -82,7 +83,7 @@ def _intact_lines(path: Path) -> Iterator[tuple[bytes, bytes]]:
     except FileNotFoundError:
         return
     with journal:
-        if journal.readline() != _HEADER:
+        if journal.readline() not in _HEADERS:
             return
         for line in journal:
             key, _, rest = line.rstrip(b"\n").partition(b" ")

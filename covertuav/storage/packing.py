@@ -4,6 +4,7 @@ A number or text becomes a variable along `record`. Arrays are flattened and lai
 `<name>_element`, with their shapes in `<name>_shape`.
 """
 
+from collections import ChainMap
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from pathlib import Path
@@ -16,11 +17,12 @@ from covertuav.storage.netcdf import annotated, read_netcdf, write_netcdf
 
 
 def pack(path: Path, records: Sequence[Record]) -> None:
-    """Write records that all have the same entries."""
+    """Write records. An array that only some of them have is empty in the others."""
     dataset = {}
-    for name, first in records[0].items():
-        column = [record[name] for record in records]
+    for name, first in ChainMap(*records).items():
         if isinstance(first, np.ndarray):
+            absent = np.empty((0,) * first.ndim, first.dtype)
+            column = [record.get(name, absent) for record in records]
             flat = np.concatenate([array.ravel() for array in column])
             dataset[name] = xr.Variable(f"{name}_element", flat)
             dataset[f"{name}_shape"] = xr.Variable(
@@ -30,7 +32,7 @@ def pack(path: Path, records: Sequence[Record]) -> None:
             )
         else:
             kind = object if isinstance(first, str) else None
-            dataset[name] = xr.Variable("record", np.array(column, kind))
+            dataset[name] = xr.Variable("record", np.array([each[name] for each in records], kind))
     write_netcdf(annotated(xr.Dataset(dataset)), path)
 
 

@@ -1,69 +1,87 @@
-"""One point as a labelled dataset, and the scenario and plan in such a dataset."""
+"""One point as a labelled dataset, and the scenario, plan and simulation in such a dataset."""
 
 import json
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 
-from covertuav.config.parameters import PHYSICAL_KEYS
+from covertuav.config.parameters import MISSION_KEYS, PHYSICAL_KEYS, Parameters
 from covertuav.points.result import Result
-from covertuav.problem.plan import Iteration, Plan
+from covertuav.problem.plan import SILENT, Iteration, Plan
 from covertuav.problem.scenario import Scenario
+from covertuav.problem.status import stated_reason
 from covertuav.storage import Record
 from covertuav.storage.netcdf import annotated
-from covertuav.storage.records import provenance_record, result_record, scenario_in
+from covertuav.storage.records import ESTIMATE_SUFFIXES, provenance_record, result_record
+from covertuav.storage.scenario import AIRCRAFT_KEYS, SCENARIO_ARRAYS, key_attributes, scenario_in
 from covertuav.support.errors import InputError
 
-#: The dimensions of the variables that state a plan, and of those that its evaluation adds.
-_PLAN = {
-    "user_position": ("user", "axis"),
-    "position": ("slot", "axis"),
-    "scheduled_user": ("slot",),
-    "an_power": ("slot",),
-}
+if TYPE_CHECKING:
+    from covertuav.evaluation.simulation import Simulation
+
 _METRICS = {
     "rate": ("slot",),
     "speed": ("slot",),
     "detection_error": ("slot", "user"),
+    "warden_detection_error": ("slot", "warden"),
     "user_rate": ("user",),
 }
+_DIMENSIONS = {
+    **{name: dimensions for name, (_, dimensions) in SCENARIO_ARRAYS.items()},
+    "position": ("slot", "axis"),
+    **dict.fromkeys(["scheduled_user", "an_power", "user_power"], ("slot",)),
+    **_METRICS,
+    **dict.fromkeys(["min_rate", "upper_bound", "flight_energy", "solve_time"], ()),
+}
+_REQUIRED = ("user_position", "position", "scheduled_user", "an_power")
+_RECOMPUTED = ("position", "user_power", *_METRICS, "min_rate", "flight_energy")
+#: The variables and attributes that every point has, except in format version 1.
+_SINCE_VERSION_2 = {"user_power", "flight_energy", *MISSION_KEYS, *AIRCRAFT_KEYS}
 
 
 def point_dataset(result: Result, scheme: str, provenance: Record | None = None) -> xr.Dataset:
     """Return a result as a dataset, with the names that its scenario gives."""
-    scenario, evaluation = result.scenario, result.verdict.evaluation
-    record = (provenance or provenance_record()) | result_record(result)
-    history = dict(zip(Iteration._fields, record["history"].T, strict=True))
-    history["start"] = history["start"].astype(np.int32)
+    scenario = result.scenario
+    record = result_record(result)
     sizes = {
         "slot": scenario.n_slots,
         "user": scenario.n_users,
         "iteration": len(record["history"]),
+        **({"warden": scenario.n_wardens} if scenario.n_wardens else {}),
     }
-    for name, dimensions in _METRICS.items():
-        # A plan that breaks a constraint is credited with no rate at all.
-        known = evaluation and not (name.endswith("rate") and record["status"] == "failed")
-        shape = [sizes[each] for each in dimensions]
-        record[name] = getattr(evaluation, name) if known else np.full(shape, np.nan)
+    record |= _metrics(result, sizes)
+    history = dict(zip(Iteration._fields, record["history"].T, strict=True))
+    history["start"] = history["start"].astype(np.int32)
+    provenance = provenance or provenance_record()
     dataset = xr.Dataset(
         {
-            **{name: (dimensions, record[name]) for name, dimensions in (_PLAN | _METRICS).items()},
-            **{name: record[name] for name in ("min_rate", "upper_bound", "solve_time")},
+            **{name: (over, record[name]) for name, over in _DIMENSIONS.items() if name in record},
             **{f"history_{name}": ("iteration", column) for name, column in history.items()},
         },
         coords={
             **{name: np.arange(size, dtype=np.int32) for name, size in sizes.items()},
             "time": ("slot", np.arange(scenario.n_slots) * scenario.slot_s),
             "user_name": ("user", list(scenario.names)),
+            **(
+                {"warden_name": ("warden", list(scenario.warden_names))}
+                if "warden" in sizes
+                else {}
+            ),
             "axis": ["x", "y"],
         },
         attrs={
-            **scenario.parameters.model_dump(),
+            **key_attributes(scenario, tuple(Parameters.model_fields)),
+            **{key: getattr(scenario.aircraft, name) for key, name in AIRCRAFT_KEYS.items()},
             **({"crs": scenario.crs} if scenario.crs else {}),
             "scheme": scheme,
-            **{name: record[name] for name in ("scheme_version", "status", "reason", "converged")},
-            "solver_settings": record["settings"],
-            **{f"{name}_version": of for name, of in json.loads(record["versions"]).items()},
+            "scheme_version": provenance["scheme_version"],
+            "status": record["status"],
+            "reason": stated_reason(record["status"], record["reason"], result.upper_bound),
+            "converged": record["converged"],
+            "solver_settings": provenance["settings"],
+            **{f"{name}_version": of for name, of in json.loads(provenance["versions"]).items()},
         },
     )
     return annotated(dataset)
@@ -71,42 +89,57 @@ def point_dataset(result: Result, scheme: str, provenance: Record | None = None)
 
 def with_simulation(point: xr.Dataset, result: Result, simulation: Record) -> xr.Dataset:
     """Return the point with simulated estimates, and the outage that theory expects."""
-    arrays = {name: values for name, values in simulation.items() if name.startswith("simulated_")}
-    arrays["expected_outage"] = result.expected_outage()
-    point = point.assign(
-        {name: (("slot", "user")[: values.ndim], values) for name, values in arrays.items()}
+    variables: dict[str, Any] = {"expected_outage": ("slot", result.expected_outage())}
+    for name, values in simulation.items():
+        if name.startswith("simulated_outage"):
+            variables[name] = "slot", values
+        elif name.startswith("simulated_"):
+            by_users, by_wardens = np.hsplit(values, [result.scenario.n_users])
+            variables[name] = ("slot", "user"), by_users
+            if by_wardens.size:
+                variables[name.replace("_", "_warden_", 1)] = ("slot", "warden"), by_wardens
+    return annotated(
+        point.assign(variables).assign_attrs(simulation_settings=simulation["settings"])
     )
-    return annotated(point.assign_attrs(simulation_settings=simulation["settings"]))
 
 
 def verified(point: xr.Dataset, result: Result) -> xr.Dataset:
-    """Return the point if it is whole and agrees with its plan's result, and else that result."""
+    """Return the point if it is whole and agrees with its plan's result, and else that result.
+
+    A point of format version 1 keeps all it has, and gains what it lacks.
+    """
     fresh = point_dataset(result, scheme_of(point))
+    lacking = {*fresh.variables, *fresh.attrs} - {*point.variables, *point.attrs}
     agrees = (
-        fresh.variables.keys() <= point.variables.keys()
-        and fresh.attrs.keys() <= point.attrs.keys()
+        lacking <= _SINCE_VERSION_2
         and all(
             point[name].dims == fresh[name].dims
             and np.allclose(point[name], fresh[name], equal_nan=True)
-            for name in ("position", *_METRICS, "min_rate")
+            for name in _RECOMPUTED
+            if name in fresh and name in point
         )
-        and point.status == fresh.status
+        and point.attrs["status"] == fresh.attrs["status"]
         and not point.upper_bound < fresh.min_rate
     )
-    return point if agrees else fresh
+    if not agrees:
+        return fresh
+    whole = point.assign({name: fresh[name].variable for name in fresh if name in lacking})
+    return annotated(whole.assign_attrs(fresh.attrs | point.attrs))
 
 
 def scenario_of(point: xr.Dataset) -> Scenario:
-    """Return the scenario that a point, from any source, states in its attributes."""
+    """Return the scenario that a point, from any source, states."""
     source = _check_is_point(point)
     if missing := [key for key in PHYSICAL_KEYS if key not in point.attrs]:
         raise InputError(
             f"{source} lacks the attributes {', '.join(missing)}; add them, or give the scenario "
             "with --config"
         )
-    record = {key: np.asarray(value).squeeze().tolist() for key, value in point.attrs.items()}
-    record["names"] = point.user_name.values if "user_name" in point.variables else ()
-    return scenario_in(record | {"user_position": _values(point, "user_position")}, source)
+    record = plain_attributes(point)
+    record |= {name: _values(point, name) for name in SCENARIO_ARRAYS if name in point}
+    for key, name in ("names", "user_name"), ("warden_names", "warden_name"):
+        record[key] = point[name].values.ravel() if name in point.variables else ()
+    return scenario_in(record, source)
 
 
 def plan_of(point: xr.Dataset) -> Plan:
@@ -114,7 +147,31 @@ def plan_of(point: xr.Dataset) -> Plan:
     source = _check_is_point(point)
     if point.attrs.get("status") == "failed" and point.an_power.isnull().all():
         raise InputError(f"{source} holds no plan: {point.attrs.get('reason')}")
-    return Plan(*(_values(point, name) for name in ("position", "scheduled_user", "an_power")))
+    plan = Plan(*(_values(point, name) for name in _REQUIRED[1:]))
+    if "user_power" not in point or _only_repeats_the_scenario(point):
+        return plan
+    return replace(plan, user_power=point.user_power.values)
+
+
+def simulation_of(point: xr.Dataset) -> "Simulation":
+    """Return the estimates of a simulated point."""
+    from covertuav.evaluation.simulation import (
+        Estimate,
+        Simulation,
+    )  # Imports SciPy, which is slow.
+
+    def values(name: str) -> np.ndarray:
+        name = f"simulated_{name}"
+        return point[name].values if name in point else np.empty((point.sizes["slot"], 0))
+
+    def estimate(name: str) -> Estimate:
+        return Estimate(**{part: values(name + end) for part, end in ESTIMATE_SUFFIXES.items()})
+
+    return Simulation(
+        detection_error=estimate("detection_error"),
+        threshold_w=values("threshold"),
+        outage=estimate("outage"),
+    )
 
 
 def scheme_of(point: xr.Dataset) -> str:
@@ -122,10 +179,40 @@ def scheme_of(point: xr.Dataset) -> str:
     return str(point.attrs.get("scheme", "external"))
 
 
+def plain_attributes(dataset: xr.Dataset) -> Record:
+    """Return a dataset's attributes as Python's own numbers and text."""
+    return {key: np.asarray(value).squeeze().tolist() for key, value in dataset.attrs.items()}
+
+
+def _metrics(result: Result, sizes: dict[str, int]) -> Record:
+    """Return what a point has beyond its record, with NaN for what it cannot be credited with."""
+    evaluation, failed = result.verdict.evaluation, result.verdict.status == "failed"
+    metrics = {"flight_energy": result.flight_energy(), "user_power": result.user_power()}
+    for name, dimensions in _METRICS.items():
+        if set(dimensions) <= sizes.keys():
+            known = evaluation and not (failed and name in ("rate", "user_rate"))
+            shape = [sizes[each] for each in dimensions]
+            metrics[name] = getattr(evaluation, name) if known else np.full(shape, np.nan)
+    return metrics
+
+
+def _only_repeats_the_scenario(point: xr.Dataset) -> bool:
+    """Without power control, full power is no decision, and another scenario may change it."""
+    try:
+        scenario = scenario_of(point)
+        schedule = point.scheduled_user.values
+        full_w = np.where(schedule == SILENT, 0, scenario.max_user_power_w[schedule])
+    except (InputError, IndexError):
+        return False
+    return not scenario.power_control and np.array_equal(point.user_power, full_w)
+
+
 def _check_is_point(point: xr.Dataset) -> str:
     """Return the dataset's name for messages."""
+    if not isinstance(point, xr.Dataset):
+        raise InputError(f"a point is an xarray dataset, not {type(point).__name__}")
     source = str(point.encoding.get("source", "the dataset"))
-    if missing := [name for name in _PLAN if name not in point]:
+    if missing := [name for name in _REQUIRED if name not in point]:
         raise InputError(f"{source} is not a single point: it lacks {', '.join(missing)}")
     return source
 

@@ -7,21 +7,21 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from covertuav.config.document import Document
-from covertuav.config.parameters import PHYSICAL_KEYS, Parameters
 from covertuav.config.simulation import SimulationSettings
-from covertuav.config.validation import validate
 from covertuav.evaluation.metrics import evaluate_plan
 from covertuav.evaluation.verdict import Verdict
 from covertuav.points.result import Result
+from covertuav.problem.names import with_names
 from covertuav.problem.plan import SILENT, Attempt, Iteration, Plan, Solution
-from covertuav.problem.scenario import Scenario, with_names
 from covertuav.schemes.choice import SchemeChoice
 from covertuav.storage import Record as Record
+from covertuav.storage.scenario import scenario_in, scenario_record
 
 if TYPE_CHECKING:
     from covertuav.evaluation.simulation import Simulation
 
+#: How the names of a simulated estimate and of its confidence limits end.
+ESTIMATE_SUFFIXES = {"value": "", "low": "_low", "high": "_high"}
 _PACKAGES = ("covertuav", "numpy", "scipy", "numba", "cvxpy", "clarabel", "xarray", "netCDF4")
 
 
@@ -42,9 +42,10 @@ def provenance_record(scheme: SchemeChoice | None = None) -> Record:
 
 def attempt_record(attempt: Attempt, slots: int) -> Record:
     """Return what a scheme made. Without a plan, its arrays hold NaN."""
-    no_plan = Plan(np.full((slots, 2), np.nan), np.full(slots, SILENT), np.full(slots, np.nan))
+    unknown = np.full(slots, np.nan)
+    no_plan = Plan(np.full((slots, 2), np.nan), np.full(slots, SILENT), unknown, unknown.copy())
     solution = attempt.solution or Solution(no_plan, converged=False, note=attempt.error)
-    return vars(solution.plan) | {
+    return {name: array for name, array in vars(solution.plan).items() if array is not None} | {
         "scheduled_user": solution.plan.scheduled_user.astype(np.int16),
         "history": np.array(solution.history, float).reshape(-1, len(Iteration._fields)),
         "converged": int(solution.converged),
@@ -57,8 +58,7 @@ def result_record(result: Result) -> Record:
     """Return all of a result but its names and its metrics by slot, which the store leaves out."""
     record = attempt_record(result.attempt, result.scenario.n_slots)
     return record | {
-        **{key: getattr(result.scenario.parameters, key) for key in PHYSICAL_KEYS},
-        "user_position": result.scenario.users.copy(),
+        **scenario_record(result.scenario),
         **{name: getattr(result.verdict, name) for name in ("status", "reason", "min_rate")},
         "upper_bound": result.upper_bound,
         "mean_an_power": float(record["an_power"].mean()),
@@ -67,28 +67,26 @@ def result_record(result: Result) -> Record:
 
 
 def simulation_record(simulation: "Simulation", settings: SimulationSettings) -> Record:
-    """Return a simulation's estimates, and its settings as JSON."""
-    record = {"settings": settings.model_dump_json(), "simulated_threshold": simulation.threshold_w}
-    return record | {
-        f"simulated_{name}{'' if part == 'value' else f'_{part}'}": values
-        for name in ("detection_error", "outage")
-        for part, values in vars(getattr(simulation, name)).items()
+    """Return a simulation's estimates. Outside wardens have the columns after the users'."""
+    record = {
+        "settings": settings.model_dump_json(),
+        "simulated_threshold": simulation.threshold_w,
     }
-
-
-def scenario_in(record: Record, source: str = "the store") -> Scenario:
-    """Return a record's scenario, with the names of the layout and its users if it has them."""
-    keys = {key: record[key] for key in Parameters.model_fields if key in record}
-    parameters = validate(Parameters, Document(source, {"layout": ""} | keys))
-    names = tuple(map(str, record.get("names", ())))
-    return Scenario(parameters, record["user_position"], names, record.get("crs", ""))
+    errors = [simulation.detection_error]
+    for part, suffix in ESTIMATE_SUFFIXES.items():
+        record[f"simulated_detection_error{suffix}"] = np.hstack([vars(of)[part] for of in errors])
+        record[f"simulated_outage{suffix}"] = vars(simulation.outage)[part]
+    return record
 
 
 def attempt_in(record: Record) -> Attempt:
     """Return a record's attempt."""
     if np.isnan(record["an_power"]).all():
         return Attempt(None, record["reason"], record["solve_time"])
-    plan = Plan(record["position"], record["scheduled_user"].astype(np.int64), record["an_power"])
+    # In format version 1, users always send at full power.
+    user_power = record["user_power"] if np.size(record.get("user_power", ())) else None
+    schedule = record["scheduled_user"].astype(np.int64)
+    plan = Plan(record["position"], schedule, record["an_power"], user_power)
     history = tuple(Iteration(int(start), *rest) for start, *rest in record["history"])
     solution = Solution(plan, bool(record["converged"]), history, record["reason"])
     return Attempt(solution, solve_time=record["solve_time"])
@@ -98,5 +96,6 @@ def result_in(record: Record) -> Result:
     """Return a stored result, with its metrics by slot restored from its plan."""
     scenario, attempt = scenario_in(record), attempt_in(record)
     evaluation = evaluate_plan(scenario, attempt.solution.plan) if attempt.solution else None
-    verdict = Verdict(record["status"], with_names(record["reason"], scenario.names), evaluation)
+    reason = with_names(record["reason"], scenario.names, scenario.warden_names)
+    verdict = Verdict(record["status"], reason, evaluation)
     return Result(scenario, attempt, verdict, record["upper_bound"])

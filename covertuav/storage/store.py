@@ -51,10 +51,14 @@ class Contents:
 
 
 class Store:
-    """The records of one kind under a results folder, as they were when first asked for."""
+    """The records of one kind under a results folder, as they were when first asked for.
 
-    def __init__(self, results: Path, kind: Kind) -> None:
+    With `only`, it looks at just the batches that list this key, which is quicker in a large store.
+    """
+
+    def __init__(self, results: Path, kind: Kind, only: str = "") -> None:
         self.folder = results / "store" / kind
+        self._only = only.encode()
 
     def __contains__(self, key: str) -> bool:
         return key in self.contents.entries
@@ -67,6 +71,8 @@ class Store:
         """What the receipts list."""
         contents = Contents()
         for receipt in sorted(self.folder.glob("[!.]*.json")):
+            if self._only and self._only not in receipt.read_bytes():
+                continue
             try:
                 contents.entries.update(_entries(receipt))
             except _UnusableError as fault:

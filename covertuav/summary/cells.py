@@ -9,10 +9,14 @@ from typing import Any
 import xarray as xr
 
 from covertuav.config.validation import choices
-from covertuav.storage.point import point_dataset, with_simulation
+from covertuav.storage.point import plain_attributes, point_dataset, with_simulation
 from covertuav.storage.records import result_in
+from covertuav.storage.scenario import AIRCRAFT_KEYS
 from covertuav.storage.store import Store
 from covertuav.support.errors import InputError
+
+#: Cells that differ only in these may share a record. A radius matters only with outside wardens.
+_NOT_STORED = ("layout", "seed", "warden_uncertainty_m", *AIRCRAFT_KEYS)
 
 
 def is_summary(dataset: xr.Dataset) -> bool:
@@ -21,33 +25,39 @@ def is_summary(dataset: xr.Dataset) -> bool:
 
 
 def select(summary: xr.Dataset, where: Mapping[str, Sequence[Any]]) -> xr.Dataset:
-    """Return the part of a summary with the given values, or say which values there are."""
+    """Return the part of a summary with the given values, or say which values there are.
+
+    A key may be a dimension, or vary along one, as those of a study's cases do.
+    """
     for key, wanted in where.items():
-        if key not in summary.dims:
-            raise InputError(f"{key!r} is not swept. {choices(key, map(str, summary.dims))}")
+        varying = [str(name) for name, values in summary.coords.items() if values.ndim == 1]
+        if key not in varying:
+            raise InputError(f"{key!r} is not swept. {choices(key, varying)}")
         known = summary[key].values.tolist()
         for value in wanted:
             if value not in known:
                 hint = choices(str(value), map(str, known[:20]))
                 raise InputError(f"no cell has {key} = {value!r}. {hint}")
-        summary = summary.isel({key: [known.index(value) for value in wanted]})
+        chosen = [at for value in wanted for at, each in enumerate(known) if each == value]
+        summary = summary.isel({summary[key].dims[0]: chosen})
     return summary
 
 
 def points_of(summary: xr.Dataset) -> Iterator[xr.Dataset]:
     """Yield the whole point of each cell, from the store beside the summary's own folder."""
-    results = _results_folder(summary)
-    points, simulations = Store(results, "points"), Store(results, "simulations")
+    results, attributes = _results_folder(summary), plain_attributes(summary)
     layouts = json.loads(summary.attrs["layouts"])
-    dimensions = summary.key.dims
     for index in product(*map(range, summary.key.shape)):
-        cell = summary.isel(dict(zip(dimensions, index, strict=True)))
-        labels = summary.attrs | {str(name): cell[name].item() for name in cell.coords}
-        (record,) = points.read([key := cell.key.item()])
-        record |= {"layout": labels["layout"], "seed": int(labels["seed"])}
+        cell = summary.isel(dict(zip(summary.key.dims, index, strict=True)))
+        labels = attributes | {str(name): cell[name].item() for name in cell.coords}
+        (record,) = Store(results, "points", only=(key := cell.key.item())).read([key])
+        record |= {name: labels[name] for name in _NOT_STORED if name in labels}
         record |= layouts[labels["layout"]] | {"upper_bound": cell.upper_bound.item()}
         point = point_dataset(result := result_in(record), labels["scheme"], record)
+        if "case" in labels:
+            point.attrs["case"] = labels["case"]
         if "simulation_key" in labels and result.attempt.solution:
+            simulations = Store(results, "simulations", only=key)
             (simulation,) = simulations.read([f"{key}-{labels['simulation_key']}"])
             point = with_simulation(point, result, simulation)
         yield point

@@ -19,6 +19,7 @@ def point():
             "position": (("slot", "axis"), rng.normal(5e6, 100, (4, 2))),
             "scheduled_user": ("slot", [0, -1, 1, 2]),
             "an_power": ("slot", rng.random(4) * 1e-9),
+            "user_power": ("slot", rng.random(4)),
             "rate": ("slot", rng.random(4)),
             "speed": ("slot", rng.random(4)),
             "min_rate": 1.5,
@@ -31,7 +32,7 @@ def point():
 def test_csv_reads_back_to_the_same_bits(point, tmp_path):
     write_plan_csv(point, tmp_path / "plan.csv")
     plan = read_plan_csv(tmp_path / "plan.csv")
-    for name in ["position", "scheduled_user", "an_power"]:
+    for name in ["position", "scheduled_user", "an_power", "user_power"]:
         np.testing.assert_array_equal(getattr(plan, name), point[name].values, strict=True)
 
 
@@ -39,7 +40,8 @@ def test_csv_opens_in_pandas_and_holds_no_formula(point, tmp_path):
     write_plan_csv(point, tmp_path / "plan.csv")
     table = pd.read_csv(tmp_path / "plan.csv")
     assert " ".join(table) == (
-        "time_s x_m y_m scheduled_user an_power_w rate speed_mps user_name format_version"
+        "time_s x_m y_m scheduled_user an_power_w rate speed_mps user_name format_version "
+        "user_power_w"
     )
     assert table.user_name.fillna("").tolist() == ["'=1+1", "", NAMES[1], "x;'@y"]
     np.testing.assert_allclose(table.speed_mps, point.speed)
@@ -63,6 +65,7 @@ def test_a_rivals_table(tmp_path):
     plan = read_plan_csv(tmp_path / "rival.csv")
     assert plan.position.tolist() == [[3, 2], [5, 4]]
     assert (plan.scheduled_user.tolist(), plan.an_power.tolist()) == ([1, -1], [0.5, 0])
+    assert plan.user_power is None
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator
 
+from covertuav.config.aircraft import Aircraft
 from covertuav.config.document import Document, parse_document, read_document
 from covertuav.config.figures import FigureSection, Statements, Style
 from covertuav.config.layouts import LayoutSource
@@ -29,7 +30,9 @@ class Configuration(Section):
     scenario: Parameters = Parameters()
     """The scenario of a single solve, and the base of every study."""
     layouts: _MayBeEmpty[dict[str, LayoutSource]] = {}  # noqa: RUF012
-    """Named sets of users."""
+    """Named sites: users, and any outside wardens and end points."""
+    aircraft: Aircraft = Aircraft()
+    """Constants of the flight energy, which is reported and never constrains a plan."""
     solvers: Solvers = Solvers()
     """Settings of the built-in schemes."""
     schemes: _MayBeEmpty[dict[Name, OwnScheme]] = {}  # noqa: RUF012

@@ -19,6 +19,7 @@ from covertuav.sweep.project import Project
 from covertuav.sweep.study import Study
 
 OVERVIEWS = ("curves", "heatmap")
+_CATEGORIES = ("layout", "seed", "trusted_users", "power_control")
 PROVENANCE = "provenance"
 
 #: A path under the results folder without its suffix, such as `rate/summary` or `figures/paths`.
@@ -39,7 +40,7 @@ class Product(Section):
 
 def overviews_of(study: Study) -> list[str]:
     """Return the figures that a study gets unasked."""
-    numeric = [key for key in study.axes.keys() - {"layout", "seed"} if len(study.axes[key]) > 1]
+    numeric = [key for key, axis in study.axes.items() if key not in _CATEGORIES and len(axis) > 1]
     return list(OVERVIEWS if len(numeric) > 1 else OVERVIEWS[:1])
 
 

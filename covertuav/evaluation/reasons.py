@@ -13,16 +13,13 @@ from covertuav.problem.scenario import Scenario
 from covertuav.support.arrays import Floats
 
 
-def why_stranded(scenario: Scenario) -> str:
-    """Explain that the end is out of reach."""
-    return (
-        f"the end is {scenario.direct_flight_m:.6g} m from the start, and the UAV can fly "
-        f"{scenario.reach_m:.6g} m; raise period_s or max_speed_mps"
-    )
-
-
 def why_unserved(scenario: Scenario, plan: Plan, user_rate: Floats) -> str:
     """Name the most basic obstacle: the layout, then the slots, and only then this plan's path."""
+    if not scenario.can_reach_end:
+        return (
+            f"the end is {scenario.direct_flight_m:.6g} m from the start, and the UAV can fly "
+            f"{scenario.reach_m:.6g} m; raise period_s or max_speed_mps"
+        )
     if scenario.inside_a_disc.any():
         return _inside_a_disc(scenario, int(scenario.inside_a_disc.argmax()))
     if (hopeless := rate_ceilings(scenario) == 0).any():

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from covertuav.evaluation.metrics import Evaluation, evaluate_plan
-from covertuav.evaluation.reasons import why_stranded, why_unserved
 from covertuav.problem.plan import Attempt
 from covertuav.problem.scenario import Scenario
 from covertuav.problem.status import Status
@@ -42,11 +41,12 @@ def judge(scenario: Scenario, attempt: Attempt) -> Verdict:
         return Verdict("failed", " ".join(attempt.error.split())[:_LONGEST_ERROR], None)
     plan = attempt.solution.plan
     evaluation = evaluate_plan(scenario, plan)
-    if not scenario.can_reach_end and not evaluation.rate.any():
-        # No path exists, so a plan that claims nothing is all that a scheme can give.
-        return Verdict("infeasible", why_stranded(scenario), evaluation)
-    if evaluation.violations:
+    # If no path exists, a plan that claims nothing is all that a scheme can give.
+    excused = not scenario.can_reach_end and not evaluation.rate.any()
+    if evaluation.violations and not excused:
         return Verdict("failed", f"the plan breaks {'; '.join(evaluation.violations)}", evaluation)
     if evaluation.min_rate > 0:
         return Verdict("ok", attempt.solution.note, evaluation)
+    from covertuav.evaluation.reasons import why_unserved  # Imports Numba, which is slow.
+
     return Verdict("infeasible", why_unserved(scenario, plan, evaluation.user_rate), evaluation)

@@ -26,11 +26,12 @@ def shell(folder, script):
 
 
 def test_the_tutorial(tmp_path):
-    shell(tmp_path, "".join(blocks("docs/tutorial.md", "sh")))
+    printed = shell(tmp_path, "".join(blocks("docs/tutorial.md", "sh")))
+    assert re.search("proved impossible: .*power_control, set trusted_users", printed)
     project = tmp_path / "survey"
     run(project, sys.executable, "-c", *blocks("docs/tutorial.md", "python"))
     assert (numbers(project, "tradeoff").status == "ok").all()
-    assert "Pump" in (project / "results/figures/paths.csv").read_text()
+    assert "Pumps" in (project / "results/figures/paths.csv").read_text()
     for made in ("report.html", "plan-figure.png", "plan.mat", "point.pdf"):
         assert (project / made).stat().st_size
 
@@ -64,7 +65,7 @@ def test_configuration_examples_are_valid(example, tmp_path):
 def test_the_reference_covers_every_key_and_public_name():
     reference = (ROOT / "docs/configuration.md").read_text("utf-8").replace("−", "-")
     for key, field in Parameters.model_fields.items():
-        assert re.search(rf"\| `{key}` \| `?{field.default}`? \|", reference)
+        assert re.search(rf"\| `{key}` \| `?{str(field.default).lower()}`? \|", reference)
     assert all(
         re.search(rf"^## .*\b{name}\b", reference, re.M) for name in Configuration.model_fields
     )

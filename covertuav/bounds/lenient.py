@@ -1,9 +1,12 @@
 """Rate maps that allow for the tolerance of the evaluation, as a bound must."""
 
+import numpy as np
+
 from covertuav.model.detection import cover_ratio
 from covertuav.model.peaks import find_peaks
 from covertuav.model.rate_maps import RateMaps, rate_maps
 from covertuav.problem.scenario import Scenario
+from covertuav.problem.tolerances import CLOSURE_TOLERANCE_M, longest_accepted_step_m
 from covertuav.support.arrays import Floats
 
 #: How far the bounds relax each limit: twice what the evaluation lets pass, so that the second
@@ -13,13 +16,29 @@ SLACK = 2e-7
 
 def lenient_maps(scenario: Scenario) -> RateMaps:
     """Return rate maps that lie above the rate of every slot that the evaluation accepts."""
-    maps = rate_maps(scenario)
+    maps = rate_maps(scenario, safe=False)
     ratio = cover_ratio(scenario.epsilon * (1 + SLACK))
     discount = ratio / cover_ratio(scenario.epsilon) if ratio else 0.0
-    wardens = maps.wardens._replace(cost=discount * maps.wardens.cost)
+    cost = discount * maps.wardens.cost
+    if scenario.warden_uncertainty_m:
+        cost *= _rim_allowance(scenario, maps)
+    wardens = maps.wardens._replace(cost=cost)
     return maps._replace(wardens=wardens, limit=maps.limit * (1 + SLACK))
 
 
 def rate_ceilings(scenario: Scenario) -> Floats:
     """Return an upper bound on each R_k* in bit/s/Hz, 0 for a user that can be served nowhere."""
     return find_peaks(lenient_maps(scenario)).ceiling * (1 + SLACK)
+
+
+def lenient_step_m(scenario: Scenario) -> float:
+    """Return a length above any accepted move, plus the gap that a path may leave at each end."""
+    return longest_accepted_step_m(scenario) * (1 + SLACK) + 2 * CLOSURE_TOLERANCE_M
+
+
+def _rim_allowance(scenario: Scenario, maps: RateMaps) -> Floats:
+    """Return a discount for each row, since rounding may put a rim point just outside its disc."""
+    position = maps.wardens.position
+    ground_m = np.linalg.norm(position - maps.users[maps.wardens.user], axis=1)
+    rounding_m = 4 * np.spacing(np.abs(position).max(axis=1))
+    return (ground_m / (ground_m + rounding_m)) ** scenario.path_loss_exponent

@@ -6,7 +6,7 @@ fit the limit and rule out a gross breach of it.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -53,10 +53,12 @@ def judge_simulation(
     scenario: Scenario, simulation: Simulation, settings: SimulationSettings
 ) -> Findings:
     """Hold a simulation's intervals against the scenario's ε and ϵ."""
-    error, outage = simulation.detection_error, simulation.outage
+    users, outside = simulation.detection_error, simulation.warden_detection_error
+    error = Estimate(*map(np.hstack, zip(astuple(users), astuple(outside), strict=True)))
+    outage = simulation.outage
     risk = interval_risk(settings, error.value, outage.value)
     return Findings(
-        _judge_covertness(error, scenario.names, scenario.epsilon, risk),
+        _judge_covertness(error, scenario.names + scenario.warden_names, scenario.epsilon, risk),
         _judge_outage(outage, scenario.outage, risk),
     )
 

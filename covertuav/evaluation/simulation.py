@@ -12,7 +12,8 @@ from scipy.special import betaincinv
 
 from covertuav.config.simulation import SimulationSettings
 from covertuav.model.channel import air_gain, ground_gain
-from covertuav.problem.plan import SILENT, Plan
+from covertuav.model.uncertainty import outside_gains
+from covertuav.problem.plan import SILENT, Plan, user_power_of
 from covertuav.problem.scenario import Scenario
 from covertuav.support.arrays import Floats
 
@@ -38,14 +39,18 @@ class Simulation:
     """The outcome of simulating one plan.
 
     Attributes:
-        detection_error: False alarms plus misses, by slot and warden.
-        threshold_w: The threshold that each warden found best, by slot and warden.
+        detection_error: False alarms plus misses, by slot and listening user.
+        threshold_w: The threshold that each of those users found best.
         outage: The share of draws in which the capacity fell below the rate, by slot.
+        warden_detection_error: The same error by slot and outside warden, at its worst position.
+        warden_threshold_w: The threshold that each outside warden found best.
     """
 
     detection_error: Estimate
     threshold_w: Floats
     outage: Estimate
+    warden_detection_error: Estimate
+    warden_threshold_w: Floats
 
 
 def simulate_plan(
@@ -56,23 +61,25 @@ def simulate_plan(
     track: Callable[[list[int]], Iterable[int]] = iter,
 ) -> Simulation:
     """Simulate every slot in which a user sends at `rate`. `track` may report the progress."""
-    gain = air_gain(scenario, plan.position)
-    heard_w = scenario.user_power_w * ground_gain(scenario)
-    threshold_w, detections = np.full((2, *gain.shape), np.nan)
+    air, ground = _listeners_gains(scenario, plan)
+    sent_w = np.maximum(user_power_of(scenario, plan), 0)
+    threshold_w, detections = np.full((2, *air.shape), np.nan)
     outages = np.full(scenario.n_slots, np.nan)
+    listeners = range(scenario.n_users if scenario.trusted_users else 0, air.shape[1])
 
     for slot in track(np.flatnonzero(plan.scheduled_user != SILENT).tolist()):
         rng = np.random.default_rng([settings.seed, slot])
         sender, power_w = plan.scheduled_user[slot], max(plan.an_power[slot], 0)
-        signal_w = scenario.user_power_w * gain[slot, sender]
+        signal_w = sent_w[slot] * air[slot, sender]
         outages[slot] = sum(
             _count_outages(rng, size, scenario, signal_w, power_w, rate[slot])
             for size in _chunks(settings.samples)
         )
-        for warden in np.delete(np.arange(scenario.n_users), sender):
+        for warden in (each for each in listeners if each != sender):
             radiometer = _Radiometer(
-                power_w * gain[slot, warden],
-                heard_w[sender, warden],
+                power_w * air[slot, warden],
+                # A warden right beside the sender has an infinite gain, but cannot hear 0 W.
+                sent_w[slot] and sent_w[slot] * ground[slot, warden],
                 scenario.noise_w,
                 settings.channel_uses,
             )
@@ -83,11 +90,14 @@ def simulate_plan(
                 radiometer.count_detections(rng, size, best_w) for size in _chunks(settings.samples)
             )
 
-    risk = interval_risk(settings, detections, outages)
+    samples, risk = settings.samples, interval_risk(settings, detections, outages)
+    users, outside = np.s_[:, : scenario.n_users], np.s_[:, scenario.n_users :]
     return Simulation(
-        _clopper_pearson(settings.samples - detections, settings.samples, risk),
-        threshold_w,
-        _clopper_pearson(outages, settings.samples, risk),
+        detection_error=_clopper_pearson(samples - detections[users], samples, risk),
+        threshold_w=threshold_w[users],
+        outage=_clopper_pearson(outages, samples, risk),
+        warden_detection_error=_clopper_pearson(samples - detections[outside], samples, risk),
+        warden_threshold_w=threshold_w[outside],
     )
 
 
@@ -95,6 +105,15 @@ def interval_risk(settings: SimulationSettings, *estimates: Floats) -> float:
     """Return the chance that one interval may fail, by Bonferroni's correction. NaN has none."""
     intervals = sum(int(np.isfinite(each).sum()) for each in estimates)
     return (1 - settings.confidence) / max(1, intervals)
+
+
+def _listeners_gains(scenario: Scenario, plan: Plan) -> tuple[Floats, Floats]:
+    """Return the gains from the UAV and from the sender, by slot, to users and outside wardens."""
+    air, ground = outside_gains(scenario, plan.position, plan.scheduled_user)
+    return (
+        np.hstack([air_gain(scenario, plan.position), air]),
+        np.hstack([ground_gain(scenario)[plan.scheduled_user], ground]),
+    )
 
 
 @dataclass(frozen=True)

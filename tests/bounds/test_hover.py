@@ -1,8 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from covertuav.bounds.hover import hover_bound
-from tests.scenarios import EXPECTED, reference_case, scenario_of
+from tests.scenarios import EXPECTED, random_mission, reference_case, scenario_of
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -24,3 +26,37 @@ def test_users_too_close_to_hide_from_each_other_give_zero():
 
 def test_fewer_slots_than_users_give_zero():
     assert hover_bound(scenario_of(period_s=3)) == 0 < hover_bound(scenario_of(period_s=4))
+
+
+def test_a_weight_multiplies_the_time_that_its_user_needs():
+    even = hover_bound(scenario_of(epsilon=1))
+    assert hover_bound(scenario_of(epsilon=1, weights=[1, 2, 0.5, 4.5])) == pytest.approx(even / 2)
+
+
+def test_an_end_out_of_reach_gives_zero_but_one_within_the_tolerance_does_not():
+    def bound(end_m):
+        return hover_bound(scenario_of(period_s=11, start=[0, 0], end=[end_m, 0]))
+
+    assert bound(60.001) == 0 < bound(60 * (1 + 1e-7) + 2e-6)
+
+
+def test_a_user_inside_a_wardens_disc_gives_zero_even_with_power_control():
+    keys = {"wardens": [[210, 0]], "power_control": True}
+    assert hover_bound(scenario_of(**keys, warden_uncertainty_m=10)) == 0
+    assert hover_bound(scenario_of(**keys, warden_uncertainty_m=9)) > 0
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_trust_and_power_control_never_lower_the_bound_and_a_warden_never_raises_it(seed):
+    mission = random_mission(seed)
+    newcomer = np.random.default_rng(seed).uniform(-400, 400, 2)
+    watched = replace(mission, wardens=[*mission.wardens, newcomer], warden_names=())
+
+    def bound(scenario, **keys):
+        parameters = scenario.parameters.model_copy(update=keys)
+        return hover_bound(replace(scenario, parameters=parameters))
+
+    # Each peak is enclosed to within 1e-6.
+    assert bound(watched) <= bound(mission) * (1 + 2e-6)
+    for key in ("trusted_users", "power_control"):
+        assert bound(watched, **{key: False}) <= bound(watched, **{key: True}) * (1 + 2e-6)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.stats import binomtest
@@ -5,7 +7,7 @@ from scipy.stats import binomtest
 from covertuav.config.simulation import SimulationSettings
 from covertuav.evaluation.findings import judge_simulation
 from covertuav.evaluation.metrics import evaluate_plan
-from covertuav.evaluation.simulation import Estimate, Simulation, simulate_plan
+from covertuav.evaluation.simulation import Estimate, simulate_plan
 from covertuav.model.covert import least_covert_power
 from covertuav.problem.plan import SILENT, Plan
 from tests.scenarios import scenario_of
@@ -56,12 +58,14 @@ def test_the_samples_needed_decide(noise_share, outcome):
 
 @pytest.mark.parametrize("limit", [0.2, 0.5])
 def test_no_count_is_inconclusive_with_the_samples_needed_but_some_are_with_half(limit):
-    scenario, nothing = scenario_of(outage=limit), np.full((1, 4), np.nan)
+    scenario = scenario_of(period_s=2, outage=limit)
+    plan = Plan(np.zeros((2, 2)), np.full(2, SILENT), np.zeros(2))
+    silent = simulate_plan(scenario, plan, np.zeros(2), SimulationSettings())
 
     def finding(count, samples):
         interval = binomtest(count, samples).proportion_ci(0.99)
         outage = Estimate(*np.array([[count / samples, *interval]]).T)
-        simulation = Simulation(Estimate(nothing, nothing, nothing), nothing, outage)
+        simulation = replace(silent, outage=outage)
         return judge_simulation(scenario, simulation, SimulationSettings()).outage
 
     def outcomes(samples):

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -6,7 +8,13 @@ from scipy.stats import binomtest, gamma
 
 import covertuav
 from covertuav import model
-from tests.scenarios import scenario_of
+from covertuav.config.simulation import SimulationSettings
+from covertuav.evaluation.findings import judge_simulation
+from covertuav.evaluation.metrics import evaluate_plan
+from covertuav.evaluation.simulation import simulate_plan
+from covertuav.schemes.repair import covert_plan
+from covertuav.schemes.shaf import shaf_path
+from tests.scenarios import mission_case, scenario_of
 
 SCENARIO = scenario_of(slot_s=20)
 
@@ -73,3 +81,33 @@ def test_the_intervals_share_the_risk_by_bonferronis_correction(point):
         exact = binomtest(count, 1000).proportion_ci(1 - 0.1 / intervals)
         limits = simulated[f"{name}_low"].item(), simulated[f"{name}_high"].item()
         assert limits == pytest.approx(exact, abs=1e-9)
+
+
+@pytest.mark.parametrize("name", ["one-user", "outside-warden", "crowded", "all-together"])
+def test_simulation_agrees_with_theory_on_missions(name):
+    """Between them, these have discs, trusted users and users that send below their power."""
+    mission = mission_case(name)
+    slots = {"slot_s": mission.parameters.period_s / 10}
+    mission = replace(mission, parameters=mission.parameters.model_copy(update=slots))
+    path = shaf_path(mission)
+    plan = covert_plan(mission, path, np.arange(10) % mission.n_users)
+    theory = evaluate_plan(mission, plan)
+    settings = SimulationSettings(samples=20_000, confidence=0.9999)
+    simulation = simulate_plan(mission, plan, theory.rate, settings)
+    for estimate, error in [
+        (simulation.detection_error, theory.detection_error),
+        (simulation.warden_detection_error, theory.warden_detection_error),
+    ]:
+        assert np.array_equal(np.isnan(estimate.value), np.isnan(error))
+        assert not ((error < estimate.low) | (error > estimate.high)).any()
+    assert np.nanmax(simulation.outage.high) < mission.outage
+    assert np.nanmin(simulation.outage.low) > 0
+
+
+def test_a_plan_that_ignores_a_wardens_disc_is_caught_by_that_warden():
+    keys = {"period_s": 2, "wardens": [[-400, 0], [150, 0]]}
+    plan = covert_plan(scenario_of([[0, 0]], **keys), np.zeros((2, 2)), np.zeros(2, int))
+    mission, settings = scenario_of([[0, 0]], **keys, warden_uncertainty_m=40), SimulationSettings()
+    simulation = simulate_plan(mission, plan, np.zeros(2), settings)
+    covertness = judge_simulation(mission, simulation, settings).covertness
+    assert (covertness.outcome, covertness.warden) == ("violated", "W2")

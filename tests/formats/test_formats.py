@@ -1,5 +1,6 @@
 """Files of every released format version must keep opening, whole. Never regenerate these."""
 
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -43,3 +44,26 @@ def test_every_cell_of_a_study_comes_back_from_its_store(samples):
         assert covertuav.evaluate(point).min_rate == pytest.approx(row.min_rate)
         assert point.upper_bound == pytest.approx(row.upper_bound)
         assert point.simulated_outage.max() == pytest.approx(row.simulated_outage, nan_ok=True)
+
+
+@every_version
+def test_an_interrupted_run_is_taken_up_where_it_stopped(samples, folder):
+    shutil.copytree(samples / "interrupted", folder.path, dirs_exist_ok=True)
+    folder.run()
+    assert folder.calls() == [0.3]
+    for epsilon in (0.1, 0.2, 0.3):
+        point = covertuav.load_point(folder.summary(), epsilon=epsilon)
+        assert covertuav.evaluate(point).min_rate == point.min_rate > 0
+        assert point.user_power.values.tolist() == [1] * 6
+    assert not list(Path("results/store/work").iterdir())
+
+
+@every_version
+def test_simulating_a_point_keeps_all_that_it_had(samples):
+    point = covertuav.load(samples / "point.nc")
+    simulated = covertuav.simulate(point, samples=100)
+    kept = [name for name in point if not name.startswith("simulated_")]
+    assert point.iteration.size
+    xr.testing.assert_allclose(simulated[kept], point[kept])
+    assert (simulated.format_version, simulated.scheme) == (FORMAT_VERSION, point.scheme)
+    assert simulated.flight_energy > 0

@@ -5,57 +5,121 @@ from typing import NamedTuple
 
 import numpy as np
 
-from covertuav.bounds.lenient import SLACK
-from covertuav.model.rate_maps import RateMaps, disturbance, rate_of
-from covertuav.support.arrays import Floats
+from covertuav.bounds.lattice import least_of_four
+from covertuav.bounds.lenient import SLACK, lenient_maps, lenient_step_m
+from covertuav.model.peaks import find_peaks
+from covertuav.model.rate_maps import RateMaps, disturbance_lines, rate_of
+from covertuav.model.wardens import Wardens
+from covertuav.problem.scenario import Scenario
+from covertuav.support.arrays import Floats, Integers
 
 _MOST_CELLS_A_SIDE = 2000
-# Leaving out a warden only raises a ceiling, and distant wardens hear little.
+# Cells much smaller than a move gain nothing.
+_MOST_CELLS_A_STEP = 16
+# Leaving out a warden only raises a ceiling, and a few of them decide a rate map.
 _MOST_WARDENS = 8
-# NumPy runs the model's formulas on whole grids as they are, with nothing to compile.
-_rate_of, _disturbance = (getattr(each, "py_func", each) for each in (rate_of, disturbance))
+# NumPy runs the model's formula on whole grids as it is, with nothing to compile.
+_rate_of = getattr(rate_of, "py_func", rate_of)
 
 
 class Grid(NamedTuple):
-    """Cells that cover the users' bounding box, starting at its lower left corner.
+    """A scenario as the flight bound sees it. Rates are over the users' weights.
+
+    Lengths are in cell sides, from the lower left corner of the grid.
 
     Attributes:
-        cell_m: The side of a cell.
         ceiling: At least R_k(q) for every q in the cell, shape (user, x, y).
+        peak: At least R_k(q) for every q, by user.
+        slots: N.
+        step: More than the longest move.
+        ends: The start and the end, shape (2, axis); with no rows for a closed path.
     """
 
-    cell_m: float
     ceiling: Floats
+    peak: Floats
+    slots: int
+    step: float
+    ends: Floats
+
+    def cell_of(self, place: Floats) -> tuple[Integers, ...]:
+        """Return the index of the cell that holds each place, for places of shape (..., axis)."""
+        last = np.subtract(self.ceiling.shape[1:], 1)
+        return tuple(np.clip(place.astype(int), 0, last).T)
+
+    @property
+    def middles(self) -> Floats:
+        """The middle of each cell, shape (x, y, axis)."""
+        return np.moveaxis(np.indices(self.ceiling.shape[1:]), 0, -1) + 0.5
 
 
-def ceiling_grid(maps: RateMaps, cells: int, finest_m: float) -> Grid:
-    """Return a grid of about so many cells, unless they would be smaller than `finest_m`."""
-    corner, size_m = maps.users.min(axis=0), np.ptp(maps.users, axis=0)
-    cell_m = max(math.sqrt(size_m.prod() / cells), size_m.max() / _MOST_CELLS_A_SIDE, finest_m)
+def ceiling_grid(scenario: Scenario, cells: int) -> Grid:
+    """Return a grid of up to about so many cells, over the users, wardens and end points.
+
+    Every user must have a rate somewhere.
+    """
+    maps, step_m = lenient_maps(scenario), lenient_step_m(scenario)
+    peaks = find_peaks(maps)
+    maps = maps._replace(wardens=_deciding_wardens(maps, peaks.position))
+    ends = np.empty((0, 2)) if scenario.start is None else np.array([scenario.start, scenario.end])
+    places = np.vstack([maps.users, maps.wardens.position, ends])
+    corner, size_m = places.min(axis=0), np.ptp(places, axis=0)
+    cell_m = max(
+        math.sqrt(size_m.prod() / cells),
+        size_m.max() / _MOST_CELLS_A_SIDE,
+        step_m / _MOST_CELLS_A_STEP,
+    )
     lines = [cell_m * np.arange(side_m // cell_m + 2) for side_m in size_m]
-    floors = [_inverse_sinr_floor(maps, user, corner, lines) for user in range(len(maps.users))]
-    return Grid(cell_m, _rate_of(np.array(floors)) * (1 + SLACK))
+    floors = [_inverse_sinr_floor(maps, user, corner, lines) for user in range(scenario.n_users)]
+    scale = (1 + SLACK) / scenario.weights
+    peak = peaks.ceiling * scale
+    ceiling = np.minimum(_rate_of(np.array(floors)).T * scale, peak).T
+    return Grid(ceiling, peak, scenario.n_slots, step_m / cell_m, (ends - corner) / cell_m)
 
 
-def least_of_four(values: Floats) -> Floats:
-    """Return the minimum of each 2 × 2 block in the last two axes."""
-    pairs = np.minimum(values[..., :-1, :], values[..., 1:, :])
-    return np.minimum(pairs[..., :-1], pairs[..., 1:])
+def _deciding_wardens(maps: RateMaps, best_places: Floats) -> Wardens:
+    """Return a table with only those rows of each user that matter most around its best place."""
+    position, cost, first_row = maps.wardens
+    height = math.sqrt(maps.squared_height)
+    radii = np.geomspace(height / 16, height + np.ptp(maps.users), 12)
+    rings = np.outer(radii, np.exp(2j * np.pi * np.arange(16) / 16)).ravel()
+    kept = []
+    for user, place in enumerate(best_places):
+        rows = np.arange(first_row[user], first_row[user + 1])
+        if len(rows) > _MOST_WARDENS:
+            offset = ((position[rows] - place) @ [1, 1j])[:, None] - rings
+            demand = cost[rows, None] * (np.abs(offset) ** 2 + maps.squared_height)
+            rows = rows[_greedy_cover(demand / demand.max(axis=0))]
+        kept.append(rows)
+    rows = np.concatenate(kept)
+    return Wardens(position[rows], cost[rows], np.cumsum([0, *map(len, kept)]))
+
+
+def _greedy_cover(share: Floats) -> Integers:
+    """Pick rows in turn, each to raise the sum of the columns' maxima the most."""
+    picked, reached = [], np.zeros(share.shape[1])
+    for _ in range(_MOST_WARDENS):
+        picked.append(np.maximum(share, reached).sum(axis=1).argmax())
+        reached = np.maximum(share[picked[-1]], reached)
+    return np.unique(picked)
 
 
 def _inverse_sinr_floor(maps: RateMaps, user: int, corner: Floats, lines: list[Floats]) -> Floats:
     """Return a floor in each cell under the product of the squared range and the disturbance."""
     own_least, own_tangent = _squared_range_floors(maps, maps.users[user] - corner, lines)
-    floor: Floats = own_least * _disturbance(maps, user, 0.0)
-    position, cost, _ = maps.wardens
-    rows = np.flatnonzero(maps.wardens.user == user)
-    for row in rows[np.argsort(-cost[rows], kind="stable")[:_MOST_WARDENS]]:
+    position, cost, first_row = maps.wardens
+    least_power, by_tangents = np.zeros((2, *own_least.shape))
+    pieces = disturbance_lines(maps, user)
+    for row in range(first_row[user], first_row[user + 1]):
         least, tangent = _squared_range_floors(maps, position[row] - corner, lines)
-        by_factors = own_least * _disturbance(maps, user, cost[row] * least)
+        least_power = np.maximum(least_power, cost[row] * least)
         # The product of tangents errs by the square of the cell size, so it wins on small cells.
-        at_corners = own_tangent * np.maximum(_disturbance(maps, user, cost[row] * tangent), 0)
-        floor = np.maximum(floor, np.maximum(least_of_four(at_corners), by_factors))
-        floor[cost[row] * least > maps.limit[user]] = np.inf
+        for intercept, slope in pieces:
+            at_corners = own_tangent * np.maximum(intercept + slope * cost[row] * tangent, 0)
+            by_tangents = np.maximum(by_tangents, least_of_four(at_corners))
+    disturbance = np.max([intercept + slope * least_power for intercept, slope in pieces], axis=0)
+    floor: Floats = np.maximum(own_least * disturbance, by_tangents)
+    if not maps.power_control:
+        floor[least_power > maps.limit[user]] = np.inf
     return floor
 
 

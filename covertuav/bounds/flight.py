@@ -1,15 +1,15 @@
-"""The bound for a UAV of limited speed."""
+"""The bound for a UAV of limited speed: the least of several, each strong in another case."""
+
+import math
 
 import numpy as np
 from scipy.ndimage import maximum_filter
 
 from covertuav.bounds.ceilings import Grid, ceiling_grid
 from covertuav.bounds.hover import hover_bound
-from covertuav.bounds.lenient import SLACK, lenient_maps, rate_ceilings
-from covertuav.bounds.travel import Travel, travel_bound
-from covertuav.evaluation.metrics import CLOSURE_TOLERANCE_M
+from covertuav.bounds.lenient import SLACK
+from covertuav.bounds.travel import best_cap, travel_bound
 from covertuav.problem.scenario import Scenario
-from covertuav.support.arrays import Floats
 
 # These two limit time and memory, whatever the layout and the number of slots.
 _MOST_CELLS = 150_000
@@ -18,8 +18,6 @@ _MOST_USER_CELLS = 2_000_000
 _COARSENING = 6
 # With more users, each has too few cells for a tour to cost anything.
 _MOST_TOUR_USERS = 150
-# Cells much smaller than a step gain nothing.
-_MOST_CELLS_A_STEP = 16
 
 
 def flight_bound(scenario: Scenario) -> float:
@@ -29,31 +27,35 @@ def flight_bound(scenario: Scenario) -> float:
     """
     if not (hover := hover_bound(scenario)):
         return 0.0
-    maps, peak, slots = lenient_maps(scenario), rate_ceilings(scenario), scenario.n_slots
-    # Long enough for the gap that a closed path may leave, and for rounded coordinates.
-    step_m = scenario.max_step_m * (1 + SLACK) + CLOSURE_TOLERANCE_M
-    cells, finest_m = min(_MOST_CELLS, _MOST_USER_CELLS // len(peak)), step_m / _MOST_CELLS_A_STEP
-    fine = ceiling_grid(maps, cells, finest_m)
-    bound = min(hover, _whole_slot_bound(peak, slots), _confinement_bound(fine, slots * step_m))
-    if not bound or len(peak) > _MOST_TOUR_USERS:
+    cells = min(_MOST_CELLS, _MOST_USER_CELLS // scenario.n_users)
+    fine = ceiling_grid(scenario, cells)
+    bound = min(hover, _whole_slot_bound(fine), _confinement_bound(fine))
+    if not bound or scenario.n_users > _MOST_TOUR_USERS:
         return bound
-    coarse = ceiling_grid(maps, cells // _COARSENING, finest_m)
-    return min(bound, travel_bound(Travel(peak, slots, step_m), coarse, fine))
+    cap, efficiency = best_cap(ceiling_grid(scenario, cells // _COARSENING))
+    efficiency = min(efficiency, travel_bound(fine, cap, guess=efficiency))
+    return min(bound, hover * efficiency * (1 + SLACK))
 
 
-def _whole_slot_bound(peak: Floats, slots: int) -> float:
+def _whole_slot_bound(grid: Grid) -> float:
     """Return the hover bound for slots that cannot be shared.
 
     To lift a user above a total v takes one slot for each multiple of its peak rate from 0 to v.
     """
-    totals = np.outer(peak, np.arange(slots + 1)).ravel()
-    totals.partition(slots)
-    return float(totals[slots] / slots)
+    totals = np.outer(grid.peak, np.arange(grid.slots + 1)).ravel()
+    totals.partition(grid.slots)
+    return float(totals[grid.slots] / grid.slots)
 
 
-def _confinement_bound(grid: Grid, length_m: float) -> float:
-    """Return the best hover bound of any square that could hold a closed path of this length."""
-    side = min(int(length_m / 2 / grid.cell_m) + 2, max(grid.ceiling.shape[1:]))
-    nearby = maximum_filter(grid.ceiling, size=(1, side, side), mode="constant")
+def _confinement_bound(grid: Grid) -> float:
+    """Return the hover bound of the best region that could hold the whole path."""
+    length = grid.slots * grid.step
+    if len(grid.ends):
+        # The path stays within an ellipse whose foci are its ends.
+        via_cell = sum(np.linalg.norm(grid.middles - end, axis=-1) for end in grid.ends)
+        nearby = grid.ceiling[:, via_cell <= length + math.sqrt(2)].max(axis=1)
+    else:
+        side = min(int(length / 2) + 2, max(grid.ceiling.shape[1:]))
+        nearby = maximum_filter(grid.ceiling, size=(1, side, side), mode="constant")
     with np.errstate(divide="ignore"):
         return float(1 / (1 / nearby).sum(axis=0).min())

@@ -1,4 +1,4 @@
-"""Held and Karp's floor under the cost of a round trip through all users."""
+"""Held and Karp's floor under the cost of a round trip through all stops."""
 
 import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
@@ -11,8 +11,8 @@ _STEP_DECAY = 0.92
 
 def tour_floor(costs: Floats) -> float:
     """Return at most the cost of the cheapest tour, for finite symmetric costs of at least 0."""
-    if len(costs) == 2:
-        return float(2 * costs[0, 1])
+    if len(costs) <= 2:
+        return float(costs.sum())
     if not (unit := costs.max()):
         return 0.0
     costs = costs / unit
@@ -29,7 +29,7 @@ def tour_floor(costs: Floats) -> float:
 
 
 def _cheapest_one_tree(costs: Floats) -> tuple[Integers, Integers]:
-    """Return the ends of the edges of a tree on all users but the last, and two edges to that."""
+    """Return the ends of the edges of a tree on all stops but the last, and two edges to that."""
     # SciPy reads a zero as no edge, and a shift changes no choice.
     one, other = minimum_spanning_tree(costs[:-1, :-1] - costs.min() + 1).nonzero()
     nearest = np.argsort(costs[-1, :-1], kind="stable")[:2]

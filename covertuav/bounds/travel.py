@@ -6,17 +6,15 @@ each user reaches, so that a path cannot dodge the toll by staying away.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import minimum_filter
 from scipy.optimize import minimize_scalar
 
 from covertuav.bounds.ceilings import Grid
 from covertuav.bounds.held_karp import tour_floor
-from covertuav.bounds.legs import leg_costs
-from covertuav.bounds.lenient import SLACK
-from covertuav.support.arrays import Booleans, Floats
+from covertuav.bounds.lattice import Lattice, at_corners
+from covertuav.bounds.tolls import efficiency_left, toll_lattice
+from covertuav.support.arrays import Floats
 
 _LOG_CAPS = math.log(1e-3), math.log(10)
 _CAP_SEARCH = {"xatol": 0.15, "maxiter": 9}
@@ -24,44 +22,38 @@ _CAP_SEARCH = {"xatol": 0.15, "maxiter": 9}
 _LEAST_LEVEL = 1e-9
 
 
-class Travel(NamedTuple):
-    """A closed path of `slots` moves of at most `step_m`, and ceilings `peak` on each R_k*."""
-
-    peak: Floats
-    slots: int
-    step_m: float
-
-
-def travel_bound(travel: Travel, coarse: Grid, fine: Grid) -> float:
-    """Return a bound in bit/s/Hz. The cap is chosen on the coarse grid, and kept for the fine."""
+def best_cap(grid: Grid) -> tuple[float, float]:
+    """Return the cap that suits a grid, and the travel bound on the efficiency that it gives."""
     search = minimize_scalar(
-        lambda log_cap: efficiency_bound(travel, coarse, math.exp(log_cap), guess=1.0),
+        lambda log_cap: travel_bound(grid, math.exp(log_cap), guess=1.0),
         bounds=_LOG_CAPS,
         method="bounded",
         options=_CAP_SEARCH,
     )
-    efficiency = efficiency_bound(travel, fine, math.exp(search.x), guess=search.fun)
-    return float(min(efficiency, search.fun) / (1 / travel.peak).sum() * (1 + SLACK))
+    return math.exp(search.x), float(search.fun)
 
 
-def efficiency_bound(travel: Travel, grid: Grid, cap: float, guess: float) -> float:
-    """Return a ceiling on the share of the hover bound that a plan reaches.
+def travel_bound(grid: Grid, cap: float, guess: float) -> float:
+    """Return a ceiling on a plan's efficiency: the share of the hover bound that it reaches.
 
     It holds for any positive `cap`, which is the most toll that a slot in use pays, and for any
-    positive `guess` at that share. docs/bounds.md calls them c and y₀.
+    positive `guess` at the efficiency. docs/bounds.md calls them c and y₀.
     """
-    peak, slots = travel.peak[:, None, None], travel.slots
-    level = np.minimum(grid.ceiling / peak, 1)
-    charge, unit_fee = split_loss(level, cap)
+    peak = grid.peak[:, None, None]
+    level = grid.ceiling / peak
+    toll, unit_fee = split_loss(level, cap)
     # A slot in which nobody can be served is lost in full.
-    slot_toll = np.where(level > 0, charge, 1).min(axis=0)
-    step_cells = travel.step_m / grid.cell_m
-    toll = minimum_filter(slot_toll, footprint=_within(step_cells / 2), mode="nearest") / step_cells
-    needed_slots = guess * slots / peak / (1 / peak).sum()
-    fee = needed_slots * unit_fee
-    # Each fee is shared by two legs. Clipping keeps a huge leg from rounding the others away.
-    lost_slots = tour_floor(np.minimum(leg_costs(toll, fee / 2), slots))
-    return efficiency_left(lost_slots / slots, guess)
+    lattice = toll_lattice(np.where(level > 0, toll, 1).min(axis=0), grid.step)
+    needed_slots = guess * grid.slots / peak / (1 / peak).sum()
+    # Each fee is shared by two legs.
+    stops = [*(needed_slots * unit_fee / 2), *(_only_at(end, grid) for end in grid.ends)]
+    # Clipping keeps a huge leg from rounding the others away.
+    costs = np.minimum(leg_costs(lattice, stops), grid.slots)
+    if len(grid.ends):
+        # One more stop closes the path into a round trip: it is free from the two ends alone.
+        costs = np.pad(costs, (0, 1), constant_values=grid.slots)
+        costs[-1, -3:] = costs[-3:, -1] = 0
+    return efficiency_left(tour_floor(costs) / grid.slots, guess)
 
 
 def split_loss(level: Floats, cap: float) -> tuple[Floats, Floats]:
@@ -70,13 +62,21 @@ def split_loss(level: Floats, cap: float) -> tuple[Floats, Floats]:
     return toll, np.maximum(1 - level - toll, 0) / np.maximum(level, _LEAST_LEVEL)
 
 
-def efficiency_left(loss: float, guess: float) -> float:
-    """Return the largest y with 1 − y ≥ loss·min(1, y/guess), for fees that assumed y = guess."""
-    return max(1 - loss, guess / (guess + loss))
+def leg_costs(lattice: Lattice, stops: list[Floats]) -> Floats:
+    """Return a floor under the cost of any curve from one stop to another, shape (stop, stop).
+
+    Each stop gives what it charges if its end of the curve is in a cell, shape (x, y).
+    """
+    fees = np.array([at_corners(stop) for stop in stops])
+    costs = np.zeros((len(stops), len(stops)))
+    for stop in range(1, len(stops)):
+        arrival, _ = lattice.spread(fees[stop])
+        costs[stop, :stop] = (arrival + fees[:stop]).min(axis=1)
+    return costs + costs.T
 
 
-def _within(radius: float) -> Booleans:
-    """Return a mask of the cells that come within `radius` cell sides of the middle cell."""
-    reach = int(radius) + 1
-    gap = np.maximum(np.abs(np.arange(-reach, reach + 1)) - 1, 0)
-    return np.hypot(gap[:, None], gap) <= radius
+def _only_at(place: Floats, grid: Grid) -> Floats:
+    """Return a fee that is 0 in the cell of a place, and all the slots elsewhere."""
+    fee = np.full(grid.ceiling.shape[1:], float(grid.slots))
+    fee[grid.cell_of(place)] = 0
+    return fee

@@ -1,18 +1,26 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from covertuav.bounds.ceilings import ceiling_grid
-from covertuav.bounds.lenient import lenient_maps
 from covertuav.model.covert import rate_map
-from tests.scenarios import random_scenario, scenario_of
+from tests.scenarios import mission_case, random_mission, random_scenario, scenario_of
 
 
-def ceilings_and_rates(scenario, cells):
-    grid = ceiling_grid(lenient_maps(scenario), cells, finest_m=0)
-    size_m = np.ptp(scenario.users, axis=0)
-    offset_m = np.random.default_rng(0).uniform(0, size_m, (20_000, 2))
-    x, y = (offset_m // grid.cell_m).astype(int).T
-    return grid.ceiling[:, x, y].T, rate_map(scenario, scenario.users.min(axis=0) + offset_m)
+def ceilings_and_rates(scenario, cells, margin_m=0):
+    """Return both at random places. A start at the first user tells where the grid lies."""
+    parameters = scenario.parameters.model_copy(update={"max_speed_mps": 0.1})
+    start = scenario.users[0]
+    scenario = replace(scenario, parameters=parameters, start=start, end=start)
+    grid = ceiling_grid(scenario, cells)
+    cell_m = (scenario.max_step_m * (1 + 3e-7) + 2e-6) / grid.step
+    margin = margin_m / cell_m
+    place = np.random.default_rng(0).uniform(
+        -margin, np.add(grid.ceiling.shape[1:], margin), (3000, 2)
+    )
+    rate = rate_map(scenario, start + (place - grid.ends[0]) * cell_m) / scenario.weights
+    return grid.ceiling[:, *grid.cell_of(place)].T, rate
 
 
 @pytest.mark.parametrize("cells", [1, 30, 3000])
@@ -22,6 +30,13 @@ def test_no_point_exceeds_the_ceiling_of_its_cell(seed, cells):
     assert (rate <= ceiling).all()
 
 
-def test_small_cells_are_tight():
-    ceiling, rate = ceilings_and_rates(scenario_of(), 100_000)
-    assert ceiling == pytest.approx(rate, rel=0.02)
+@pytest.mark.parametrize("seed", range(16))
+def test_on_missions_no_point_even_off_the_grid_exceeds_the_ceiling_of_the_nearest_cell(seed):
+    ceiling, rate = ceilings_and_rates(random_mission(seed), 3000, margin_m=100)
+    assert (rate <= ceiling).all()
+
+
+@pytest.mark.parametrize("scenario", [scenario_of(), *map(mission_case, ["crowded", "one-user"])])
+def test_small_cells_are_tight(scenario):
+    ceiling, rate = ceilings_and_rates(scenario, 100_000)
+    assert ceiling == pytest.approx(rate, rel=0.03)

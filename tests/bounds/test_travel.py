@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from covertuav.bounds.ceilings import ceiling_grid
-from covertuav.bounds.lenient import lenient_maps, rate_ceilings
-from covertuav.bounds.travel import Travel, efficiency_bound, efficiency_left, split_loss
+from covertuav.bounds.hover import hover_bound
+from covertuav.bounds.tolls import efficiency_left
+from covertuav.bounds.travel import split_loss, travel_bound
 from tests.bounds.exhaustive import best_rate_on_line
 from tests.scenarios import scenario_of
 
@@ -29,12 +30,10 @@ def shares(name):
     """Return the best plan's share of the hover bound, and the bounds on it for many settings."""
     keys, stops, _ = CASES[name]
     scenario = scenario_of(PAIR, **{"epsilon": 1} | keys)
-    peak = rate_ceilings(scenario)
-    best = best_rate_on_line(scenario, stops) * (1 / peak).sum()
-    travel = Travel(peak, scenario.n_slots, scenario.max_step_m * (1 + 1e-6))
-    grid = ceiling_grid(lenient_maps(scenario), 4000, finest_m=travel.step_m / 16)
+    best = best_rate_on_line(scenario, stops) / hover_bound(scenario)
+    grid = ceiling_grid(scenario, 4000)
     return best, [
-        efficiency_bound(travel, grid, cap, guess)
+        travel_bound(grid, cap, guess)
         for cap in (1e-4, 0.3, 10)
         for guess in (best / 2, best, 2 * best)
     ]

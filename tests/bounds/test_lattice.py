@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
 
-from covertuav.bounds.legs import leg_costs
+from covertuav.bounds.lattice import Lattice
+from covertuav.bounds.travel import leg_costs
 
 
 def cost_between(toll, start, end):
     fee = np.full((2, *toll.shape), 1e9)
     fee[0, *start] = fee[1, *end] = 0
-    return leg_costs(toll, fee)[0, 1]
+    return leg_costs(Lattice(toll), fee)[0, 1]
 
 
 @pytest.mark.parametrize("north", range(0, 41, 4))
@@ -30,4 +31,4 @@ def test_no_line_costs_less(seed):
     x, y = np.linspace(start, end, 100).astype(int).T
     flown = toll[x, y].mean(axis=1) * np.linalg.norm(end - start, axis=1)
     paid = fee[:, None, x[:, 0], y[:, 0]] + flown + fee[:, x[:, -1], y[:, -1]]
-    assert (leg_costs(toll, fee) <= paid.min(axis=-1)).all()
+    assert (leg_costs(Lattice(toll), fee) <= paid.min(axis=-1)).all()

@@ -1,0 +1,24 @@
+"""What the travel and perimeter bounds share: from tolls on slots to a ceiling on the rate."""
+
+import numpy as np
+from scipy.ndimage import minimum_filter
+
+from covertuav.bounds.lattice import Lattice
+from covertuav.support.arrays import Floats
+
+
+def toll_lattice(slot_toll: Floats, step: float) -> Lattice:
+    """Return a lattice on which no path costs more than the tolls of its slots.
+
+    A slot pays for the half moves on either side of it. They are together at most `step` cell sides
+    long, and lie within half of that.
+    """
+    reach = int(step / 2) + 1
+    gap = np.maximum(np.abs(np.arange(-reach, reach + 1)) - 1, 0)
+    nearby = np.hypot(gap[:, None], gap) <= step / 2
+    return Lattice(minimum_filter(slot_toll, footprint=nearby, mode="nearest") / step)
+
+
+def efficiency_left(loss: float, guess: float) -> float:
+    """Return the largest y with 1 − y ≥ loss·min(1, y/guess), for fees that assumed y = guess."""
+    return max(1 - loss, guess / (guess + loss))

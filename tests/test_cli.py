@@ -80,6 +80,13 @@ def test_simulate_does_not_pass_a_failed_plan_that_its_draws_cannot_expose(comma
     assert re.search(r"status +failed\nreason +the plan breaks covertness", cut)
 
 
+def test_simulate_names_the_outside_warden_that_detects_a_trusted_user(command):
+    site = {"wardens": [[0, 200]], "warden_names": ["tower"], "trusted_users": True}
+    point = covertuav.solve(covertuav.make_scenario([[0, 0]], **site, slot_s=40), "bm")
+    covertuav.save(point.assign(an_power=point.an_power / 3), "cut.nc")
+    assert re.search(r"warden tower.*VIOLATED", command("simulate cut.nc --samples 5000", status=1))
+
+
 @pytest.mark.parametrize("claim", [{"status": "infeasible"}, {"upper_bound": 0.0}])
 def test_export_repeats_no_false_claim(command, point, claim):
     (point.assign_attrs if "status" in claim else point.assign)(claim).to_netcdf("false.nc")

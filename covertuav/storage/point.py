@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from covertuav.bounds.stored import hover_bound_may_be_stale
 from covertuav.config.parameters import MISSION_KEYS, PHYSICAL_KEYS, Parameters
 from covertuav.points.result import Result
 from covertuav.problem.plan import SILENT, Iteration, Plan
@@ -124,6 +125,8 @@ def verified(point: xr.Dataset, result: Result) -> xr.Dataset:
     if not agrees:
         return fresh
     whole = point.assign({name: fresh[name].variable for name in fresh if name in lacking})
+    if point.attrs["format_version"] == 1 and hover_bound_may_be_stale(result.scenario.users):
+        whole["upper_bound"] = fresh.upper_bound
     return annotated(whole.assign_attrs(fresh.attrs | point.attrs))
 
 
@@ -171,6 +174,8 @@ def simulation_of(point: xr.Dataset) -> "Simulation":
         detection_error=estimate("detection_error"),
         threshold_w=values("threshold"),
         outage=estimate("outage"),
+        warden_detection_error=estimate("warden_detection_error"),
+        warden_threshold_w=values("warden_threshold"),
     )
 
 

@@ -70,9 +70,9 @@ def simulation_record(simulation: "Simulation", settings: SimulationSettings) ->
     """Return a simulation's estimates. Outside wardens have the columns after the users'."""
     record = {
         "settings": settings.model_dump_json(),
-        "simulated_threshold": simulation.threshold_w,
+        "simulated_threshold": np.hstack([simulation.threshold_w, simulation.warden_threshold_w]),
     }
-    errors = [simulation.detection_error]
+    errors = simulation.detection_error, simulation.warden_detection_error
     for part, suffix in ESTIMATE_SUFFIXES.items():
         record[f"simulated_detection_error{suffix}"] = np.hstack([vars(of)[part] for of in errors])
         record[f"simulated_outage{suffix}"] = vars(simulation.outage)[part]

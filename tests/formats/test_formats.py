@@ -67,3 +67,10 @@ def test_simulating_a_point_keeps_all_that_it_had(samples):
     xr.testing.assert_allclose(simulated[kept], point[kept])
     assert (simulated.format_version, simulated.scheme) == (FORMAT_VERSION, point.scheme)
     assert simulated.flight_energy > 0
+
+
+def test_a_first_versions_bound_for_very_close_users_is_taken_again():
+    scenario = covertuav.make_scenario([[0, 0], [1, 0]], slot_s=40, epsilon=1)
+    point = covertuav.shaf(scenario)
+    old = point.assign(upper_bound=point.min_rate).assign_attrs(format_version=1)
+    assert covertuav.simulate(old, samples=100).upper_bound == point.upper_bound > point.min_rate

@@ -111,6 +111,19 @@ def test_the_store_gives_the_point_of_a_single_solve_for_any_aircraft(folder):
         assert stored.flight_energy == folder.summary().flight_energy.sel(layout=layout).item()
 
 
+def test_outside_wardens_are_simulated_alike_in_a_sweep_and_alone(folder):
+    folder.run(CONFIG.replace("schemes: bm", "schemes: bm, simulate: {samples: 500}"))
+    stored = covertuav.load_point(folder.summary(), layout="site")
+    alone = covertuav.simulate(covertuav.evaluate(stored), samples=500)
+    xr.testing.assert_equal(stored.drop_vars("solve_time"), alone.drop_vars("solve_time"))
+    assert stored.simulated_warden_threshold.dims == ("slot", "warden")
+    assert (stored.simulated_warden_detection_error_low <= stored.warden_detection_error).all()
+    assert (stored.simulated_warden_detection_error_high >= stored.warden_detection_error).all()
+    assert (stored.simulated_outage_low <= stored.expected_outage).all()
+    assert (stored.simulated_outage_high >= stored.expected_outage).all()
+    assert "warden" not in covertuav.load_point(folder.summary(), layout="paper").dims
+
+
 def test_a_stored_reason_names_the_warden(folder):
     folder.run(CONFIG.replace("'warden_uncertainty_m': 20", "'warden_uncertainty_m': 200"))
     reason = covertuav.load_point(folder.summary(), layout="site").reason

@@ -1,33 +1,55 @@
 """Comparing the points of one figure: the keys that tell them apart, in labels and tables."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
 from covertuav.config.parameters import Parameters
 from covertuav.figures.labels import label
+from covertuav.problem.status import outcome
+
+_KEYS = ("scheme", "case", *Parameters.model_fields, "n_users")
+#: The variables of a point that make up its site.
+PLACES = ("user_position", "warden_position", "start_position", "end_position")
 
 
-def differing(points: Sequence[xr.Dataset]) -> list[str]:
-    """Return the scheme and scenario keys in which the points differ."""
-    keys = ("scheme", *Parameters.model_fields)
-    return [key for key in keys if len({point.attrs[key] for point in points}) > 1]
+def settings(point: xr.Dataset) -> dict[str, Any]:
+    """Return all that can tell one point from another. A case's number says less than its keys."""
+    name = case if isinstance(case := point.attrs.get("case"), str) else ""
+    return point.attrs | {"case": name, "n_users": point.sizes["user"]}
+
+
+def differing(points: Sequence[xr.Dataset], among: Iterable[str] | None = None) -> list[str]:
+    """Return the keys, of `among` if given, that a label needs to tell the points apart."""
+
+    def varies(key: str, within: Sequence[str] = ()) -> bool:
+        return len(grouped(points, [*within, key])) > len(grouped(points, within))
+
+    if among is not None:
+        return list(filter(varies, among))
+    # A case's name stands for the keys that it sets, and a layout's for its number of users.
+    keys = [key for key in _KEYS if varies(key, ["case"] if key not in _KEYS[:2] else [])]
+    return [key for key in keys if key != "n_users" or varies(key, ["layout"])]
 
 
 def caption(point: xr.Dataset, keys: Sequence[str]) -> str:
-    """Return a point's label, with its status if that is not `ok`."""
-    status = "" if point.attrs["status"] == "ok" else f" ({point.attrs['status']})"
-    return label(point.attrs, keys or ["scheme"]) + status
+    """Return a point's label, with how it ended if that is not `ok`."""
+    ended = outcome(point.attrs["status"], point.upper_bound.item())
+    return label(settings(point), keys or ["scheme"]) + ("" if ended == "ok" else f" ({ended})")
 
 
 def grouped(points: Sequence[xr.Dataset], keys: Sequence[str]) -> list[list[xr.Dataset]]:
     """Return the points that agree in `keys`, group by group."""
-    groups: dict[tuple[object, ...], list[xr.Dataset]] = {}
-    for point in points:
-        groups.setdefault(tuple(point.attrs[key] for key in keys), []).append(point)
-    return list(groups.values())
+    return _groups(points, lambda point: tuple(map(settings(point).get, keys)))
+
+
+def by_site(points: Sequence[xr.Dataset]) -> list[list[xr.Dataset]]:
+    """Return the points whose users, wardens and end points coincide, group by group."""
+    return _groups(
+        points, lambda p: tuple(p[name].values.tobytes() for name in PLACES if name in p)
+    )
 
 
 def tabulate(
@@ -35,21 +57,15 @@ def tabulate(
 ) -> pd.DataFrame:
     """Stack each point's rows, behind the keys that tell the points apart."""
     keys = list(dict.fromkeys(["scheme", *differing(points)]))
-    tables = [rows(point).assign(**{key: point.attrs[key] for key in keys}) for point in points]
+    tables = [rows(point).assign(**{key: settings(point)[key] for key in keys}) for point in points]
     table = pd.concat(tables, ignore_index=True)
     return table[[*keys, *(column for column in table if column not in keys)]]
 
 
-def slot_rows(point: xr.Dataset) -> pd.DataFrame:
-    """Return a point's plan, one row a slot."""
-    return pd.DataFrame(
-        {
-            "time_s": point.time,
-            "x_m": point.position[:, 0],
-            "y_m": point.position[:, 1],
-            "speed_mps": point.speed,
-            "an_power_w": point.an_power,
-            "scheduled_user": point.scheduled_user,
-            "user_name": np.append(point.user_name, "")[point.scheduled_user.values],
-        }
-    )
+def _groups(
+    points: Sequence[xr.Dataset], identity: Callable[[xr.Dataset], Hashable]
+) -> list[list[xr.Dataset]]:
+    groups: dict[Hashable, list[xr.Dataset]] = {}
+    for point in points:
+        groups.setdefault(identity(point), []).append(point)
+    return list(groups.values())

@@ -7,14 +7,12 @@ import pandas as pd
 import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from covertuav.figures import labels
 from covertuav.figures.comparison import caption, differing, tabulate
-from covertuav.figures.drawing import Drawing, label_figure, panels, spread
-from covertuav.figures.style import GREY, colour, line, marker
-from covertuav.summary.measures import strongest_warden, warden_distance_m
+from covertuav.figures.drawing import Drawing, StyledFigure, label_figure, panels, spread
+from covertuav.figures.style import GREY, WARDEN, colour, line, marker
 
 _MOST_WARDENS_NAMED = 8
 _SIMULATED_SLOTS_SHOWN = 24
@@ -22,21 +20,45 @@ _SIMULATED_SLOTS_SHOWN = 24
 
 def draw_detection(points: Sequence[xr.Dataset]) -> Drawing:
     """Draw each warden's minimum detection error, and the distance to the strongest one."""
+    points = list(map(_by_warden, points))
     figure = _two_panels_each(points, _detection, "UAV to the strongest warden")
     return Drawing(figure, tabulate(points, _detection_rows))
 
 
 def draw_simulation(points: Sequence[xr.Dataset]) -> Drawing:
     """Draw each warden's error and the outage, as theory against simulation."""
+    points = list(map(_by_warden, points))
     figure = _two_panels_each(points, _simulation, "Uplink")
     return Drawing(figure, tabulate(points, _simulation_rows))
+
+
+def _by_warden(point: xr.Dataset) -> xr.Dataset:
+    """Return the point with all who listen along one dimension, `listener`.
+
+    Those are the users, unless they are trusted, and then the outside wardens.
+    """
+    names = {"user_name": "warden_name", "user_position": "warden_position"}
+    for name in ("detection_error", *_estimated("detection_error")):
+        if name in point:
+            names[name] = name.replace("detection_error", "warden_detection_error")
+    users = point[list(names)].drop_vars("user").rename_dims(user="listener")
+    parts = [users.assign_coords(outside=("listener", np.full(point.sizes["user"], False)))]
+    if "warden_position" in point:
+        wardens = point[list(names.values())].drop_vars("warden", errors="ignore")
+        wardens = wardens.rename(
+            warden="listener", **{theirs: ours for ours, theirs in names.items()}
+        )
+        outside = wardens.assign_coords(outside=("listener", np.full(point.sizes["warden"], True)))
+        parts = [outside] if point.attrs["trusted_users"] else [*parts, outside]
+    listeners = xr.concat(parts, "listener")
+    return point.drop_vars(list(names)).merge(listeners, compat="override", join="exact")
 
 
 def _two_panels_each(
     points: Sequence[xr.Dataset],
     draw: Callable[[Axes, Axes, xr.Dataset], dict[str, Artist]],
     lower_subject: str,
-) -> Figure:
+) -> StyledFigure:
     """Give each point a panel of detection errors, and a second one below it."""
     figure, axes = panels(2 * len(points), 1, 0.34, sharex=True)
     entries: dict[str, Artist] = {}
@@ -52,7 +74,7 @@ def _two_panels_each(
 
 
 def _detection(error_ax: Axes, distance_ax: Axes, point: xr.Dataset) -> dict[str, Artist]:
-    distance_ax.plot(point.time, warden_distance_m(point), **line(0))
+    distance_ax.plot(point.time, _strongest(point).distance_m, **line(0))
     distance_ax.set(ylabel="Distance (m)", xmargin=0)
     return _wardens(error_ax, point) | {"1 − ε": _limit(error_ax, 1 - point.attrs["epsilon"])}
 
@@ -63,8 +85,7 @@ def _simulation(error_ax: Axes, outage_ax: Axes, point: xr.Dataset) -> dict[str,
     theory = error_ax.plot(point.time, point.detection_error, **line(0), linewidth=0.6)
     outage_ax.plot(point.time, point.expected_outage, **line(0), linewidth=0.6)
     shown = point.isel(slot=spread(point.sizes["slot"], _SIMULATED_SLOTS_SHOWN))
-    for user in range(point.sizes["user"]):
-        _estimates(error_ax, shown.isel(user=user), "detection_error")
+    _estimates(error_ax, shown, "detection_error")
     _limit(error_ax, 1 - point.attrs["epsilon"])
     entries: dict[str, Artist] = {
         "Theory": theory[0],
@@ -78,12 +99,35 @@ def _simulation(error_ax: Axes, outage_ax: Axes, point: xr.Dataset) -> dict[str,
 
 def _wardens(ax: Axes, point: xr.Dataset) -> dict[str, Artist]:
     ax.set_xmargin(0)
-    if point.sizes["user"] > _MOST_WARDENS_NAMED:
-        return {"Wardens": ax.plot(point.time, point.detection_error, **line(1), linewidth=0.4)[0]}
+    error, outside = point.detection_error.values, point.outside.values
+    if len(outside) <= _MOST_WARDENS_NAMED:
+        return {
+            labels.short(name): ax.plot(point.time, column, **line(index))[0]
+            for index, (name, column) in enumerate(
+                zip(point.user_name.values, error.T, strict=True)
+            )
+            if not np.isnan(column).all()
+        }
+    kinds = [("Other users", ~outside, colour(1)), ("Outside wardens", outside, WARDEN)]
     return {
-        labels.short(name): ax.plot(point.time, point.detection_error[:, user], **line(user))[0]
-        for user, name in enumerate(point.user_name.values)
+        name: ax.plot(point.time, error[:, chosen], color=shade, linewidth=0.4)[0]
+        for name, chosen, shade in kinds
+        if chosen.any()
     }
+
+
+def _strongest(point: xr.Dataset) -> xr.Dataset:
+    """Return who has the least detection error in each slot, and how far that is from the UAV."""
+    error = point.detection_error
+    heard = error.notnull().any("listener")
+    strongest = point[["user_position"]].isel(listener=error.fillna(np.inf).argmin("listener"))
+    ground_m2 = ((point.position - strongest.user_position) ** 2).sum("axis")
+    distance_m = np.sqrt(ground_m2 + point.attrs["altitude_m"] ** 2)
+    columns = {
+        "strongest_warden": strongest.user_name.where(heard, ""),
+        "distance_m": distance_m.where(heard),
+    }
+    return xr.Dataset({name: ("slot", column.values) for name, column in columns.items()})
 
 
 def _limit(ax: Axes, level: float) -> Line2D:
@@ -91,23 +135,21 @@ def _limit(ax: Axes, level: float) -> Line2D:
 
 
 def _estimates(ax: Axes, slots: xr.Dataset, quantity: str) -> Line2D:
-    value, low, high = (slots[name] for name in _estimated(quantity))
-    ax.vlines(slots.time, low, high, colour(2), linewidth=0.6)
-    return ax.plot(slots.time, value, linestyle="", color=colour(2), **marker(1), ms=2.5)[0]
+    arrays = xr.broadcast(slots.time, *(slots[name] for name in _estimated(quantity)))
+    time, value, low, high = (array.values.ravel() for array in arrays)
+    ax.vlines(time, low, high, colour(2), linewidth=0.6)
+    return ax.plot(time, value, linestyle="", color=colour(2), **marker(1), ms=2.5)[0]
 
 
 def _warden_rows(point: xr.Dataset, names: list[str]) -> pd.DataFrame:
-    table = point[names].to_dataframe(dim_order=("slot", "user"))
+    table = point[names].to_dataframe(dim_order=("slot", "listener"))
     table = table.rename(columns={"time": "time_s", "user_name": "warden"})
     return table[["time_s", "warden", *names]].dropna(subset="detection_error")
 
 
 def _detection_rows(point: xr.Dataset) -> pd.DataFrame:
-    strongest = {
-        "strongest_warden": ("slot", np.append(point.user_name, "")[strongest_warden(point)]),
-        "distance_m": ("slot", warden_distance_m(point)),
-    }
-    return _warden_rows(point.assign(strongest), ["detection_error", *strongest])
+    strongest = _strongest(point)
+    return _warden_rows(point.assign(strongest), ["detection_error", *map(str, strongest)])
 
 
 def _simulation_rows(point: xr.Dataset) -> pd.DataFrame:

@@ -9,16 +9,32 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
 from covertuav.figures import labels
-from covertuav.figures.drawing import Drawing, label_figure, panels, plain_log_ticks, spread
-from covertuav.figures.slicing import numeric_axes, slice_of
-from covertuav.figures.style import GREY, colour, line, marker
+from covertuav.figures.cases import draw_cases
+from covertuav.figures.drawing import (
+    Drawing,
+    label_figure,
+    mark_unserved,
+    panels,
+    scale_for,
+    spread,
+)
+from covertuav.figures.slicing import (
+    CATEGORIES,
+    MOST_CATEGORIES,
+    Slice,
+    case_keys,
+    category_axes,
+    numeric_axes,
+    numeric_case_keys,
+    slice_of,
+)
+from covertuav.figures.style import colour, line, marker
 
 _MOST_MARKERS = 12
-_MOST_CATEGORIES = 30
-_UNSERVED_MARKERS = {"infeasible": "x", "failed": "v"}
+#: About this many characters fit side by side under a panel.
+_AXIS_CHARACTERS = 56
 _BOUND: dict[str, Any] = {"linewidth": 2.2, "alpha": 0.3, "solid_capstyle": "butt"}
 
 
@@ -38,7 +54,7 @@ class _Roles:
 
     @property
     def categorical(self) -> bool:
-        return self.x in ("layout", "scheme")
+        return self.x in CATEGORIES
 
 
 def draw_rate(summary: xr.Dataset) -> Drawing:
@@ -50,22 +66,24 @@ def draw_curves(
     summary: xr.Dataset, prefer_x: str | None = None, most_curves: int = 4, most_panels: int = 3
 ) -> Drawing:
     """Draw the rate along one key for each scheme, with bands over seeds and the upper bound."""
+    if summary.sizes.get("case", 0) > MOST_CATEGORIES and numeric_case_keys(summary):
+        return draw_cases(summary)
     roles = _roles(summary, prefer_x)
-    along = "layout" if roles.x == "n_users" else roles.x
-    most = {"scheme": None, along: _MOST_CATEGORIES if roles.categorical else None}
+    along = str(summary[roles.x].dims[0])
+    most = {"scheme": None, along: MOST_CATEGORIES if roles.categorical else None}
     for key, count in [(roles.curve, most_curves), (roles.panel, most_panels)]:
         most |= {key: count} if key else {}
     shown = slice_of(summary, most)
 
-    groups = _split(shown.table, roles.panel)
+    groups = _split(shown, shown.table, roles.panel)
     with_share = bool(shown.seeds and (shown.table.feasible_share < 1).any())
     heights = [3, 1][: 1 + with_share] * len(groups)
     aspect = (0.66 if len(groups) == 1 else 0.42) * (1.2 / 2 if with_share else 1)
     figure, axes = panels(len(heights), 1, aspect, sharex=True, height_ratios=heights)
     entries: dict[str, Artist] = {}
     for row, table in zip(axes.reshape(len(groups), -1), groups.values(), strict=True):
-        entries |= _panel(row[0], row[1] if with_share else None, table, roles)
-    _x_axis(axes[-1, 0], shown.table, roles)
+        entries |= _panel(row[0], row[1] if with_share else None, shown, table, roles)
+    _x_axis(axes[-1, 0], shown, roles)
     rate_axes = axes[:: 1 + with_share, 0]
     label_figure(figure, rate_axes, list(groups), entries, shown.footnote(interval=True))
     return Drawing(figure, shown.table)
@@ -73,9 +91,10 @@ def draw_curves(
 
 def _roles(summary: xr.Dataset, prefer_x: str | None) -> _Roles:
     keys = sorted(numeric_axes(summary), key=lambda key: key != prefer_x)
-    if (layouts := summary.sizes.get("layout", 1)) > 1:
-        counts_differ = len(set(summary.n_users.values)) == layouts
-        keys.append("n_users" if counts_differ and not keys else "layout")
+    categories = category_axes(summary)
+    if not keys and categories and (number := _number_for(summary, categories[0])):
+        categories[0] = number
+    keys += categories
     ranked = iter(keys)
     x = next(ranked, "scheme")
     # The bands of several schemes leave no room for several families of curves.
@@ -83,25 +102,41 @@ def _roles(summary: xr.Dataset, prefer_x: str | None) -> _Roles:
     return _Roles(x, curve=None if banded else next(ranked, None), panel=next(ranked, None))
 
 
-def _split(table: pd.DataFrame, key: str | None) -> dict[str, pd.DataFrame]:
+def _number_for(summary: xr.Dataset, category: str) -> str | None:
+    """Return a numeric key that can stand for the layouts, or for cases that have no names."""
+    if category == "layout":
+        keys = ["n_users"]
+    elif category == "case" and summary.case.dtype.kind == "i" and numeric_case_keys(summary):
+        keys = case_keys(summary)
+    else:
+        return None
+    values = summary[keys[0]]
+    one_each = values.dims == (category,) and len(set(values.values)) == values.size
+    return keys[0] if len(keys) == 1 and one_each else None
+
+
+def _split(shown: Slice, table: pd.DataFrame, key: str | None) -> dict[str, pd.DataFrame]:
     if key is None:
         return {"": table}
-    return {labels.label({key: value}): rows for value, rows in table.groupby(key, sort=False)}
+    return {
+        shown.label({key: value}, [key]): rows for value, rows in table.groupby(key, sort=False)
+    }
 
 
 def _panel(
-    ax: Axes, share_ax: Axes | None, table: pd.DataFrame, roles: _Roles
+    ax: Axes, share_ax: Axes | None, shown: Slice, table: pd.DataFrame, roles: _Roles
 ) -> dict[str, Artist]:
     """Draw one panel, and return its legend entries."""
     if roles.categorical:
         table = table.assign(x=pd.factorize(table[roles.x])[0])
     else:
         table = table.assign(x=table[roles.x]).sort_values("x", kind="stable")
-    families = _split(table, roles.curve)
+    families = _split(shown, table, roles.curve)
     entries: dict[str, Artist] = {}
+    unserved: dict[str, Artist] = {}
     ends: dict[str, tuple[float, str]] = {}
     for family, (family_name, rows) in enumerate(families.items()):
-        schemes = _split(rows, None if roles.x == "scheme" else "scheme")
+        schemes = _split(shown, rows, None if roles.x == "scheme" else "scheme")
         # With several of both, dashes and markers show the scheme, and colour the family.
         both = len(schemes) > 1 and len(families) > 1
         for scheme, (scheme_name, curve) in enumerate(schemes.items()):
@@ -111,7 +146,8 @@ def _panel(
                 look["color"] = colour(family)
             if roles.categorical:
                 look["linestyle"] = ""
-            entries |= _curve(ax, curve, look, roles.categorical)
+            _curve(ax, curve, look, roles.categorical)
+            unserved |= mark_unserved(ax, curve.x, curve.outcome, look["color"])
             name = scheme_name if len(schemes) > 1 else family_name or scheme_name
             entries[name] = Line2D([], [], **look)
             if both:
@@ -125,17 +161,12 @@ def _panel(
     if share_ax:
         share_ax.set(ylabel="Feasible", ylim=(-0.12, 1.12), yticks=[0, 1])
         share_ax.yaxis.set_major_formatter("{x:.0%}")
-    if (table.status != "ok").any():
-        ax.margins(y=0.14)
     _label_ends(ax, ends)
     entries["Upper bound"] = Line2D([], [], color="black", **_BOUND)
-    return dict(sorted(entries.items(), key=lambda entry: entry[0].lower() in _UNSERVED_MARKERS))
+    return entries | unserved
 
 
-def _curve(
-    ax: Axes, curve: pd.DataFrame, look: dict[str, Any], categorical: bool
-) -> dict[str, Artist]:
-    """Draw a curve, and mark its cells without a rate along the bottom edge."""
+def _curve(ax: Axes, curve: pd.DataFrame, look: dict[str, Any], categorical: bool) -> None:
     served = curve.status == "ok"
     ax.plot(curve.x, curve.min_rate.where(served), **look, markevery=_marked(curve))
     if "min_rate_low" in curve:
@@ -144,13 +175,6 @@ def _curve(
             ax.vlines(curve.x, *limits, look["color"], linewidth=0.7)
         else:
             ax.fill_between(curve.x, *limits, color=look["color"], alpha=0.15, linewidth=0)
-    entries: dict[str, Artist] = {}
-    for status, x in curve.x[~served].groupby(curve.status[~served]):
-        mark: dict[str, Any] = {"marker": _UNSERVED_MARKERS[status], "linestyle": ""}
-        edge = ax.get_xaxis_transform()
-        ax.plot(x, np.full(len(x), 0.035), color=look["color"], transform=edge, **mark)
-        entries[status.capitalize()] = Line2D([], [], color=GREY, **mark)
-    return entries
 
 
 def _marked(curve: pd.DataFrame) -> list[int]:
@@ -175,24 +199,18 @@ def _label_ends(ax: Axes, ends: dict[str, tuple[float, str]]) -> None:
         ax.text(1.01, height, name, transform=ax.transAxes, va="center", color=shade, size="small")
 
 
-def _x_axis(ax: Axes, table: pd.DataFrame, roles: _Roles) -> None:
-    values = table[roles.x].unique()
+def _x_axis(ax: Axes, shown: Slice, roles: _Roles) -> None:
+    values = shown.table[roles.x].unique()
     ax.set_xlabel(labels.axis_title(roles.x))
-    if roles.categorical:
-        names = [labels.tick(roles.x, value) for value in values]
-        crowded = len(names) * max(map(len, names)) > 50
-        ax.set_xticks(range(len(names)), names, rotation=90 if crowded else 0)
-        ax.set_xlim(-0.5, len(names) - 0.5)
-    elif roles.x == "n_users":
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    elif _is_geometric(np.sort(values)):
-        ax.set_xscale("log")
-        plain_log_ticks(ax.xaxis, np.log10(values.max() / values.min()))
-
-
-def _is_geometric(values: np.ndarray) -> bool:
-    """Tell whether the values span a decade, and are spaced more evenly on a logarithmic axis."""
-    if len(values) < 3 or not 0 < 10 * values[0] <= values[-1]:
-        return False
-    linear, logarithmic = np.diff(values), np.diff(np.log(values))
-    return bool(logarithmic.std() / logarithmic.mean() < linear.std() / linear.mean())
+    if not roles.categorical:
+        scale_for(ax, roles.x, values)
+        return
+    names = [labels.tick(roles.x, value) for value in values]
+    if roles.x == "case" and shown.case_names:
+        names = [shown.case_names[case] for case in values]
+    stacked = [name.split(", ") for name in names]
+    if len(names) * max(len(part) for parts in stacked for part in parts) <= _AXIS_CHARACTERS:
+        ax.set_xticks(range(len(names)), list(map("\n".join, stacked)))
+    else:
+        ax.set_xticks(range(len(names)), names, rotation=90)
+    ax.set_xlim(-0.5, len(names) - 0.5)

@@ -16,8 +16,11 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure, FigureBase
-from matplotlib.ticker import LogLocator
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, MaxNLocator
 
+from covertuav.figures.style import GREY
+from covertuav.problem.status import NO_PLAN_FOUND, PROVED_IMPOSSIBLE
 from covertuav.storage.atomic import replacing
 from covertuav.summary.table import write_table
 
@@ -25,6 +28,9 @@ from covertuav.summary.table import write_table
 _CHARACTER_WIDTH = 0.46
 #: A legend's sample line and the gaps around it are as wide as this many characters.
 _HANDLE_CHARACTERS = 9
+#: Fine enough that text measures the same as in a PDF file.
+_LAYOUT_DPI = 300
+_UNSERVED_MARKERS = {PROVED_IMPOSSIBLE: "x", NO_PLAN_FOUND: "o", "failed": "v"}
 
 
 class StyledFigure(Figure):
@@ -40,6 +46,17 @@ class StyledFigure(Figure):
         with mpl.rc_context(self._settings):
             super().savefig(*args, **kwargs)
 
+    def fix_layout(self) -> None:
+        """Lay the figure out for good. Matplotlib would do so for every file, and draw it twice."""
+        with mpl.rc_context(self._settings):
+            if engine := self.get_layout_engine():
+                self.set_dpi(_LAYOUT_DPI)
+                engine.execute(self)
+            with mpl.rc_context(
+                {"figure.autolayout": False, "figure.constrained_layout.use": False}
+            ):
+                self.set_layout_engine(None)
+
     def _repr_png_(self) -> bytes:
         image = io.BytesIO()
         self.savefig(image, format="png", dpi=150)
@@ -50,12 +67,13 @@ class StyledFigure(Figure):
 class Drawing:
     """A figure, and a tidy table of what it plots."""
 
-    figure: Figure
+    figure: StyledFigure
     table: pd.DataFrame
 
     def save(self, path: Path, table: Path | None = None) -> list[Path]:
         """Write PDF, PNG and CSV files named like `path`. No date goes into them."""
         pdf, png = path.with_suffix(".pdf"), path.with_suffix(".png")
+        self.figure.fix_layout()
         for image, metadata in [(pdf, {"CreationDate": None}), (png, {})]:
             with replacing(image) as scratch:
                 self.figure.savefig(scratch, metadata=metadata)
@@ -63,7 +81,9 @@ class Drawing:
         return [pdf, png, table]
 
 
-def panels(rows: int, columns: int, row_aspect: float, **sharing: Any) -> tuple[Figure, np.ndarray]:
+def panels(
+    rows: int, columns: int, row_aspect: float, **sharing: Any
+) -> tuple[StyledFigure, np.ndarray]:
     """Return a new figure and its grid of axes. Each row is `row_aspect` figure widths high."""
     figure = StyledFigure(0.15 + rows * row_aspect)
     return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
@@ -84,15 +104,50 @@ def label_figure(
         figure.supxlabel(footnote, fontsize="small")
 
 
-def add_legend(figure: FigureBase, entries: Mapping[str, Artist]) -> None:
-    """Put a legend above the panels, in as few rows as fit."""
+def add_legend(figure: FigureBase, entries: Mapping[str, Artist], side: str = "upper") -> None:
+    """Put a legend above or below the panels, in as few rows as fit."""
     if not (entries := {label: handle for label, handle in entries.items() if label}):
         return
     width_pt = 72 * mpl.rcParams["figure.figsize"][0]
     characters = width_pt / (_CHARACTER_WIDTH * mpl.rcParams["legend.fontsize"])
-    fitting = max(1, int(characters / (max(map(len, entries)) + _HANDLE_CHARACTERS)))
-    columns = math.ceil(len(entries) / math.ceil(len(entries) / fitting))
-    figure.legend(list(entries.values()), list(entries), loc="outside upper center", ncols=columns)
+    lengths = [len(label) + _HANDLE_CHARACTERS for label in entries]
+    for rows in range(1, len(lengths) + 1):
+        columns = math.ceil(len(lengths) / rows)
+        if sum(map(max, np.array_split(lengths, columns))) <= characters:
+            break
+    place: Any = f"outside {side} center"
+    figure.legend(list(entries.values()), list(entries), loc=place, ncols=columns)
+
+
+def mark_unserved(ax: Axes, x: pd.Series, outcome: pd.Series, shade: str) -> dict[str, Artist]:
+    """Mark the cells without a rate along the bottom edge, and return their legend entries."""
+    entries: dict[str, Artist] = {}
+    for name, shape in _UNSERVED_MARKERS.items():
+        if len(at := x[outcome == name]):
+            look: dict[str, Any] = {"marker": shape, "linestyle": ""}
+            ax.plot(at, [0.035] * len(at), color=shade, transform=ax.get_xaxis_transform(), **look)
+            ax.margins(y=0.14)
+            entries[name.capitalize()] = Line2D([], [], color=GREY, **look)
+    return entries
+
+
+def scale_for(ax: Axes, key: str, values: np.ndarray) -> None:
+    """Give the x axis whole ticks for a count, or a logarithmic scale if that suits the values."""
+    if key in ("n_users", "seed"):
+        ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
+    elif is_geometric(values):
+        ax.set_xscale("log")
+        decades = np.log10(values.max() / values.min())
+        plain_log_ticks(ax.xaxis, decades / ax.get_position().width)
+
+
+def is_geometric(values: np.ndarray) -> bool:
+    """Tell whether the values span a decade, and are spaced more evenly on a logarithmic axis."""
+    values = np.unique(values)
+    if len(values) < 3 or not 0 < 10 * values[0] <= values[-1]:
+        return False
+    linear, logarithmic = np.diff(values), np.diff(np.log(values))
+    return bool(logarithmic.std() / logarithmic.mean() < linear.std() / linear.mean())
 
 
 def plain_log_ticks(axis: Axis, decades: float) -> None:

@@ -13,17 +13,19 @@ from matplotlib.patches import Patch
 
 from covertuav.figures import labels
 from covertuav.figures.drawing import Drawing, label_figure, panels
-from covertuav.figures.slicing import numeric_axes, slice_of
+from covertuav.figures.slicing import category_axes, numeric_axes, slice_of
 from covertuav.figures.style import GREY
+from covertuav.problem.status import NO_PLAN_FOUND, PROVED_IMPOSSIBLE
 
 _MOST_PANELS = 6
 _HATCH = "xxxxxx"
+_NO_PLAN = "#d0d0d0"
 
 
 def draw_heatmap(summary: xr.Dataset) -> Drawing:
     """Draw the rate over the two keys with the most values, one panel for each scheme."""
     x, y, *rest = numeric_axes(summary)
-    rest = ["layout", *rest] if summary.sizes.get("layout", 1) > 1 else rest
+    rest = [*category_axes(summary), *rest]
     room = _MOST_PANELS // summary.sizes["scheme"]
     further = dict.fromkeys(rest[:1] if room > 1 else [], room)
     shown = slice_of(summary, {x: None, y: None, "scheme": None, **further})
@@ -48,11 +50,12 @@ def draw_heatmap(summary: xr.Dataset) -> Drawing:
     figure.colorbar(mesh, ax=used, label=labels.MIN_RATE, aspect=25, pad=0.02)
 
     marks: dict[str, Artist] = {
-        "infeasible": Patch(facecolor="white", edgecolor=GREY, hatch=_HATCH, linewidth=0.4),
+        PROVED_IMPOSSIBLE: Patch(facecolor="white", edgecolor=GREY, hatch=_HATCH, linewidth=0.4),
+        NO_PLAN_FOUND: Patch(facecolor=_NO_PLAN, edgecolor=GREY, linewidth=0.4),
         "failed": Patch(facecolor="white", edgecolor=GREY, linewidth=0.4),
     }
-    legend = {name.capitalize(): marks[name] for name in marks if name in table.status.values}
-    titles = [labels.label(group.iloc[0], titled) for group in groups]
+    legend = {name.capitalize(): marks[name] for name in marks if name in table.outcome.values}
+    titles = [shown.label(group.iloc[0], titled) for group in groups]
     label_figure(figure, used, titles, legend, shown.footnote(interval=False))
     return Drawing(figure, table)
 
@@ -61,10 +64,12 @@ def _cells(ax: Axes, rows: pd.DataFrame, x: str, y: str, norm: Normalize, ticks:
     """Give every value of a key an equal cell, however the values are spaced."""
     rate = rows.pivot(index=y, columns=x, values="min_rate")
     edges = [np.arange(size + 1) - 0.5 for size in rate.shape[::-1]]
-    # Infeasible cells are left open, and show the hatching behind them.
+    # Cells that are proved impossible are left open, and show the hatching behind them.
     ax.patch.set(hatch=_HATCH, edgecolor=GREY)
-    blank = ListedColormap(["white"])
-    ax.pcolormesh(*edges, np.where(rate == 0, np.nan, 0), cmap=blank, rasterized=True)
+    outcome = rows.pivot(index=y, columns=x, values="outcome")
+    ground = np.where(outcome == PROVED_IMPOSSIBLE, np.nan, outcome == NO_PLAN_FOUND)
+    shades = ListedColormap(["white", _NO_PLAN])
+    ax.pcolormesh(*edges, ground, cmap=shades, vmin=0, vmax=1, rasterized=True)
     mesh = ax.pcolormesh(*edges, rate.where(rate > 0), norm=norm, cmap="viridis", rasterized=True)
     ax.grid(False)
     for axis, key, values, most in [

@@ -1,25 +1,57 @@
 """Choosing which part of a study's grid a figure shows."""
 
 import textwrap
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 import xarray as xr
 
+from covertuav.figures import labels
 from covertuav.figures.drawing import spread
-from covertuav.figures.labels import label
+from covertuav.problem.status import NO_PLAN_FOUND, PROVED_IMPOSSIBLE
 from covertuav.summary.statistics import over_seeds
 
-_CATEGORIES = ("layout", "scheme")
+#: The keys whose values have no order, from the one that best fills an axis to the one that least.
+CATEGORIES = ("case", "layout", *labels.SWITCHES, "scheme")
+MOST_CATEGORIES = 30
 _FOOTNOTE_CHARACTERS = 80
+_LONGEST_CASE_LABEL = 36
 
 
 def numeric_axes(summary: xr.Dataset) -> list[str]:
     """Return the numeric keys that take several values, the one with the most values first."""
-    keys = [str(key) for key in summary.min_rate.dims if key not in (*_CATEGORIES, "seed")]
+    keys = [str(key) for key in summary.min_rate.dims if key not in (*CATEGORIES, "seed")]
     varied = [key for key in keys if summary.sizes[key] > 1]
     return sorted(varied, key=lambda key: -summary.sizes[key])
+
+
+def category_axes(summary: xr.Dataset) -> list[str]:
+    """Return the other keys that take several values, except the scheme and the seed."""
+    return [key for key in CATEGORIES[:-1] if summary.sizes.get(key, 1) > 1]
+
+
+def case_keys(summary: xr.Dataset) -> list[str]:
+    """Return the keys in which a study's cases differ."""
+    along = [str(key) for key, values in summary.coords.items() if values.dims == ("case",)]
+    keys = [key for key in along if key != "case" and len(set(summary[key].values)) > 1]
+    if {"layout", "n_users"} <= set(keys):
+        sizes = set(zip(summary.layout.values, summary.n_users.values, strict=True))
+        if len(sizes) == len(set(summary.layout.values)):
+            keys.remove("n_users")  # The layout's name implies it.
+    return keys
+
+
+def numeric_case_keys(summary: xr.Dataset) -> list[str]:
+    """Return those of the cases' keys that can run along an axis."""
+    return [key for key in case_keys(summary) if key not in (*CATEGORIES, "seed")]
+
+
+def outcomes(cells: xr.Dataset) -> xr.DataArray:
+    """Return how each cell ended: ok, failed, or one of the two kinds of infeasible."""
+    infeasible = xr.where(cells.upper_bound == 0, PROVED_IMPOSSIBLE, NO_PLAN_FOUND)
+    return xr.where(cells.min_rate == 0, infeasible, xr.where(cells.min_rate > 0, "ok", "failed"))
 
 
 @dataclass(frozen=True)
@@ -31,21 +63,30 @@ class Slice:
         fixed: The value chosen for each swept key that the figure has no room for.
         thinned: The swept keys of which only some values are shown.
         seeds: The number of seeds behind each row, or 0 if the seed is not swept.
+        case_names: What each case sets, in words, if the cases have no names and that is short.
     """
 
     table: pd.DataFrame
     fixed: dict[str, Any]
     thinned: list[str]
     seeds: int
+    case_names: dict[Any, str]
 
-    def footnote(self, interval: bool) -> str:
+    def label(self, values: Mapping[str, Any], keys: Iterable[str]) -> str:
+        """Return the words for some keys of a row."""
+        return ", ".join(
+            (key == "case" and self.case_names.get(values[key])) or labels.label(values, [key])
+            for key in keys
+        )
+
+    def footnote(self, interval: bool, more: str = "") -> str:
         """Say which keys are fixed, thinned or averaged. `interval` mentions the band as well."""
-        parts = [f"At {label(self.fixed)}."] if self.fixed else []
+        parts = [f"At {self.label(self.fixed, self.fixed)}."] if self.fixed else []
         if self.thinned:
             parts.append(f"Not all values of {' and '.join(self.thinned)} are shown.")
         if self.seeds > 1:
             parts.append(f"Mean of {self.seeds:,} seeds{', with its 95% interval' * interval}.")
-        return textwrap.fill(" ".join(parts), _FOOTNOTE_CHARACTERS)
+        return textwrap.fill(" ".join([*parts, more]), _FOOTNOTE_CHARACTERS)
 
 
 def slice_of(summary: xr.Dataset, most: dict[str, int | None]) -> Slice:
@@ -56,10 +97,10 @@ def slice_of(summary: xr.Dataset, most: dict[str, int | None]) -> Slice:
         most: For each key that the figure shows, the most values to keep, or None for all. Any
             other key is fixed at its middle value, except the seed, which is averaged over.
     """
-    fixed = {}
+    fixed, keys_of_cases = {}, case_keys(summary)
     thinned = [key for key, count in most.items() if count and summary.sizes[key] > count]
     for key in map(str, summary.min_rate.dims):
-        if key not in _CATEGORIES:
+        if key not in CATEGORIES:
             summary = summary.sortby(key)
         size = summary.sizes[key]
         if key in most:
@@ -75,8 +116,21 @@ def slice_of(summary: xr.Dataset, most: dict[str, int | None]) -> Slice:
         cells = xr.Dataset(statistics | {"upper_bound": summary.upper_bound.mean("seed")})
     else:
         cells = summary[["min_rate", "upper_bound"]]
-    table = cells.to_dataframe(dim_order=cells.min_rate.dims).reset_index()
+    table = (
+        cells.assign(outcome=outcomes(cells))
+        .to_dataframe(dim_order=cells.min_rate.dims)
+        .reset_index()
+    )
     status = pd.Series("ok", table.index).mask(table.min_rate == 0, "infeasible")
     table["status"] = status.mask(table.min_rate.isna(), "failed")
     first = [*cells.min_rate.dims, "n_users", "min_rate"]
-    return Slice(table[list(dict.fromkeys([*first, *table]))], fixed, thinned, seeds)
+    table = table[list(dict.fromkeys([*first, *table.columns.drop("outcome"), "outcome"]))]
+    return Slice(table, fixed, thinned, seeds, _case_names(table, keys_of_cases))
+
+
+def _case_names(table: pd.DataFrame, keys: list[str]) -> dict[Any, str]:
+    if not keys or table.case.dtype.kind != "i" or table.case.nunique() > MOST_CATEGORIES:
+        return {}
+    rows = table.drop_duplicates("case").to_dict("records")
+    names = {row["case"]: labels.label(row, keys) for row in rows}
+    return names if max(map(len, names.values())) <= _LONGEST_CASE_LABEL else {}

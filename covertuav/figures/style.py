@@ -9,11 +9,15 @@ import matplotlib.style
 
 from covertuav.config.figures import Style
 from covertuav.config.validation import choices
+from covertuav.problem.plan import SILENT
 from covertuav.support.errors import InputError
 
 GREY = "#8c8c8c"
+WARDEN = "#c1121f"
 # From Okabe and Ito's palette for colour-blind readers, darkest first.
 _COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+# Senders take neither black nor the wardens' red, and neighbours in the list differ clearly.
+_SENDER_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8c510a", "#6a3d9a")
 _DASHES = ((), (4, 1.5), (1, 1.2), (5, 1.2, 1, 1.2), (8, 2), (3, 1, 1, 1, 1, 1))
 _MARKERS = ("s", "o", "^", "D", "P", "*", "h", "<")
 
@@ -87,6 +91,11 @@ def check_rc(rc: Mapping[str, Any]) -> None:
 def colour(index: int) -> str:
     """Return the colour of the series with this index."""
     return _COLOURS[index % len(_COLOURS)]
+
+
+def sender_colour(user: int) -> str:
+    """Return the colour of a user, or grey for a silent slot."""
+    return GREY if user == SILENT else _SENDER_COLOURS[user % len(_SENDER_COLOURS)]
 
 
 def line(index: int) -> dict[str, Any]:

@@ -75,9 +75,9 @@ def test_the_table_holds_what_is_drawn_and_files_are_reproducible(folder):
     ("sweep", "kind", "words"),
     [
         ("", "curves", "Scheme"),
-        ("epsilon: [1e-9, 0.1]", "curves", "Infeasible"),
-        ("epsilon: [1e-9, 1e-8], rho_db: [-70, -60]", "curves", "Infeasible"),
-        ("epsilon: [1e-9, 1e-8], rho_db: [-70, -60]", "heatmap", "Infeasible"),
+        ("epsilon: [1e-9, 0.1]", "curves", "Proved impossible"),
+        ("epsilon: [1e-9, 1e-8], rho_db: [-70, -60]", "curves", "Proved impossible"),
+        ("epsilon: [1e-9, 1e-8], rho_db: [-70, -60]", "heatmap", "Proved impossible"),
         ("layout: [few, more], seed: [0, 1, 2]", "curves", "Number of users K"),
         ("layout: [paper, more]", "curves", "Layout"),
         ("layout: few, seed: [0, 1, 2], epsilon: [0.1, 0.2]", "curves", "Mean of 3 seeds"),

@@ -1,0 +1,47 @@
+"""The rate of many cases, as from a sampler, against each key that they set."""
+
+import math
+
+import numpy as np
+import xarray as xr
+from matplotlib.artist import Artist
+from matplotlib.lines import Line2D
+
+from covertuav.figures import labels
+from covertuav.figures.drawing import Drawing, label_figure, mark_unserved, panels, scale_for
+from covertuav.figures.slicing import numeric_case_keys, slice_of
+from covertuav.figures.style import colour, marker
+
+_MOST_PANELS = 6
+#: Beyond this, the markers of a PDF become one image.
+_MOST_VECTOR_MARKERS = 2000
+
+
+def draw_cases(summary: xr.Dataset) -> Drawing:
+    """Draw a marker for each case and scheme, in a panel for each numeric key of the cases."""
+    every_key = numeric_case_keys(summary)
+    keys, left_out = every_key[:_MOST_PANELS], every_key[_MOST_PANELS:]
+    shown = slice_of(summary, {"case": None, "scheme": None})
+    columns = min(len(keys), 2)
+    rows = math.ceil(len(keys) / columns)
+    figure, axes = panels(rows, columns, 0.66 if columns == 1 else 0.42, sharey=True)
+    size_pt = float(np.clip(35 / math.sqrt(summary.sizes["case"]), 0.7, 3.5))
+    crowded = len(shown.table) > _MOST_VECTOR_MARKERS
+    entries: dict[str, Artist] = {}
+    unserved: dict[str, Artist] = {}
+    for ax, key in zip(axes.flat, keys, strict=False):
+        for index, (scheme, cells) in enumerate(shown.table.groupby("scheme", sort=False)):
+            look = marker(index) | {"linestyle": "", "color": colour(index)}
+            rate = cells.min_rate.where(cells.status == "ok")
+            ax.plot(cells[key], rate, **look, ms=size_pt, mew=0.4, rasterized=crowded)
+            entries[labels.tick("scheme", scheme)] = Line2D([], [], **look)
+            unserved |= mark_unserved(ax, cells[key], cells.outcome, colour(index))
+        ax.set_xlabel(labels.axis_title(key))
+        scale_for(ax, key, shown.table[key].unique())
+    for ax in axes.flat[len(keys) :]:
+        ax.remove()
+    for ax in axes[:, 0]:
+        ax.set_ylabel(labels.MIN_RATE)
+    more = f"The cases also differ in {', '.join(left_out)}." if left_out else ""
+    label_figure(figure, [], [], entries | unserved, shown.footnote(interval=False, more=more))
+    return Drawing(figure, shown.table)

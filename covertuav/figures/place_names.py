@@ -1,0 +1,59 @@
+"""Names beside the markers of a map, each on a side where it covers nothing."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+
+from covertuav.support.arrays import Floats
+
+#: Above, below, right, left, and then the corners. The first of equally good sides is taken.
+_SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
+
+
+class PlaceNames(Artist):
+    """Arranges the names at every drawing, because only then is the map's scale known.
+
+    Names keep off each other, off the markers and inside the frame, or are left out. Among the
+    free sides, a name takes the one that the paths cross least.
+    """
+
+    zorder = 0  # Before the names are drawn.
+
+    def __init__(
+        self, ax: Axes, names: Sequence[str], spots: Floats, paths: Floats, marker_pt: float
+    ) -> None:
+        super().__init__()
+        self._ax, self._spots, self._paths, self._marker_pt = ax, spots, paths, marker_pt
+        size = "small" if len(names) <= 12 else "xx-small"
+        self._texts = [
+            ax.annotate(name, (x, y), (0, 0), textcoords="offset points", size=size)
+            for name, (x, y) in zip(names, spots, strict=True)
+        ]
+        for artist in [self, *self._texts]:
+            artist.set_in_layout(False)
+        for text in self._texts:
+            text.set(ha="center", va="center", zorder=4)
+
+    def draw(self, renderer: RendererBase) -> None:
+        """Move the names. Lengths here are in points."""
+        per_point = renderer.points_to_pixels(1.0)
+        spots = self._ax.transData.transform(self._spots) / per_point
+        paths = self._ax.transData.transform(self._paths) / per_point
+        low, high = self._ax.bbox.get_points() / per_point
+        # The boxes that are taken, as centres and half sizes.
+        centres, halves = spots, np.full(spots.shape, self._marker_pt / 2)
+        for text, spot in zip(self._texts, spots, strict=True):
+            text.set_visible(True)
+            half = text.get_window_extent(renderer).size / per_point / 2
+            offsets = _SIDES * (half + self._marker_pt / 2 + 0.8)
+            tried = (spot + offsets)[:, None]
+            blocked = (abs(tried - centres) < half + halves).all(axis=2).any(axis=1)
+            blocked |= ((tried - half < low) | (tried + half > high)).any(axis=(1, 2))
+            crossings = (abs(tried - paths) < half + 1).all(axis=2).sum(axis=1)
+            side = np.where(blocked, np.inf, crossings).argmin()
+            text.set(position=offsets[side], visible=not blocked[side])
+            if not blocked[side]:
+                centres, halves = np.vstack([centres, tried[side]]), np.vstack([halves, half + 0.5])

@@ -1,0 +1,158 @@
+"""A map of a site: its users, wardens and end points, and the paths flown over them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
+from matplotlib.patches import Circle
+from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
+
+from covertuav.figures import labels
+from covertuav.figures.comparison import PLACES
+from covertuav.figures.path_marks import along_path, arrowheads, links
+from covertuav.figures.place_names import PlaceNames
+from covertuav.figures.style import GREY, WARDEN, colour, line, sender_colour
+from covertuav.summary.measures import hovers
+from covertuav.support.arrays import Floats
+
+_FEW_USERS = 12
+_MOST_NAMES = 120
+_ARROWHEAD = MarkerStyle(Path([(1, 0), (-1, 0.7), (-0.5, 0), (-1, -0.7), (1, 0)], closed=True))
+_LINK: dict[str, Any] = {"linewidth": 0.4, "alpha": 0.6, "zorder": 1.4}
+
+
+def draw_map(ax: Axes, points: Mapping[int, xr.Dataset], by_sender: bool) -> dict[str, Artist]:
+    """Draw plans for one site, and return the legend entries that explain the markers.
+
+    Args:
+        ax: Where to draw.
+        points: Each plan, by the index of its look.
+        by_sender: Colour the path, and each user, by who sends. This suits a single plan.
+    """
+    site = next(iter(points.values()))
+    marker_pt = 5 if site.sizes["user"] <= _FEW_USERS else 3
+    radii_m = {point.attrs["warden_uncertainty_m"] for point in points.values()}
+    key, spots, names = _places(ax, site, marker_pt, by_sender)
+    key |= _discs(ax, site, radii_m)
+    for index, point in points.items():
+        key |= _path(ax, point, index, marker_pt, by_sender)
+    if len(names) <= _MOST_NAMES:
+        shares = np.linspace(0, 1, 600)
+        paths = np.vstack([along_path(point.position.values, shares) for point in points.values()])
+        ax.add_artist(PlaceNames(ax, names, spots, paths, marker_pt))
+
+    # Room for the names goes into the data limits, because an equal aspect may shrink margins.
+    extent_m = max(np.ptp(spots, axis=0).max(), site.attrs["altitude_m"] * (len(spots) == 1))
+    room_m = 0.02 * marker_pt * extent_m
+    ax.update_datalim([spots.min(axis=0) - room_m, spots.max(axis=0) + room_m])
+    ax.margins(0.01)
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    ax.set(xlabel="x (m)", ylabel="y (m)")
+    return key
+
+
+def map_aspect(point: xr.Dataset) -> float:
+    """Return the height, in figure widths, that a map of this site fills best."""
+    spots = np.vstack([point[name].values for name in PLACES if name in point])
+    wide_m, high_m = np.ptp(spots, axis=0) + 0.2 * point.attrs["altitude_m"]
+    return float(np.clip(0.05 + 0.85 * high_m / wide_m, 0.5, 0.9))
+
+
+def _places(
+    ax: Axes, site: xr.Dataset, marker_pt: float, by_sender: bool
+) -> tuple[dict[str, Artist], Floats, list[str]]:
+    """Draw the places. Return their legend entries, and all positions with their names."""
+    users = site.user_position.values
+    fill = list(map(sender_colour, range(len(users)))) if by_sender else "white"
+    ax.scatter(*users.T, s=marker_pt**2, c=fill, edgecolors="black", linewidths=0.5, zorder=3)
+    user = Line2D([], [], linestyle="", marker="o", color="black", markerfacecolor="white")
+    key: dict[str, Artist] = {"User (× weight)" if "user_weight" in site else "User": user}
+    spots, names = [users], labels.user_names(site)
+
+    def mark(name: str, where: Floats, shape: str, fill: str) -> None:
+        look: dict[str, Any] = {
+            "marker": shape,
+            "markerfacecolor": fill,
+            "markeredgewidth": 0.5,
+            "markersize": 5,
+        }
+        key[name] = ax.plot(*where.T, linestyle="", color="black", zorder=3.5, **look)[0]
+
+    if "warden_position" in site:
+        mark("Warden", site.warden_position.values, "X", WARDEN)
+        spots, names = [site.warden_position.values, users], [*labels.warden_names(site), *names]
+    if "start_position" in site:
+        start, end = site.start_position.values, site.end_position.values
+        depot = np.array_equal(start, end)
+        mark("Start and end" if depot else "Start", start, "s", "black")
+        if not depot:
+            mark("End", end, "s", "white")
+        spots, names = [*spots, start, end], [*names, "", ""]
+    return key, np.vstack(spots), names
+
+
+def _discs(ax: Axes, site: xr.Dataset, radii_m: set[float]) -> dict[str, Artist]:
+    if "warden_position" not in site or not any(radii_m):
+        return {}
+    for centre in site.warden_position.values:
+        for radius_m in sorted(radii_m):
+            ax.add_patch(Circle(centre, radius_m, color=WARDEN, alpha=0.2, linewidth=0, zorder=1))
+    return {
+        "Warden's disc": Line2D([], [], ls="", marker="o", ms=7, color=WARDEN, alpha=0.2, mew=0)
+    }
+
+
+def _path(
+    ax: Axes, point: xr.Dataset, index: int, marker_pt: float, by_sender: bool
+) -> dict[str, Artist]:
+    position, key = point.position.values, dict[str, Artist]()
+    if np.isnan(position).all():
+        return key
+    shade = "black" if by_sender else colour(index)
+    if by_sender:
+        key |= _turns(ax, position, point.scheduled_user.values)
+    else:
+        ax.plot(*position.T, **line(index))
+
+    for x, y, heading in arrowheads(point):
+        head = _ARROWHEAD.rotated(rad=heading)
+        ax.plot(x, y, marker=head, markersize=marker_pt / 2 + 2.5, color=shade, mew=0, zorder=2.5)
+        key["Direction"] = Line2D([], [], color="black", marker=_ARROWHEAD, markersize=5, mew=0)
+    if stops := [hover.slot for hover in hovers(point)]:
+        look: dict[str, Any] = {
+            "marker": "D",
+            "fillstyle": "none",
+            "linestyle": "",
+            "markersize": 0.7 * marker_pt,
+        }
+        ax.plot(*position[stops].T, color=shade, markeredgewidth=0.5, zorder=3.2, **look)
+        key["Hovering"] = Line2D([], [], color="black", **look)
+    users, lines = links(point)
+    if users:
+        shades = list(map(sender_colour, users)) if by_sender else shade
+        ax.add_collection(LineCollection(list(lines), colors=shades, **_LINK))
+        key["Served best from"] = Line2D([], [], color="black", **_LINK)
+    return key
+
+
+def _turns(ax: Axes, position: Floats, sender: np.ndarray) -> dict[str, Artist]:
+    """Draw the path in the colour of whoever sends."""
+    starts = np.flatnonzero(np.diff(sender, prepend=sender[0] + 1))
+    stops = [*starts[1:], len(sender)]
+    pieces: Sequence[Any] = [position[a : b + 1] for a, b in zip(starts, stops, strict=True)]
+    shades = list(map(sender_colour, sender[starts]))
+    ax.add_collection(LineCollection(pieces, colors=shades, linewidths=1.3, capstyle="round"))
+    key: dict[str, Artist] = {}
+    if (sender >= 0).any():
+        key["Sender's colour"] = Line2D([], [], color=sender_colour(0), linewidth=1.3)
+    if (sender < 0).any():
+        key["Nobody sends"] = Line2D([], [], color=GREY, linewidth=1.3)
+    return key

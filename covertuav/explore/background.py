@@ -1,0 +1,56 @@
+"""Slow work for a page, done while the page goes on responding."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from functools import partial
+from typing import Any, TypeVar
+
+from bokeh.document import Document
+
+from covertuav import InputError
+
+Result = TypeVar("Result")
+
+
+class Background:
+    """Does one job at a time. Of the jobs that arrive meanwhile, only the last is done."""
+
+    def __init__(self, document: Document, show_error: Callable[[str], None]) -> None:
+        self._document, self._show_error = document, show_error
+        self._waiting: tuple[Callable[[], Awaitable[Any]], Callable[[Any], None]] | None = None
+        self._task: asyncio.Task[None] | None = None
+        self._submitted = self._shown = 0
+
+    def submit(self, work: Callable[[], Awaitable[Result]], show: Callable[[Result], None]) -> None:
+        """Await `work()`, and then change the page by calling `show` with its result."""
+        self._waiting = work, show
+        self._submitted += 1
+        if self._task is None or self._task.done():
+            self._task = asyncio.create_task(self._run())
+
+    @property
+    def behind(self) -> bool:
+        """Whether a job has been submitted after the one whose result is being shown."""
+        return self._shown < self._submitted
+
+    def unwanted(self) -> bool:
+        """Tell whether the running job has been replaced, or its page closed."""
+        return self._waiting is not None or self._closed()
+
+    def _closed(self) -> bool:
+        return self._document.session_context is None or self._document.session_context.destroyed
+
+    async def _run(self) -> None:
+        while self._waiting:
+            (work, show), self._waiting, number = self._waiting, None, self._submitted
+            try:
+                update = partial(show, await work())
+            except (InputError, OSError, MemoryError) as error:
+                update = partial(self._show_error, str(error) or "out of memory")
+            if not self._closed():
+                # Bokeh lets only its own callbacks change a page.
+                self._document.add_next_tick_callback(partial(self._show, number, update))
+
+    def _show(self, number: int, update: Callable[[], None]) -> None:
+        self._shown = number
+        update()

@@ -1,0 +1,64 @@
+"""What the page starts with, from the file that the command names."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import xarray as xr
+
+import covertuav
+from covertuav.config.file import load_config
+from covertuav.config.studies import Bound
+from covertuav.explore.request import Request
+from covertuav.points.result import assess_plan
+from covertuav.storage.point import plan_of, verified
+from covertuav.summary.cells import is_summary
+from covertuav.sweep.workspace import RESULTS
+
+_NETCDF = (".nc", ".nc4", ".netcdf")
+
+
+@dataclass(frozen=True)
+class Opened:
+    """A file's contents, as far as the page shows them.
+
+    Attributes:
+        title: The file's name.
+        request: The first scenario on the map. Without one, that is a cell of the first study.
+        point: The request's result, if the file holds it.
+        studies: The summaries to choose from, by the name of their study.
+    """
+
+    title: str
+    request: Request | None = None
+    point: xr.Dataset | None = None
+    studies: dict[str, xr.Dataset] = field(default_factory=dict)
+
+
+def open_file(path: Path | None) -> Opened:
+    """Open a summary, a point or a configuration; by default config.yaml, or the paper's case."""
+    if path is None and not (path := Path("config.yaml")).exists():
+        return Opened("The paper's scenario", Request(covertuav.make_scenario()))
+    if path.suffix.lower() not in _NETCDF:
+        return _open_configuration(path)
+    dataset = covertuav.load(path)
+    if is_summary(dataset):
+        return Opened(str(path), studies={dataset.attrs["study"]: dataset})
+    point, bound = _checked(dataset)
+    return Opened(str(path), Request.of(point, bound), point)
+
+
+def _checked(point: xr.Dataset) -> tuple[xr.Dataset, Bound]:
+    """Return the point with true metrics, and which bound it has."""
+    result = assess_plan(covertuav.scenario_of(point), plan_of(point))
+    point = verified(point, result)
+    # A point does not name its bound, but only the flight bound can lie below the hover bound.
+    return point, "flight" if point.upper_bound < result.upper_bound * (1 - 1e-9) else "hover"
+
+
+def _open_configuration(path: Path) -> Opened:
+    sections = load_config(path).sections
+    settings = sections.solvers.fast.model_dump(exclude_defaults=True)
+    files = {name: path.parent / RESULTS / name / "summary.nc" for name in sections.studies}
+    studies = {name: covertuav.load(file) for name, file in files.items() if file.exists()}
+    request = Request(covertuav.load_scenario(path), settings=settings)
+    return Opened(str(path), request, studies=studies)

@@ -1,0 +1,188 @@
+"""One open page: its panels, and what happens when the reader picks a cell or edits a scenario."""
+
+import asyncio
+from functools import partial
+from typing import Any
+
+import xarray as xr
+from bokeh.document import Document
+from bokeh.layouts import column, row
+from bokeh.models import Button, CustomJS, Select
+
+import covertuav
+from covertuav.config.studies import Bound
+from covertuav.explore.background import Background
+from covertuav.explore.key_panel import KeyPanel
+from covertuav.explore.map_panel import MapPanel
+from covertuav.explore.opening import Opened
+from covertuav.explore.places import layout_arguments
+from covertuav.explore.request import Request
+from covertuav.explore.study_panel import StudyPanel
+from covertuav.explore.time_panel import TimePanel
+from covertuav.explore.widgets import ALERT, INK, MUTED, text
+from covertuav.explore.worker import Worker
+from covertuav.figures import labels
+from covertuav.problem.status import outcome
+from covertuav.storage.variables import RATE
+
+_HINT = "Drag a marker or move a slider, and fast solves again."
+_DOWNLOAD = """
+const link = document.createElement("a")
+link.href = URL.createObjectURL(new Blob([cb_obj.origin.tags[0]], {type: "text/yaml"}))
+link.download = "scenario.yaml"
+link.click()
+"""
+_CARD = {"background": "white", "border": "1px solid #d9dee4", "border-radius": "6px"}
+
+#: A request and its point.
+Answer = tuple[Request, xr.Dataset]
+
+
+class Page:
+    """The page of one browser tab."""
+
+    def __init__(self, document: Document, opened: Opened, worker: Worker) -> None:
+        self._opened, self._worker = opened, worker
+        self._plans = Background(document, self._refuse)
+        self._first: tuple[Request, xr.Dataset | None] | None = None
+        self._times = TimePanel()
+        self._keys = KeyPanel(self._solve)
+        self._map = MapPanel(self._times.slots, self._solve, Background(document, self._refuse))
+        self._rate = text(name="rate", font_size="22px", font_weight="600", white_space="nowrap")
+        self._busy = text(name="busy", color=ALERT, align_self="center", margin_left="auto")
+        self._details = text(name="details", height="3.9em", overflow_y="auto", margin_top="0")
+        self._reset = Button(label="Undo changes")
+        self._reset.on_click(lambda: self._first and self._open(*self._first))
+        self._tighten = Button(label="Tighten bound")
+        self._tighten.on_click(lambda: self._solve("flight"))
+        self._download = Button(label="Download configuration", button_type="primary")
+        self._download.js_on_click(CustomJS(code=_DOWNLOAD))
+        self._study = column(sizing_mode="stretch_both")
+
+    @classmethod
+    def fill(cls, document: Document, opened: Opened, worker: Worker) -> None:
+        """Build the page in a new session's document."""
+        page = cls(document, opened, worker)
+        document.title = f"covertuav: {opened.title}"
+        document.add_root(page._layout())
+        if opened.studies:
+            page._show_study(next(iter(opened.studies)), choose=opened.request is None)
+        if opened.request:
+            page._open(opened.request, opened.point)
+
+    def _layout(self) -> Any:
+        wide, tall = {"sizing_mode": "stretch_width"}, {"sizing_mode": "stretch_height"}
+        title = text(self._opened.title, color=MUTED, align_self="center", margin_right="auto")
+        name = text("covertuav", font_size="17px", font_weight="600", align_self="center")
+        header = row(name, title, self._reset, self._tighten, self._download, **wide)
+        self._details.sizing_mode = "stretch_width"
+        result = row(self._rate, self._busy, **wide)
+        cards = [
+            column(result, self._details, self._map.layout, sizing_mode="stretch_both"),
+            column(_heading("What if"), self._keys.layout, self._times.layout, width=330, **tall),
+        ]
+        if studies := list(self._opened.studies):
+            which = Select(options=studies, value=studies[0], visible=len(studies) > 1)
+            which.on_change("value", lambda attr, old, new: self._show_study(new, choose=True))
+            heading = _heading("Study" if which.visible else f"Study {studies[0]}")
+            hint = text("Click a cell for its plan.", color=MUTED, align_self="center")
+            cards.insert(0, column(row(heading, which, hint), self._study, width=410, **tall))
+        for card in cards:
+            card.update(styles=_CARD | {"padding": "4px"})
+        body = row(*cards, spacing=8, sizing_mode="stretch_both")
+        styles = {"background": "#f0f2f5", "padding": "2px 8px 8px", "color": INK}
+        return column(header, body, sizing_mode="stretch_both", styles=styles, min_height=600)
+
+    def _show_study(self, name: str, choose: bool) -> None:
+        panel = StudyPanel(self._opened.studies[name], self._read_cell)
+        self._study.children = [panel.layout]
+        if choose:
+            panel.choose()
+
+    def _read_cell(self, summary: xr.Dataset, cell: dict[str, Any]) -> None:
+        def read() -> Answer:
+            point = covertuav.load_point(summary, **cell)
+            return Request.of(point, summary.attrs["bound"]), point
+
+        def show(answer: Answer) -> None:
+            if not self._plans.behind:
+                self._load(*answer)
+                self._show(answer, stored=True)
+
+        self._busy.text = "Reading the plan…"
+        self._plans.submit(partial(asyncio.to_thread, read), show)
+
+    def _load(self, request: Request, point: xr.Dataset | None) -> None:
+        """Put a scenario into the controls. It is what later changes are compared with."""
+        self._first = request, point
+        self._keys.load(request.scenario)
+        self._map.load(request.scenario)
+
+    def _open(self, request: Request, point: xr.Dataset | None) -> None:
+        self._load(request, point)
+        if point is None:
+            self._solve()
+        else:
+            # It queues, so that no solve that is still running is shown after it.
+            answer = partial(asyncio.sleep, 0, (request, point))
+            self._plans.submit(answer, partial(self._show, stored=True))
+
+    def _solve(self, bound: Bound = "hover") -> None:
+        if self._first is None:
+            return
+        first, keys = self._first[0], self._keys.keys()
+        self._map.set_disc_radius(keys["warden_uncertainty_m"])
+        layout = layout_arguments(self._map.places(), keys["user_power_dbm"])
+
+        async def solve() -> Answer:
+            scenario = covertuav.make_scenario(**layout, **keys, aircraft=first.scenario.aircraft)
+            request = first.what_if(scenario, bound)
+            return request, await self._worker.solve(request, self._plans.unwanted)
+
+        starting = "Starting the solver; after an installation this takes a minute…"
+        self._busy.text = "Solving…" if self._worker.ready else starting
+        self._plans.submit(solve, self._show)
+
+    def _show(self, answer: Answer, stored: bool = False) -> None:
+        request, point = answer
+        self._times.show(point)
+        self._map.show(request.scenario, point)
+        self._download.update(tags=[request.configuration()], disabled=False)
+        self._tighten.disabled = request.bound == "flight" or request.scheme != "fast"
+        self._report(*_verdict(request, point, stored), point.attrs["status"] == "ok")
+
+    def _refuse(self, message: str) -> None:
+        if not self._plans.behind:
+            self._times.show(None)
+            self._map.show(None, None)
+            self._download.disabled = self._tighten.disabled = True
+            self._report("No result", message[:1].upper() + message[1:], good=False)
+
+    def _report(self, headline: str, details: str, good: bool) -> None:
+        self._details.text = details
+        self._rate.update(
+            text=headline, styles=self._rate.styles | {"color": INK if good else ALERT}
+        )
+        if not self._plans.behind:
+            self._busy.text = ""
+
+
+def _heading(words: str) -> Any:
+    return text(words, font_size="15px", font_weight="600", align_self="auto")
+
+
+def _verdict(request: Request, point: xr.Dataset, stored: bool) -> tuple[str, str]:
+    """Return a point's headline, and the sentences under it."""
+    rate, bound, status = point.min_rate.item(), point.upper_bound.item(), point.attrs["status"]
+    scheme = labels.tick("scheme", request.scheme)
+    seconds = point.solve_time.item()
+    source = (
+        f"Stored plan by {scheme}." if stored else f"Solved by fast in {seconds * 1e3:,.0f} ms."
+    )
+    limit = f"No plan exceeds {bound:#.5g} ({request.bound} bound)." if bound > 0 else ""
+    reason = point.attrs["reason"].removeprefix(f"{outcome(status, bound)}: ")
+    reason = reason and f"{reason[0].upper()}{reason[1:]}."
+    if status != "ok":
+        return outcome(status, bound).capitalize(), f"{reason} {limit} {source}"
+    energy = f"Flight energy {point.flight_energy.item() / 1e3:,.1f} kJ."
+    return f"{rate:#.5g} {RATE}", f"{limit} {energy} {source} {reason or _HINT}"

@@ -1,0 +1,89 @@
+"""All that decides the numbers on the page, and the configuration that reproduces them."""
+
+import json
+import math
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import xarray as xr
+import yaml
+
+import covertuav
+from covertuav.config.studies import Bound
+from covertuav.schemes.registry import BUILT_IN
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `covertuav.solve`."""
+
+    scenario: covertuav.Scenario
+    scheme: str = "fast"
+    bound: Bound = "hover"
+    settings: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, point: xr.Dataset, bound: Bound) -> Self:
+        """Return the request that gave a point."""
+        settings = json.loads(point.attrs.get("solver_settings") or "{}")
+        return cls(covertuav.scenario_of(point), point.attrs["scheme"], bound, settings)
+
+    def what_if(self, scenario: covertuav.Scenario, bound: Bound) -> Self:
+        """Return the request to `fast` for another scenario."""
+        return type(self)(scenario, "fast", bound, self.settings if self.scheme == "fast" else {})
+
+    def solve(self) -> xr.Dataset:
+        """Return the point."""
+        return covertuav.solve(self.scenario, self.scheme, bound=self.bound, **self.settings)
+
+    def configuration(self) -> str:
+        """Return the text of a configuration file, headed by the command that solves it."""
+        if self.scheme not in BUILT_IN:
+            note = "# The plan on the page was not from a built-in scheme. This is its scenario.\n"
+            return note + self.what_if(self.scenario, self.bound).configuration()
+        scenario = self.scenario
+        keys = scenario.parameters.model_dump(exclude={"layout", "seed"})
+        sections = {
+            "scenario": {"layout": "site", **keys},
+            "layouts": {"site": _layout(scenario)},
+            "aircraft": scenario.aircraft.model_dump(exclude_defaults=True),
+            "solvers": {self.scheme: self.settings} if self.settings else {},
+        }
+        text = yaml.dump(
+            {name: section for name, section in sections.items() if section},
+            Dumper=_Dumper,
+            sort_keys=False,
+            allow_unicode=True,
+            width=math.inf,
+        )
+        command = f"covertuav solve scenario.yaml --scheme {self.scheme} --bound {self.bound}"
+        return f"# {command}\n{text}"
+
+
+class _Name(str):
+    """A user's text, which is quoted so that a name such as 1e3 is not read back as a number."""
+
+
+class _Dumper(yaml.SafeDumper):
+    def represent_name(self, name: _Name) -> yaml.Node:
+        return self.represent_scalar("tag:yaml.org,2002:str", str(name), style='"')
+
+    def represent_row(self, row: list[Any]) -> yaml.Node:
+        """Write a list on one line, unless it holds lists."""
+        flat = not any(isinstance(item, list) for item in row)
+        return self.represent_sequence("tag:yaml.org,2002:seq", row, flow_style=flat)
+
+
+_Dumper.add_representer(_Name, _Dumper.represent_name)
+_Dumper.add_representer(list, _Dumper.represent_row)
+
+
+def _layout(scenario: covertuav.Scenario) -> dict[str, Any]:
+    layout = {"users": scenario.users.tolist(), "names": list(map(_Name, scenario.names))}
+    if scenario.n_wardens:
+        layout["wardens"] = scenario.wardens.tolist()
+        layout["warden_names"] = list(map(_Name, scenario.warden_names))
+    if (scenario.weights != 1).any():
+        layout["weights"] = scenario.weights.tolist()
+    optional = {"power_dbm": scenario.power_dbm, "start": scenario.start, "end": scenario.end}
+    return layout | {key: value.tolist() for key, value in optional.items() if value is not None}

@@ -1,0 +1,78 @@
+"""The page's small parts. Users' text goes only through these, never as HTML or TeX."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from bokeh.models import CustomJSHover, CustomJSTickFormatter, Div, FixedTicker, Slider
+from bokeh.models.axes import Axis
+from bokeh.plotting import figure
+
+from covertuav.figures import labels
+from covertuav.figures.drawing import spread
+
+INK, MUTED, ALERT = "#1f2933", "#616e7c", "#b3400a"
+_LOOK_UP = "return names[Math.round({})] ?? ''"
+
+
+def text(words: str = "", name: str | None = None, **styles: str) -> Div:
+    """Return a block of plain text. `styles` are CSS properties, with _ for -."""
+    css: Any = {key.replace("_", "-"): value for key, value in styles.items()}
+    classes = [name] if name else []
+    return Div(text=words, render_as_text=True, disable_math=True, styles=css, css_classes=classes)
+
+
+def plot(**options: Any) -> figure:
+    """Return an empty plot that fills the room it is given."""
+    made = figure(
+        **{"tools": "", "toolbar_location": None, "sizing_mode": "stretch_both"} | options
+    )
+    made.toolbar.logo = None
+    made.grid.update(grid_line_color=INK, grid_line_alpha=0.07)
+    made.axis.update(axis_label_text_font_style="normal", minor_tick_line_color=None)
+    made.axis.update(axis_line_color=MUTED, major_tick_line_color=MUTED, major_tick_in=0)
+    return made
+
+
+def name_ticks(axis: Axis, names: Sequence[str], most: int) -> None:
+    """Label the positions 0, 1, 2, ... of an axis with names, at most `most` of them."""
+    axis.ticker = FixedTicker(ticks=spread(len(names), most))
+    axis.formatter = _tick_names(names)
+
+
+def hover_names(names: Sequence[str]) -> CustomJSHover:
+    """Return a tooltip's formatter that turns a position into its name."""
+    return CustomJSHover(args={"names": list(names)}, code=_LOOK_UP.format("value"))
+
+
+class KeySlider:
+    """A slider over some values of a key. `moved` is called only when the reader moves it."""
+
+    def __init__(self, key: str, moved: Callable[[], None]) -> None:
+        self.key, self._quiet = key, False
+        self._values: list[Any] = []
+        self.widget = Slider(title=labels.axis_title(key), start=0, end=1, value=0, step=1)
+        self.widget.update(sizing_mode="stretch_width", margin=(2, 12), css_classes=[key])
+        self.widget.on_change("value", lambda attr, old, new: None if self._quiet else moved())
+
+    @property
+    def index(self) -> int:
+        """The position of the handle."""
+        return int(self.widget.value)
+
+    @property
+    def value(self) -> Any:
+        """The key's value at the handle."""
+        return self._values[self.index]
+
+    def offer(self, values: Sequence[Any], index: int) -> None:
+        """Set the values to choose from, and put the handle on one of them."""
+        self._quiet = True
+        if list(values) != self._values:
+            self._values = list(values)
+            self.widget.format = _tick_names([labels.tick(self.key, value) for value in values])
+        self.widget.update(end=max(len(values) - 1, 1), value=index)
+        self._quiet = False
+
+
+def _tick_names(names: Sequence[str]) -> CustomJSTickFormatter:
+    return CustomJSTickFormatter(args={"names": list(names)}, code=_LOOK_UP.format("tick"))

@@ -1,0 +1,70 @@
+"""Solving in a process of its own, so that the page stays alive and a solve can be abandoned."""
+
+import asyncio
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from multiprocessing.connection import Connection
+
+import xarray as xr
+
+import covertuav
+from covertuav.explore.request import Request
+
+#: A solve that nobody wants any more may run this long, which is about what a new process costs.
+PATIENCE_S = 3.0
+
+
+class Worker:
+    """One process that solves for all open pages, in turn."""
+
+    def __init__(self) -> None:
+        self._turn = asyncio.Lock()
+        self._start()
+
+    @property
+    def ready(self) -> bool:
+        """Whether the process has loaded, or compiled, the numerical kernels."""
+        return self._warm_up.done()
+
+    async def solve(self, request: Request, unwanted: Callable[[], bool]) -> xr.Dataset:
+        """Return a request's point, or raise `InputError` if the process ends without one."""
+        async with self._turn:
+            try:
+                await asyncio.wrap_future(self._warm_up)
+                job = asyncio.wrap_future(self._pool.submit(request.solve))
+                while not job.done():
+                    await asyncio.wait([job], timeout=PATIENCE_S)
+                    if not job.done() and unwanted():
+                        self._lifeline.close()
+                return job.result()
+            except BrokenProcessPool:
+                self.stop()
+                self._start()
+                raise covertuav.InputError("the solver stopped; is memory short?") from None
+
+    def stop(self) -> None:
+        """End the process, whatever it is doing."""
+        self._lifeline.close()
+        self._pool.shutdown(wait=False)
+
+    def _start(self) -> None:
+        context = multiprocessing.get_context("spawn")
+        far_end, self._lifeline = context.Pipe(duplex=False)
+        self._pool = ProcessPoolExecutor(1, context, _live_while_open, (far_end,))
+        self._warm_up = self._pool.submit(Request(covertuav.make_scenario(slot_s=10)).solve)
+
+
+def _live_while_open(lifeline: Connection) -> None:
+    """End this process once the server closes the pipe, or dies. Ctrl-C is left to the server."""
+
+    def watch() -> None:
+        lifeline.poll(None)
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()

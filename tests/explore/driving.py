@@ -1,0 +1,118 @@
+"""Starting `covertuav explore`, and using its page in a browser as a reader would."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+
+#: Chromium's own traffic would only meet a closed network, and slow the start.
+_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost",
+]
+_PIXEL = """([name, x, y]) => {
+    const plot = Bokeh.index.find_one(Bokeh.documents[0].get_model_by_name(name))
+    const {left, top} = plot.el.getBoundingClientRect()
+    return [left + plot.frame.x_scale.compute(x), top + plot.frame.y_scale.compute(y)]
+}"""
+
+
+@contextmanager
+def serving(*arguments, **variables):
+    """Yield the command's process and the page's address. It must end quietly at Ctrl-C."""
+    command = [sys.executable, "-m", "covertuav", "explore", "--no-browser", *map(str, arguments)]
+    with subprocess.Popen(
+        command,
+        stdout=subprocess.PIPE,
+        env=os.environ | variables,
+        text=True,
+        # A shell makes its background jobs deaf to Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    ) as process:
+        try:
+            yield process, re.search(r"http://\S+", process.stdout.readline())[0]
+            process.send_signal(signal.SIGINT)
+            assert process.wait(60) == 0
+        finally:
+            process.kill()
+
+
+@contextmanager
+def chromium():
+    """Yield the browser that CHROMIUM names, or else the one on the PATH."""
+    from playwright.sync_api import sync_playwright
+
+    path = os.environ.get("CHROMIUM") or shutil.which("chromium")
+    assert path, "install chromium, or name a browser in CHROMIUM"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=_FLAGS)
+
+
+class Reader:
+    """Someone in front of the page."""
+
+    def __init__(self, browser, address, width=1366, height=768):
+        self.page = browser.new_page(viewport={"width": width, "height": height})
+        self.page.set_default_timeout(180_000)  # The first solve may compile.
+        self.requests, self.errors = [], []
+        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.goto(address)
+        self.wait_for("rate", r"\S")
+
+    def text(self, name):
+        return self.page.locator(f".{name} .bk-clearfix").inner_text()
+
+    def wait_for(self, name, pattern):
+        """Wait until a block of text matches, and the page has nothing left to do."""
+        self.page.locator(f".{name} .bk-clearfix", has_text=re.compile(pattern)).wait_for()
+        idle = self.page.locator(".busy .bk-clearfix", has_text=re.compile("^$"))
+        idle.wait_for(state="attached")
+
+    @contextmanager
+    def changing_the_plan(self):
+        before = re.escape(self.text("rate"))
+        yield
+        self.wait_for("rate", f"^(?!{before}$)")
+
+    def rate(self):
+        return float(self.text("rate").split()[0])
+
+    def column(self, source, name):
+        read = "([s, c]) => Array.from(Bokeh.documents[0].get_model_by_name(s).data[c])"
+        return self.page.evaluate(read, [source, name])
+
+    def pixel(self, plot, x, y):
+        return self.page.evaluate(_PIXEL, [plot, x, y])
+
+    def click(self, plot, x, y):
+        self.page.mouse.click(*self.pixel(plot, x, y))
+
+    def press(self, label):
+        self.page.get_by_role("button", name=label, exact=True).click()
+
+    def drag(self, start, end, steps=4):
+        self.page.mouse.move(*self.pixel("map", *start))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.pixel("map", *end), steps=steps)
+        self.page.mouse.up()
+
+    def slide(self, key, steps):
+        """Move the last slider of a key, which is the one under "What if" if there are two."""
+        self.page.locator(f".{key} .noUi-handle").last.focus()
+        for _ in range(abs(steps)):
+            self.page.keyboard.press("ArrowRight" if steps > 0 else "ArrowLeft")
+
+    def download(self):
+        with self.page.expect_download() as download:
+            self.press("Download configuration")
+        download.value.save_as(download.value.suggested_filename)
+        return download.value.suggested_filename

@@ -1,0 +1,80 @@
+"""The server answers its own page only, and the command explains what stops it."""
+
+import socket
+import subprocess
+import sys
+from http.client import HTTPConnection
+from urllib.parse import urlsplit
+
+import psutil
+import pytest
+
+from tests.explore.driving import serving
+
+UPGRADE = {
+    "Connection": "Upgrade",
+    "Upgrade": "websocket",
+    "Sec-WebSocket-Version": "13",
+    "Sec-WebSocket-Key": "MDEyMzQ1Njc4OWFiY2RlZg==",
+}
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    config = tmp_path_factory.mktemp("explore") / "<i>.yaml"
+    config.write_text("scenario: {slot_s: 20}")
+    with serving(config, BOKEH_RESOURCES="cdn", BOKEH_ALLOW_WS_ORIGIN="*") as (process, address):
+        yield psutil.Process(process.pid), urlsplit(address).port
+
+
+def get(port, path, **headers):
+    connection = HTTPConnection("127.0.0.1", port, timeout=120)
+    connection.request("GET", path, headers=headers)
+    return connection.getresponse()
+
+
+def test_it_listens_on_loopback_only(server):
+    process, port = server
+    listening = [each.laddr for each in process.net_connections() if each.status == "LISTEN"]
+    assert listening == [("127.0.0.1", port)]
+
+
+def test_the_page_names_no_other_site_and_works_through_a_tunnel(server):
+    response = get(server[1], "/", Host="localhost:9000")
+    page = response.read().decode()
+    assert response.status == 200
+    assert response.headers["Content-Security-Policy"].startswith("default-src 'self'")
+    assert 'src="/static/js/bokeh' in page
+    assert 'src="http' not in page
+    assert "<i>" not in page
+
+
+@pytest.mark.parametrize("host", ["other.example", "localhost.other.example:80"])
+@pytest.mark.parametrize("path", ["/", "/ws", "/static/js/bokeh.min.js"])
+def test_another_host_is_refused(server, host, path):
+    assert get(server[1], path, Host=host).status == 403
+
+
+@pytest.mark.parametrize("origin", ["http://other.example", "http://localhost:1", "null"])
+def test_another_origin_is_refused(server, origin):
+    assert get(server[1], "/ws", Host="localhost:9000", Origin=origin, **UPGRADE).status == 403
+
+
+def command(*arguments, before=""):
+    program = f"import sys; {before}from covertuav.cli import main; main()"
+    return subprocess.run(
+        [sys.executable, "-c", program, "explore", *arguments], capture_output=True, text=True
+    )
+
+
+def test_without_the_extra_the_command_says_how_to_install_it():
+    run = command(before="sys.modules['bokeh'] = None; ")
+    assert run.returncode == 2
+    assert "pip install '.[explore]'" in run.stderr
+
+
+def test_a_port_in_use_is_named(folder):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        run = command("--port", str(port := taken.getsockname()[1]))
+    assert run.returncode == 2
+    assert f"port {port} is in use" in run.stderr

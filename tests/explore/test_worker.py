@@ -1,0 +1,27 @@
+import asyncio
+import time
+from functools import partial
+from types import SimpleNamespace
+
+import pytest
+
+import covertuav
+from covertuav.explore import worker
+from covertuav.explore.request import Request
+
+
+def test_a_solve_that_is_no_longer_wanted_makes_way_for_the_next(monkeypatch):
+    monkeypatch.setattr(worker, "PATIENCE_S", 0.01)
+    endless = SimpleNamespace(solve=partial(time.sleep, 1e6))
+    request = Request(covertuav.make_scenario(slot_s=20))
+
+    async def abandon_and_solve():
+        solver = worker.Worker()
+        try:
+            with pytest.raises(covertuav.InputError, match="stopped"):
+                await solver.solve(endless, unwanted=lambda: True)
+            return await solver.solve(request, unwanted=lambda: False)
+        finally:
+            solver.stop()
+
+    assert asyncio.run(abandon_and_solve()).min_rate == request.solve().min_rate

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 CORES ?= 8
 
-.PHONY: results test lint bench bench-quality bench-sweep test-slurm lock
+.PHONY: results test lint bench bench-quality bench-sweep bench-explore test-browser test-slurm lock
 
 results: .venv/installed
 	.venv/bin/snakemake --cores $(CORES)
@@ -27,11 +27,17 @@ bench-quality: .venv/installed
 bench-sweep: .venv/installed
 	.venv/bin/python -m benchmarks.sweeps
 
+bench-explore: .venv/installed
+	.venv/bin/python -m benchmarks.explore
+
+test-browser: .venv/installed
+	.venv/bin/pytest tests/explore/check_browser.py
+
 test-slurm: .venv-slurm/installed
 	tests/slurm/cluster.sh .venv-slurm/bin/pytest tests/slurm/check_cluster.py
 
 lock: .venv/installed
-	.venv/bin/uv pip compile pyproject.toml --group dev --universal --python-version 3.11 \
+	.venv/bin/uv pip compile pyproject.toml --extra explore --group dev --universal --python-version 3.11 \
 		--no-annotate --no-header --output-file requirements.lock
 
 # The SLURM plugin slows every start of Snakemake where it is installed, so it is kept apart.

@@ -81,12 +81,18 @@ def _check_figure(figure: FigureSection, studies: list[Study]) -> None:
 
 
 def _count_points(figure: FigureSection, study: Study) -> int:
+    """Return the number of cells that `where` keeps. A key of the cases chooses among those."""
+    varied = study.coordinates | study.cases
+    kept = {dimension: set(range(len(axis))) for dimension, axis in study.coordinates.items()}
     for key, wanted in figure.where.items():
-        if key not in study.coordinates:
-            hint = choices(key, study.coordinates)
+        if key not in varied:
+            hint = choices(key, varied)
             raise InputError(f"the study {study.name!r} does not sweep {key!r}. {hint}")
-        for value in wanted:
-            if value not in study.coordinates[key]:
-                hint = choices(str(value), map(str, study.coordinates[key][:20]))
-                raise InputError(f"the study {study.name!r} has no {key} = {value}. {hint}")
-    return math.prod(len(figure.where.get(key, every)) for key, every in study.coordinates.items())
+        if unknown := [value for value in wanted if value not in varied[key]]:
+            hint = choices(str(unknown[0]), map(str, list(dict.fromkeys(varied[key]))[:20]))
+            raise InputError(f"the study {study.name!r} has no {key} = {unknown[0]}. {hint}")
+        matching = {at for at, value in enumerate(varied[key]) if value in wanted}
+        kept["case" if key in study.cases else key] &= matching
+    if not all(kept.values()):
+        raise InputError(f"no case of the study {study.name!r} has all the values under `where`")
+    return math.prod(map(len, kept.values()))

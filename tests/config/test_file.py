@@ -110,6 +110,20 @@ def test_overrides_of_one_section_add_up_and_the_last_of_one_key_wins():
     }
 
 
+def test_a_figure_may_choose_among_cases_by_their_keys(project):
+    cases = [{"epsilon": 0.1 if case < 12 else 0.2, "seed": case} for case in range(20)]
+
+    def figure(where):
+        figures = {"f": {"kind": "paths", "studies": "a", "where": where}}
+        return project("studies:", studies={"a": {"cases": cases}}, figures=figures).figures["f"]
+
+    assert figure({"epsilon": 0.1}).where == {"epsilon": (0.1,)}
+    with pytest.raises(InputError, match="would draw 20 plans"):
+        figure({"epsilon": [0.1, 0.2]})
+    with pytest.raises(InputError, match="no case"):
+        figure({"epsilon": 0.1, "seed": 19})
+
+
 def test_aliases_cannot_expand_without_measure(project):
     levels = [f"l{n}: &l{n} [{', '.join([f'*l{n - 1}'] * 10)}]" for n in range(1, 10)]
     with pytest.raises(InputError, match="expands to more than"):

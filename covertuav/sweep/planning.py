@@ -12,6 +12,9 @@ from covertuav.sweep.batches import Batch, Cost, cost_model, keys_of, memory_mb,
 from covertuav.sweep.study import Study
 from covertuav.sweep.workspace import Workspace
 
+#: Less work than this takes about as long as starting the three jobs of a batch of its own.
+_BRIEF_S = 2
+
 
 class Capacity(NamedTuple):
     """How many jobs run at once, and the shortest job that is worth its start-up."""
@@ -75,8 +78,8 @@ def _outstanding(
 ) -> Iterator[tuple[Study, list[_Task]]]:
     """Yield the missing records in groups that may share a job, each with a study that has them.
 
-    The records of a group have one scheme and are wanted by the same studies. So making one
-    study's summary runs no job that only another study needs.
+    The records of a group are wanted by the same studies, so making one study's summary runs no
+    job that only another needs. A group has one scheme, or built-in ones with little to do.
     """
     stored = workspace.stores[kind]
     # The run's start rewrites these batches, so no job may wait for their present receipts.
@@ -94,4 +97,10 @@ def _outstanding(
     for key, (index, cell) in first_cell.items():
         scheme = cell % len(studies[index].schemes)
         groups[index, wanted_by[key], scheme].append(_Task(cell, key, costs[index](cell)))
-    return ((studies[index], tasks) for (index, _, _), tasks in groups.items())
+
+    merged = defaultdict(list)
+    for (index, wanted, scheme), tasks in groups.items():
+        is_brief = sum(task.cost.seconds for task in tasks) < _BRIEF_S
+        shares_job = is_brief and not studies[index].schemes[scheme].own
+        merged[index, wanted, None if shares_job else scheme] += tasks
+    return ((studies[index], tasks) for (index, _, _), tasks in merged.items())

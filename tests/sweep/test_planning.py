@@ -30,3 +30,10 @@ def test_requests_follow_the_batch_and_double_on_a_retry(folder):
     for request in (pipeline.mem_mb, pipeline.runtime):
         assert request(large, attempt=1) > request(small, attempt=1)
         assert request(large, attempt=2) == 2 * request(large, attempt=1)
+
+
+def test_built_in_schemes_with_little_to_do_share_a_job_and_an_own_one_never_does(folder):
+    own = 'schemes: {mine: {function: "parked.py:parked"}}\n'
+    pipeline, batches = folder.start(own + "studies: {a: {schemes: [bm, mine, fast]}}", cores=8)
+    described = [pipeline.describe(batch.name) for batch in batches]
+    assert described == ["2 bm and fast point(s) of a", "1 mine point(s) of a"]

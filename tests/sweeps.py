@@ -10,7 +10,7 @@ from covertuav.pipeline import Pipeline
 from covertuav.storage.netcdf import read_netcdf
 from covertuav.sweep.batches import Batch
 from covertuav.sweep.project import Project
-from covertuav.sweep.workspace import RESULTS, Workspace
+from covertuav.sweep.workspace import RESULTS
 
 #: A scheme that logs each call, and runs a file named `trap`, if there is one, at ε = 0.2.
 PARKED = """
@@ -49,6 +49,8 @@ class Folder:
                 configfiles=files, config_args=list(words), overwrite_config={}
             ),
             resource_settings=SimpleNamespace(nodes=None, cores=cores),
+            output_settings=SimpleNamespace(dryrun=True),
+            touch=False,
             dag=SimpleNamespace(forcefiles=set()),
         )
         return Pipeline(workflow), workflow
@@ -76,7 +78,7 @@ class Folder:
         for batch in batches:
             self.work(batch)
         for name in pipeline.studies:
-            definition = Workspace(RESULTS).definition(pipeline.digest(name))
+            definition = Path(pipeline.definition(name))
             steps.aggregate(
                 definition, RESULTS / name / "summary.nc", RESULTS / name / "summary.csv"
             )

@@ -31,7 +31,7 @@ def shaf(batch: str, output: Path) -> None:
     """Write the starting paths of a batch."""
     from covertuav.sweep import steps
 
-    with _job(batch) as (_, manifest):
+    with _job(batch, "shaf") as (_, manifest):
         steps.initialise(manifest, output)
 
 
@@ -40,7 +40,7 @@ def solve(batch: str, starts: Path, output: Path) -> None:
     """Solve a batch."""
     from covertuav.sweep import steps
 
-    with _job(batch) as (workspace, manifest):
+    with _job(batch, "solve") as (workspace, manifest):
         steps.solve(workspace, manifest, starts, output)
 
 
@@ -49,7 +49,7 @@ def evaluate(batch: str, attempts: Path) -> None:
     """Evaluate and store a batch."""
     from covertuav.sweep import steps
 
-    with _job(batch) as (workspace, manifest):
+    with _job(batch, "evaluate") as (workspace, manifest):
         steps.evaluate(workspace, manifest, attempts)
 
 
@@ -58,7 +58,7 @@ def bound(batch: str) -> None:
     """Store the flight bounds of a batch."""
     from covertuav.sweep import steps
 
-    with _job(batch) as (workspace, manifest):
+    with _job(batch, "bound") as (workspace, manifest):
         steps.bound(workspace, manifest)
 
 
@@ -67,19 +67,17 @@ def simulate(batch: str) -> None:
     """Store the simulations of a batch."""
     from covertuav.sweep import steps
 
-    with _job(batch) as (workspace, manifest):
+    with _job(batch, "simulate") as (workspace, manifest):
         steps.simulate(workspace, manifest)
 
 
 @app.command()
 def define(digest: str, output: Path) -> None:
-    """Put a study's definition into its folder, in place of any earlier one."""
+    """Put a study's definition into its folder. Only the first release's rules ask for this."""
     from covertuav.storage.atomic import write_text
 
     with _results() as workspace:
-        write_text(output, workspace.definition(digest).read_text("utf-8"))
-    for earlier in set(output.parent.glob("study-*.json")) - {output}:
-        earlier.unlink()
+        write_text(output, workspace.definition(output.parent.name, digest).read_text("utf-8"))
 
 
 @app.command()
@@ -104,6 +102,13 @@ def overview(kind: Literal["curves", "heatmap"], style: str, summary: Path, outp
     from covertuav.storage.netcdf import read_netcdf
 
     draw_study(kind, read_netcdf(summary), Style.model_validate_json(style)).save(output)
+
+
+@app.command()
+def overviews(style: str, summary: Path, outputs: list[Path]) -> None:
+    """Draw several such figures, each named for its kind, with one start of Matplotlib."""
+    for output in outputs:
+        overview("heatmap" if output.stem == "heatmap" else "curves", style, summary, output)
 
 
 @app.command()
@@ -136,11 +141,14 @@ def statements(output: Path, paths: Path, epsilon: Path, rho: Path, rate: Path) 
 
 @app.command()
 def provenance(output: Path, summaries: list[Path]) -> None:
-    """Write the page that says what was run, and with which software."""
-    from covertuav.storage.netcdf import read_netcdf
-    from covertuav.summary.pages import write_provenance
+    """Write the page that says what was run, what it cost, and with which software."""
+    from covertuav.summary.provenance import write_provenance
+    from covertuav.sweep.study import Study
 
-    write_provenance(map(read_netcdf, summaries), output)
+    with _results() as workspace:
+        definitions = (workspace.latest_definition(summary.parent.name) for summary in summaries)
+        studies = (Study.model_validate_json(file.read_bytes()) for file in definitions)
+        write_provenance(studies, workspace, output)
 
 
 @contextmanager
@@ -159,8 +167,9 @@ def _results() -> "Iterator[Workspace]":
 
 
 @contextmanager
-def _job(batch: str) -> "Iterator[tuple[Workspace, Batch]]":
+def _job(batch: str, step: str) -> "Iterator[tuple[Workspace, Batch]]":
     from covertuav.sweep.batches import Batch
 
     with _results() as workspace, workspace.in_use():
         yield workspace, Batch.read(workspace.manifest(batch))
+        workspace.log_cpu_time(batch, step)

@@ -5,7 +5,7 @@ Here each product has a recipe instead: a fingerprint of all that it is made fro
 results folder keeps the recipe by which each was last made.
 """
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -112,13 +112,25 @@ class Ledger:
             and self._made[name].content == self._content(name)
         )
 
-    def record(self, name: str, product: Product) -> None:
-        """Note that a product has just been made."""
-        self._made[name] = _Made(
-            **dict(product), configuration=self._configuration, content=self._content(name)
-        )
+    def update(self, made: Mapping[str, Product], project: Project) -> list[str]:
+        """Record the products just made, remove those that would now mislead, and name these."""
+        for name, product in made.items():
+            self._made[name] = _Made(
+                **dict(product), configuration=self._configuration, content=self._content(name)
+            )
+        leftovers = self.leftovers(project)
+        for name, study in project.studies.items():
+            if f"{name}/summary" in made:
+                # What the first release left beside an earlier summary is in no ledger.
+                leftovers |= {f"{name}/{each}" for each in OVERVIEWS} - self._made.keys()
+                for definition in self._results.glob(f"{name}/study-*.json"):
+                    if study.digest not in definition.name:
+                        definition.unlink()
+        removed = [name for name in sorted(leftovers) if self._remove(name)]
+        write_text(self._path, _LedgerFile(products=self._made).model_dump_json())
+        return removed
 
-    def leftovers(self, project: Project) -> Collection[str]:
+    def leftovers(self, project: Project) -> set[str]:
         """Return the figures and tables on disk that would mislead.
 
         Those are the ones made from a summary that has since been replaced, and the ones that
@@ -136,17 +148,13 @@ class Ledger:
                 names.add(name)
         return names
 
-    def remove(self, name: str) -> bool:
+    def _remove(self, name: str) -> bool:
         """Delete a product. Return whether it had any file."""
         self._made.pop(name, None)
         files = [file for file in self.files(name) if file.is_file()]
         for file in files:
             file.unlink()
         return bool(files)
-
-    def save(self) -> None:
-        """Write the ledger."""
-        write_text(self._path, _LedgerFile(products=self._made).model_dump_json())
 
     def _recipe(self, name: str) -> str | None:
         return self._made[name].recipe if name in self._made else None
@@ -158,5 +166,7 @@ class Ledger:
 def _code_fingerprint() -> str:
     """Return a fingerprint of the code that makes products, so that an upgrade remakes them."""
     package = Path(__file__).parents[1]
-    files = sorted(file for part in ("summary", "figures") for file in package.glob(f"{part}/*.py"))
+    files = sorted(
+        file for part in ("summary", "figures") for file in (package / part).rglob("*.py")
+    )
     return fingerprint(b"".join(map(Path.read_bytes, files)))

@@ -51,5 +51,13 @@ def read_request(workflow: Any) -> Request:
     return Request(str(config.path), whole, whole.limited_to(studies) if studies else whole)
 
 
+def is_given(*flags: str) -> bool:
+    """Tell whether one of Snakemake's flags is on the command line.
+
+    Snakemake reads the Snakefile before it tells the workflow what it is asked to do.
+    """
+    return _times_given(*flags) > 0
+
+
 def _times_given(*flags: str) -> int:
     return sum(word.partition("=")[0] in flags for word in sys.argv)

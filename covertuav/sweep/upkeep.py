@@ -99,7 +99,7 @@ def _loose_files(workspace: Workspace, unused: Callable[[str], bool]) -> list[Pa
     # A batch that loses a record is stored anew under another name.
     intact = receipts - {entry.receipt for key, entry in entries if unused(key)}
     batches = {batch_of(path) for path in journals | intact}
-    logs = (workspace.results / "logs" / "batches").glob("*.log")
+    logs = workspace.batch_logs.glob("*.log")
     return sorted([*files, *(log for log in logs if batch_of(log) not in batches)])
 
 

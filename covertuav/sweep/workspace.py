@@ -1,5 +1,6 @@
 """The files of a results folder that outlast a job: the stores, and the work in progress."""
 
+import os
 import secrets
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -29,15 +30,36 @@ class Workspace:
     def __init__(self, results: Path) -> None:
         self.results = results
         self.work = results / "store" / "work"
+        self.batch_logs = results / "logs" / "batches"
         self.stores = {kind: Store(results, kind) for kind in KINDS}
 
     def manifest(self, batch: str) -> Path:
         """Return the path of a batch's manifest."""
         return self.work / f"{batch}.batch.json"
 
-    def definition(self, digest: str) -> Path:
+    def definition(self, study: str, digest: str) -> Path:
         """Return the path at which a run leaves a study's definition for its jobs."""
-        return self.work / f"{digest}.study.json"
+        return self.work / f"{study}.{digest}.study.json"
+
+    def latest_definition(self, study: str) -> Path:
+        """Return the definition of a study that the present run has left."""
+        found = self.work.glob(self.definition(study, "*").name)
+        return max(found, key=os.path.getmtime, default=self.definition(study, "any"))
+
+    def log_cpu_time(self, batch: str, step: str) -> None:
+        """Note the CPU time that this process and its children have spent on a step of a batch."""
+        self.batch_logs.mkdir(parents=True, exist_ok=True)
+        with (self.batch_logs / f"{batch}.cpu.log").open("a") as log:
+            print(f"{step} {sum(os.times()[:4]):.2f}", file=log)
+
+    def cpu_times(self, batch: str) -> dict[str, float]:
+        """Return the CPU seconds of each step of a batch, as far as they were logged."""
+        seconds: dict[str, float] = defaultdict(float)
+        with suppress(FileNotFoundError, ValueError):
+            for line in (self.batch_logs / f"{batch}.cpu.log").read_text().splitlines():
+                step, spent = line.split()
+                seconds[step] += float(spent)
+        return seconds
 
     def new_journal(self, batch: str) -> Path:
         """Return a path that no other attempt at the batch writes to."""

@@ -102,6 +102,19 @@ def test_without_a_ledger_everything_is_outdated(folder, ledger):
     assert outdated(folder) == ALL
 
 
+def test_another_aircraft_outdates_the_summaries_and_solves_nothing(folder):
+    assert outdated(folder, CONFIG + "aircraft: {drag_ratio: 0.3}") == ALL
+    assert folder.start()[1] == []
+
+
+def test_a_report_of_outdated_results_comes_with_a_warning(folder, monkeypatch, capsys):
+    monkeypatch.setattr("sys.argv", ["snakemake", "--report", "report.html"])
+    folder.plan()
+    assert "out of date" not in capsys.readouterr().err
+    folder.plan(CONFIG + "style: {dpi: 100}")
+    assert "out of date" in capsys.readouterr().err
+
+
 def test_an_upgrade_outdates_everything(folder, monkeypatch):
     monkeypatch.setattr(products, "_code_fingerprint", lambda: "later")
     assert outdated(folder) == ALL

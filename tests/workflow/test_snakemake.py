@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import time
+from contextlib import suppress
 
 import pytest
 import xarray as xr
@@ -54,6 +55,12 @@ onstart:
 onsuccess:
     print("they end", flush=True)
 """
+FAILING = """
+rule broken:
+    input: "results/two/summary.nc"
+    log: "broken.log"
+    shell: "sleep 1; echo 'the' 'cause' > {log}; false"
+"""
 SUMMARY = "results/a/summary.nc"
 
 
@@ -84,6 +91,31 @@ def test_a_whole_run_then_nothing_then_a_new_style_and_a_report(tmp_path):
     for part in ("paths.png", "where it hovers", "statements.html", "provenance.html"):
         assert part in report
     assert "{y} </script>" not in report
+    for rule in ("shaf", "solve", "evaluate", "bound", "simulate"):
+        assert f'"rule": "{rule}", "fx"' in report, "in the rule graph"
+        assert f'"rule": "{rule}", "runtime"' in report, "in the statistics"
+    assert stored(folder) == before[0]
+
+
+def test_a_terminal_shows_progress_and_errors_and_the_log_keeps_the_detail(tmp_path):
+    folder = new_project(tmp_path, TWO)
+    with (folder / "Snakefile").open("a") as snakefile:
+        snakefile.write(FAILING)
+    ours, theirs = os.openpty()
+    command, env = [SNAKEMAKE, "broken", "--cores", "2"], os.environ | {"TERM": "xterm"}
+    with subprocess.Popen(command, cwd=folder, env=env, stderr=theirs) as workflow:
+        os.close(theirs)
+        shown = b""
+        with suppress(OSError), os.fdopen(ours, "rb", buffering=0) as terminal:
+            while chunk := terminal.read(4096):
+                shown += chunk
+    assert workflow.returncode == 1
+    for part in (b"points done", b"0 of 2", b"2 of 2", b"Error in rule broken", b"the cause"):
+        assert part in shown
+    (log,) = folder.glob(".snakemake/log/*")
+    for detail in ("Removing temporary output", "Job stats"):
+        assert detail.encode() not in shown
+        assert detail in log.read_text()
 
 
 def test_after_sigkill_a_second_run_keeps_finished_points_and_ends_the_same(tmp_path):

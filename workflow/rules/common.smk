@@ -32,8 +32,13 @@ def summaries(studies):
     return [SUMMARY.format(study=study) for study in studies]
 
 
-def definition(wildcards):
-    return f"results/{wildcards.study}/study-{pipeline.digest(wildcards.study)}.json"
+def overview_files(overview):
+    stem = f"results/{{study}}/{overview}"
+    labels = {"study": "{study}", "item": overview}
+    shown = report(
+        f"{stem}.png", caption=f"../report/{overview}.rst", category="Studies", labels=labels
+    )
+    return [f"{stem}.pdf", shown, f"{stem}.csv"]
 
 
 def batch_contents(wildcards):

@@ -1,22 +1,13 @@
 # Figures. They read summaries and stored points, so restyling one solves nothing.
 
 
-rule overview:
+rule curves:
     input:
         SUMMARY,
     output:
-        pdf="results/{study}/{overview}.pdf",
-        png=report(
-            "results/{study}/{overview}.png",
-            caption="../report/overview.rst",
-            category="Studies",
-            labels={"study": "{study}", "item": "{overview}"},
-        ),
-        csv="results/{study}/{overview}.csv",
+        overview_files("curves"),
     log:
-        "results/logs/{study}/{overview}.log",
-    wildcard_constraints:
-        overview="curves|heatmap",
+        "results/logs/{study}/overviews.log",
     localrule: True
     conda:
         ENVIRONMENT
@@ -25,11 +16,23 @@ rule overview:
         runtime=10,
     params:
         style=lambda _: pipeline.style,
+        pdfs=lambda _, output: [file for file in output if file.endswith(".pdf")],
     message:
-        "Drawing the {wildcards.overview} of {wildcards.study}"
+        "Drawing the overview of {wildcards.study}"
     shell:
-        "covertuav step overview {wildcards.overview} {params.style:q} {input:q} {output.pdf:q} "
-        "> {log:q} 2>&1"
+        "covertuav step overviews {params.style:q} {input:q} {params.pdfs:q} > {log:q} 2>&1"
+
+
+# One job draws both, since starting Matplotlib takes longer than a figure.
+use rule curves as curves_and_heatmap with:
+    output:
+        overview_files("curves"),
+        overview_files("heatmap"),
+    wildcard_constraints:
+        study=pipeline.heatmap_pattern,
+
+
+ruleorder: curves_and_heatmap > curves
 
 
 rule figure:

@@ -1,29 +1,9 @@
 # From stored points to each study's summary, and the tables made from summaries.
 
 
-rule define:
-    output:
-        "results/{study}/study-{digest}.json",
-    log:
-        "results/logs/{study}/define-{digest}.log",
-    wildcard_constraints:
-        digest="[0-9a-f]+",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=300,
-        runtime=5,
-    message:
-        "Recording the definition of {wildcards.study}"
-    shell:
-        "covertuav step define {wildcards.digest} {output:q} > {log:q} 2>&1"
-
-
 rule aggregate:
     input:
-        definition=definition,
-        receipts=lambda wildcards: pipeline.receipts(wildcards.study),
+        lambda wildcards: pipeline.receipts(wildcards.study),
     output:
         summary=SUMMARY,
         table=report(
@@ -40,10 +20,12 @@ rule aggregate:
     resources:
         mem_mb=1000,
         runtime=30,
+    params:
+        definition=lambda wildcards: pipeline.definition(wildcards.study),
     message:
         "Aggregating {wildcards.study}"
     shell:
-        "covertuav step aggregate {input.definition:q} {output.summary:q} {output.table:q} "
+        "covertuav step aggregate {params.definition:q} {output.summary:q} {output.table:q} "
         "> {log:q} 2>&1"
 
 
@@ -83,7 +65,7 @@ rule provenance:
             "results/provenance.html",
             caption="../report/provenance.rst",
             category="Provenance",
-            labels={"table": "Studies and software"},
+            labels={"table": "Settings, costs and software"},
         ),
     log:
         "results/logs/provenance.log",

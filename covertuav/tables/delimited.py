@@ -31,8 +31,13 @@ def split_text(text: str, path: Path, expected: Expected) -> tuple[str, Iterator
 def _fit(rows: list[Row], expected: Expected) -> tuple[int, bool, int]:
     """Rank a way of splitting: most rows of numbers, then a header, then the least other text."""
     data = [row for row in rows if expected.is_data(row)]
+    if not expected.least_numbers:
+        # Any row could then be data, so only those that fit under a header count.
+        widths = {row.width for row in rows if expected.is_header(row.texts)}
+        data = [row for row in data if row.width in widths]
     other_cells = sum(len(row.cells) - row.cells.count("") - row.n_numbers for row in data)
-    return len(data), any(expected.is_header(row.texts) for row in rows), -other_cells
+    headed = any(expected.is_header(row.texts) for row in rows)
+    return len(data), headed, -other_cells
 
 
 def _rows(text: str, separator: str, path: Path, strict: bool) -> Iterator[Row]:

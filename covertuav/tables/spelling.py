@@ -20,6 +20,8 @@ _NUMBER_WITH_MARK = {
     mark: re.compile(_NUMBER.format(mark=mark, group=group), re.VERBOSE)
     for mark, group in [(".", ","), (",", ".")]
 }
+# Most numbers are like this, and a long table is read much faster by trying it first.
+_PLAIN_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?")
 _TYPOGRAPHY = str.maketrans("−–－．，\u00a0\u2009\u202f", "---.,   ")
 # White space, control characters and the halves of surrogate pairs.
 _UNPRINTABLE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff]+")
@@ -39,6 +41,8 @@ class Row(NamedTuple):
     @property
     def width(self) -> int:
         """The number of cells up to the last one that is filled."""
+        if self.cells and self.cells[-1] != "":
+            return len(self.cells)
         return max((index + 1 for index, cell in enumerate(self.cells) if cell != ""), default=0)
 
     @property
@@ -66,6 +70,8 @@ class Expected(NamedTuple):
 def parse_number(cell: Cell, decimal: str) -> float | None:
     """Return the cell's value under the given decimal mark, or None if it is no number."""
     if not isinstance(cell, str):
+        return float(cell)
+    if decimal == "." and _PLAIN_NUMBER.fullmatch(cell):
         return float(cell)
     text = cell if cell.isascii() else cell.translate(_TYPOGRAPHY)
     if not (match := _NUMBER_WITH_MARK[decimal].fullmatch(text)):

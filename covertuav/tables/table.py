@@ -62,7 +62,12 @@ class Table:
 
     def numbers(self, columns: Sequence[int], decimal: str | None = None) -> Floats:
         """Return the columns as an array of shape (row, column), all under one decimal mark."""
-        readings = {mark: self._read(columns, mark) for mark in decimal or ".,"}
+        first = self._read(columns, decimal or ".")
+        cells = (row.cells[column] for row in self.rows for column in columns)
+        # One cell such as 0.25 rules out the decimal comma, which saves reading all of them again.
+        if np.isfinite(first).all() and any(parse_number(cell, ",") is None for cell in cells):
+            return first
+        readings = {decimal: first} if decimal else {".": first, ",": self._read(columns, ",")}
         faults = {mark: ~np.isfinite(values) for mark, values in readings.items()}
         best = min(faults, key=lambda mark: faults[mark].sum())
         under = f" with `decimal` set to {decimal!r}" if decimal else ""

@@ -25,7 +25,9 @@ _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
 # In Western text an accented letter stands among plain ones. Another script, decoded as cp1252,
 # gives runs of accented letters instead.
 _NOT_WESTERN = re.compile(r"\ufffd|(?<![A-Za-z])[^\x00-\x7f\xa0]{2}(?![A-Za-z])|[^\x00-\x7f]{4}")
-_ENCODING_ADVICE = "save the file as UTF-8 or, for a layout, set `encoding` (such as cp1250 or gbk)"
+_ENCODING_ADVICE = (
+    "save the file as UTF-8 or, for a layout or cases, set `encoding` (such as cp1250 or gbk)"
+)
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:

@@ -107,6 +107,8 @@ def test_forms_of_one_table(resolve, table):
         ("epsilon\n0,1\n0,25", {"epsilon": (0.1, 0.25)}, (0, 1)),
         ("# epsilon\n0.1\n0.2", {"epsilon": (0.1, 0.2)}, (0, 1)),
         ("layout\npaper\n\nwatched", {"layout": ("paper", "watched")}, (0, 1)),
+        ("name, seed, layout\na,1,paper", {"layout": ("paper",), "seed": (1,)}, ("a",)),
+        ('name,seed\n"two\nlines",1', {"seed": (1,)}, ("two lines",)),
         ("case,seed\n7,1\n3,2", {"seed": (1, 2)}, (7, 3)),
         ("name,seed\n007,1\nepsilon,2", {"seed": (1, 2)}, ("007", "epsilon")),
         (

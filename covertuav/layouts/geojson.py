@@ -179,7 +179,9 @@ def _in_lon_lat(places: list[Place], crs: str, path: Path) -> list[Place]:
         undo = Transformer.from_crs(
             f"EPSG:{code and code[1]}", "EPSG:4326", always_xy=True
         ).transform
-        return [each._replace(pair=undo(*each.pair, errcheck=True)) for each in places]
+        return [
+            each._replace(pair=undo(each.pair[0], each.pair[1], errcheck=True)) for each in places
+        ]
     except ProjError:
         raise InputError(
             f"{path}: the crs {crs[:100]} is unknown or does not cover the points; set "

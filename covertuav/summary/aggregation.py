@@ -4,19 +4,23 @@ import json
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
+from itertools import compress, count
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from covertuav.bounds.stored import hover_bound_may_be_stale
 from covertuav.model.energy import path_energy
 from covertuav.problem.names import with_names
 from covertuav.problem.status import stated_reason
+from covertuav.storage import Record
 from covertuav.storage.netcdf import annotated
-from covertuav.storage.records import Record, package_versions
+from covertuav.storage.records import package_versions
 from covertuav.storage.store import Store
 from covertuav.summary.statistics import over_seeds
+from covertuav.support.arrays import Floats
 from covertuav.sweep.study import Study
 
 _Columns = dict[str, np.ndarray]
@@ -33,7 +37,8 @@ _TYPES: dict[str, Any] = {
     "reason": object,
     "key": object,
 }
-#: A plan is as covert as its worst slot and warden, and as reliable as its worst slot.
+#: A plan is as covert as its worst slot and warden, whether that is a user or an outside one, and
+#: as reliable as its worst slot.
 _WORST: dict[str, Callable[..., Any]] = {
     f"simulated_{quantity}{limit}": worst.reduce
     for quantity, worst in [("detection_error", np.fmin), ("outage", np.fmax)]
@@ -44,6 +49,7 @@ _WORST: dict[str, Callable[..., Any]] = {
 def summarise(study: Study, results: Path) -> xr.Dataset:
     """Return the summary of a study whose records are all in the store."""
     columns = _points(study, Store(results, "points"))
+    _renew_hover_bounds(study, columns["upper_bound"])
     if study.bound_keys:
         bounds = Store(results, "bounds").read(study.bound_keys, ["key", "upper_bound"])
         flight = _gather(bounds, study.bound_keys, {"upper_bound": float})
@@ -88,6 +94,20 @@ def _points(study: Study, store: Store) -> _Columns:
         for record in store.read(study.point_keys, stored)
     )
     return _gather(records, study.point_keys, _TYPES)
+
+
+def _renew_hover_bounds(study: Study, upper_bound: Floats) -> None:
+    """Take the hover bound again in the few cells where an older release's may be too low."""
+
+    def may_be_stale(layout: str, n_users: int | None, seed: int) -> bool:
+        users, _ = study.layouts[layout].with_users(n_users).positions(seed)
+        return hover_bound_may_be_stale(users)
+
+    schemes = len(study.schemes)
+    for cell in compress(count(0, schemes), study.each(may_be_stale, "layout", "n_users", "seed")):
+        from covertuav.bounds.hover import hover_bound  # Imports Numba, which is slow.
+
+        upper_bound[cell : cell + schemes] = hover_bound(study.scenario(cell))
 
 
 def _worst(simulation: Record) -> Record:

@@ -5,6 +5,8 @@ those share a stored point, and the text of a scenario in the paper's model is t
 its users followed by the paper's keys alone.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -19,15 +21,9 @@ def scenario(layout: Layout, parameters: Parameters) -> Scenario:
     """Return the one scenario that stands for all with the same text."""
     users, wardens = layout.positions(parameters.seed)
     radius_m = _radius_m(layout, parameters.warden_uncertainty_m)
-    return Scenario(
-        parameters.model_copy(update={"layout": "", "seed": 0, "warden_uncertainty_m": radius_m}),
-        users,
-        wardens=np.array(wardens),
-        weights=layout.weights,
-        power_dbm=_own_powers(layout, parameters.user_power_dbm),
-        start=layout.start,
-        end=layout.end,
-    )
+    keys = parameters.model_copy(update={"layout": "", "seed": 0, "warden_uncertainty_m": radius_m})
+    lists = _lists(layout, parameters.user_power_dbm)
+    return Scenario(keys, users, wardens=np.array(wardens), **lists)
 
 
 def number_text(value: float) -> str:
@@ -53,10 +49,7 @@ def mission_text(
         "trusted_users": trusted_users,
         "warden_uncertainty_m": _radius_m(layout, warden_uncertainty_m),
         "power_control": power_control,
-        "weights": layout.weights,
-        "power_dbm": _own_powers(layout, user_power_dbm),
-        "start": layout.start,
-        "end": layout.end,
+        **_lists(layout, user_power_dbm),
     }
     return " ".join(f"{key} {_of_numbers(value)}" for key, value in additions.items() if value)
 
@@ -65,8 +58,15 @@ def _radius_m(layout: Layout, warden_uncertainty_m: float) -> float:
     return warden_uncertainty_m if layout.n_wardens else 0.0
 
 
-def _own_powers(layout: Layout, user_power_dbm: float) -> list[float] | None:
-    return None if set(layout.power_dbm or ()) == {user_power_dbm} else layout.power_dbm
+def _lists(layout: Layout, user_power_dbm: float) -> dict[str, Any]:
+    """Return a layout's optional lists, each None where it changes nothing."""
+    own_powers = set(layout.power_dbm or ()) != {user_power_dbm}
+    return {
+        "weights": layout.weights,
+        "power_dbm": layout.power_dbm if own_powers else None,
+        "start": layout.start,
+        "end": layout.end,
+    }
 
 
 def _of_numbers(values: ArrayLike) -> str:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from covertuav.config.aircraft import Aircraft
 from covertuav.config.file import ConfigFile, overlay
 from covertuav.config.parameters import Parameters
 from covertuav.config.studies import Solvers
@@ -30,7 +29,7 @@ def resolve_scenario(config: ConfigFile) -> Scenario:
         _check_names("layout", [parameters.layout], _layout_names(config))
     layout = _layout(config, parameters.layout)
     with config.blame("scenario"):
-        return layout.scenario(parameters, getattr(config.sections, "aircraft", Aircraft()))
+        return layout.scenario(parameters, config.sections.aircraft)
 
 
 def resolve_scheme(config: ConfigFile, name: str, solvers: Solvers | None = None) -> SchemeChoice:
@@ -98,7 +97,7 @@ def _study(config: ConfigFile, name: str, layouts: dict[str, Layout], room: int)
         schemes=tuple(resolve_scheme(config, scheme, solvers) for scheme in schemes),
         bound=section.bound,
         simulate=section.simulate,
-        aircraft=getattr(config.sections, "aircraft", Aircraft()),
+        aircraft=config.sections.aircraft,
     )
     vet(study, config, cases)
     warn_of_idle_keys(study, config)

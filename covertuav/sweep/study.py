@@ -88,6 +88,10 @@ class Study(Section):
         along = [-1 if name == dimension else 1 for name in self._grid]
         return np.broadcast_to(np.array(values, object).reshape(along), shape).flat
 
+    def each(self, function: Callable[..., Any], *keys: str) -> Iterator[Any]:
+        """Yield a function of some keys for each scenario, calling it once for like values."""
+        return map(cache(function), *map(self.by_scenario, keys))
+
     def combinations(self, *keys: str) -> Iterator[tuple[int | None, tuple[Any, ...]]]:
         """Yield each combination of some keys' values, whatever the size of the rest of the grid.
 
@@ -152,10 +156,6 @@ class Study(Section):
     def _grid(self) -> dict[str, tuple[Value, ...]]:
         return ({"case": self.case_labels} if self.case_labels else {}) | self.axes
 
-    def _each(self, function: Callable[..., Any], *keys: str) -> Iterator[Any]:
-        """Yield a function of some keys for each scenario, calling it once for like values."""
-        return map(cache(function), *map(self.by_scenario, keys))
-
     @cached_property
     def _scenarios(self) -> list[str]:
         def places(layout: str, n_users: int | None, seed: int) -> str:
@@ -165,9 +165,9 @@ class Study(Section):
             return essentials.mission_text(self.layouts[layout], *values)
 
         parts = (
-            self._each(places, "layout", "n_users", "seed"),
+            self.each(places, "layout", "n_users", "seed"),
             *(self.by_scenario(key, essentials.number_text) for key in PHYSICAL_KEYS),
-            self._each(mission, "layout", "user_power_dbm", *MISSION_KEYS),
+            self.each(mission, "layout", "user_power_dbm", *MISSION_KEYS),
         )
         return [fingerprint(" ".join(one).rstrip().encode()) for one in zip(*parts, strict=True)]
 
@@ -177,4 +177,4 @@ class Study(Section):
             layout = self.layouts[name]
             return n_users or layout.n_users, count_slots(*timing), layout.n_wardens
 
-        return list(self._each(sizes, "layout", "n_users", "period_s", "slot_s"))
+        return list(self.each(sizes, "layout", "n_users", "period_s", "slot_s"))

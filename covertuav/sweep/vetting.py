@@ -39,22 +39,17 @@ def vet(study: Study, config: ConfigFile, cases: Cases) -> None:
     def listeners(layout: str, trusted_users: bool, epsilon: float) -> None:
         check_listeners(trusted_users, epsilon, study.layouts[layout].n_wardens)
 
-    def size(name: str, n_users: int | None, period_s: float, slot_s: float) -> None:
-        layout, slots = resized(name, n_users), count_slots(period_s, slot_s)
+    def demands(name: str, n_users: int | None, power_control: bool, *timing: float) -> None:
+        layout, slots = resized(name, n_users), count_slots(*timing)
         check_size(layout.n_users, slots, layout.n_wardens)
         for scheme in study.schemes:
-            scheme.check_size(layout.n_users, slots)
+            scheme.check_scenario(layout.n_users, slots, power_control)
 
-    def power(power_control: bool) -> None:
-        for scheme in study.schemes:
-            if scheme.name == "psca" and power_control:
-                raise InputError("psca has no power_control")
 
     run(count_slots, "period_s", "slot_s")
     run(resized, "layout", "n_users")
     run(listeners, "layout", "trusted_users", "epsilon")
-    run(size, "layout", "n_users", "period_s", "slot_s")
-    run(power, "power_control")
+    run(demands, "layout", "n_users", "power_control", "period_s", "slot_s")
 
 
 def warn_of_idle_keys(study: Study, config: ConfigFile) -> None:

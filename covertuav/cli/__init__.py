@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from covertuav.cli import points, project, steps
+from covertuav.cli import explore, points, project, steps
 from covertuav.support.errors import InputError, explain
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
@@ -23,6 +23,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.add_typer(points.app)
+app.add_typer(explore.app)
 app.add_typer(project.app)
 app.add_typer(steps.app, name="step", hidden=True)
 

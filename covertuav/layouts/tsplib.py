@@ -57,8 +57,10 @@ def _keyword(text: str, keyword: str) -> str:
 
 def _section(text: str, path: Path, name: str) -> Iterator[tuple[str, list[str]]]:
     """Yield the origin and the cells of each line in a section."""
-    head, _, section = text.partition(name)
-    for line, content in enumerate(section.split("\n")[1:], head.count("\n") + 2):
+    if not (found := re.search(rf"(?m)^[ \t]*{name}", text)):
+        return
+    lines, first = text.split("\n"), text.count("\n", 0, found.end()) + 1
+    for line, content in enumerate(lines[first:], first + 1):
         if cells := content.split():
             if re.fullmatch(r"EOF|\w+_SECTION:?", cells[0]):
                 return

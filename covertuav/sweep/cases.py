@@ -137,7 +137,7 @@ def _keys(table: Table, source: CaseTable) -> dict[str, int]:
 
 def _is_padding(table: Table, column: int) -> bool:
     """Say whether a column has no heading, and is empty or numbers the rows, as pandas does."""
-    return not table.headings[column] and (
+    return table.headings[column] in ("", "Unnamed: 0") and (
         table.counts_rows(column) or set(table.column(column)) == {""}
     )
 

@@ -200,6 +200,8 @@ def test_a_tsplib_depot_is_a_user_until_it_is_asked_for(read, caplog):
     layout = read(VRP, depot=True, weight_column="DEMAND_SECTION")
     assert (layout.names, layout.weights) == (("1", "3"), [4, 6])
     assert layout.start == layout.end == [300, 0]
+    commented = f"COMMENT: see DEPOT_SECTION\n{VRP}"
+    assert read(commented, depot=True, weight_column="DEMAND_SECTION") == layout
     assert not caplog.text
 
 

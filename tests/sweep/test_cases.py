@@ -91,6 +91,7 @@ ROWS = [["period_s", "epsilon", "power_control"], [1200, 0.5, True], [60, 0.001,
         "\ufeffSamples\n\nPeriod (s);Epsilon;Power control\n1.200,0;0,5;TRUE\n60;0,001;FALSE\n",
         "# period_s epsilon power_control\n1.2e+03 5e-01 1.0e+00\n6.0e+01 1e-03 0.0e+00",
         ",epsilon,power_control,period_s\n0,0.5,True,1200\n1,0.001,False,60",
+        "Unnamed: 0,epsilon,power_control,period_s\n0,0.5,True,1200\n1,0.001,False,60",
         pytest.param(workbook(cases=ROWS), id="xlsx"),
     ],
 )

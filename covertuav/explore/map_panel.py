@@ -22,7 +22,8 @@ from covertuav.storage.variables import RATE
 
 #: Pale, so that the path stands out.
 _RATE_COLOURS = interp_palette(("#ffffff", "#fdf6d8", "#d7ecd0", "#9fd3dc"), 256)
-_ROLE_MARKERS = {"user": "circle", "warden": "diamond", "end point": "square"}
+_ROLE_MARKERS = {"user": "circle", "warden": "plus", "end point": "square"}
+_LOOKS = ("label", "label_offset", "marker", "turn", "colour", "radius")
 _MOST_NAMES = 60
 #: The rate map has fewer pixels where pixels × users × wardens would pass this.
 _RATE_MAP_TERMS = 2e7
@@ -44,7 +45,7 @@ class MapPanel:
     ) -> None:
         self._edited, self._background = edited, background
         self._scenario: Scenario | None = None
-        self._places = _source(*Place._fields, "label", "marker", "colour", "radius", name="places")
+        self._places = _source(*Place._fields, *_LOOKS, name="places")
         self._frame = _source("x", "y")
         self._links = _source("x0", "y0", "x1", "y1", "colour")
         self._arrows = _source("x", "y", "angle")
@@ -94,12 +95,10 @@ class MapPanel:
         """Draw the direction of a plan, who it serves from where, and its scenario's rate map."""
         arrows = arrowheads(point) if point else np.empty((0, 3))
         users, ends = links(point) if point else ([], np.empty((0, 2, 2)))
-        # Bokeh's triangle points up.
-        self._arrows.data = {
-            "x": arrows[:, 0],
-            "y": arrows[:, 1],
-            "angle": arrows[:, 2] - np.pi / 2,
-        }
+        # An arrowhead is two barbs that point backwards.
+        x, y, heading = np.repeat(arrows, 2, axis=0).T
+        barbs = heading + np.pi + np.tile([-0.5, 0.5], len(arrows))
+        self._arrows.data = {"x": x, "y": y, "angle": barbs}
         corners = dict(zip(("x0", "y0", "x1", "y1"), ends.reshape(-1, 4).T, strict=True))
         self._links.data = corners | {"colour": list(map(sender_colour, users))}
         self._scenario = scenario
@@ -107,13 +106,14 @@ class MapPanel:
 
     def _draw(self, slots: models.ColumnDataSource) -> Any:
         plot = widgets.plot(name="map", match_aspect=True, toolbar_location="right")
-        plot.update(x_axis_label="x (m)", y_axis_label="y (m)", css_classes=["map"])
+        plot.update(min_border_left=66, min_border_bottom=92)  # Room for any tick labels.
+        plot.xaxis.axis_label, plot.yaxis.axis_label = "x (m)", "y (m)"
         # The view follows only this invisible frame, so that it stays still during a drag.
         frame = plot.scatter(source=self._frame, size=0, alpha=0)
         for extent in (plot.x_range, plot.y_range):
             extent.update(renderers=[frame], range_padding=0)
-        shades = models.LinearColorMapper(_RATE_COLOURS, nan_color="#dcdfe3")
-        rates = plot.image(source=self._rates, color_mapper=shades, level="image")
+        shades = models.LinearColorMapper(_RATE_COLOURS, low=0, nan_color="#dcdfe3")
+        plot.image(source=self._rates, color_mapper=shades, level="image")
         title = f"The chosen user's rate in {RATE}, by where the UAV is. Grey: it cannot be hidden."
         bar = models.ColorBar(color_mapper=shades, height=8, title=title, padding=2)
         bar.update(title_text_font_style="normal", title_text_font_size="11px")
@@ -123,13 +123,14 @@ class MapPanel:
         plot.segment(source=self._links, color="colour", alpha=0.7)
         path = plot.segment("x", "y", "next_x", "next_y", source=slots, color="colour")
         path.glyph.update(line_width=3, line_cap="round")
-        plot.scatter(source=self._arrows, marker="triangle", angle="angle", size=10, color="black")
+        barbs = plot.ray(source=self._arrows, angle="angle", length=11, length_units="screen")
+        barbs.glyph.update(line_color=widgets.INK, line_width=2, line_cap="round")
         places = plot.scatter(source=self._places, marker="marker", size=15, color="colour")
-        places.glyph.update(line_color="white", line_width=1.5)
+        places.glyph.update(line_color="white", line_width=1.5, angle="turn")
         places.selection_glyph = places.glyph.clone(line_color="black", line_width=2.5)
         places.nonselection_glyph = None
-        names = plot.text(source=self._places, text="label", y_offset=-9, text_align="center")
-        names.glyph.update(text_font_size="12px", text_color=widgets.INK)
+        names = plot.text(source=self._places, text="label", y_offset="label_offset")
+        names.glyph.update(text_font_size="12px", text_color=widgets.INK, anchor="center")
         names.nonselection_glyph = None
 
         drag, zoom = models.PointDrawTool(renderers=[places], add=False), models.WheelZoomTool()
@@ -142,7 +143,6 @@ class MapPanel:
         plot.add_tools(drag, models.PanTool(), zoom, models.ResetTool(), *hovers)
         plot.toolbar.update(active_drag=drag, active_tap=drag, active_scroll=zoom)
         plot.js_on_event("pan", models.CustomJS(args={"places": self._places}, code=_FOLLOW_DRAG))
-        rates.name = "rates"
         return plot
 
     def _write(self, places: list[Place]) -> None:
@@ -154,12 +154,16 @@ class MapPanel:
         places = users + wardens + ends
         names = [labels.short(place.name) for place in places]
         colours = [*map(sender_colour, range(len(users))), *[WARDEN] * len(wardens)]
+        middle = sum(place.y for place in places) / max(len(places), 1)
         self._quiet = True
         self._places.selected.indices = []
         self._places.data = {
             **{key: [getattr(place, key) for place in places] for key in Place._fields},
             "label": names if len(places) <= _MOST_NAMES else [""] * len(places),
             "marker": [_ROLE_MARKERS[place.role] for place in places],
+            "turn": [np.pi / 4 * (place.role == "warden") for place in places],
+            # Paths run inside the places, so a name goes on the side away from the middle.
+            "label_offset": [-17 if place.y >= middle else 17 for place in places],
             "colour": colours + [widgets.INK] * len(ends),
             "radius": [self._radius_m * (place.role == "warden") for place in places],
         }

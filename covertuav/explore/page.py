@@ -25,7 +25,6 @@ from covertuav.figures import labels
 from covertuav.problem.status import outcome
 from covertuav.storage.variables import RATE
 
-_HINT = "Drag a marker or move a slider, and fast solves again."
 _DOWNLOAD = """
 const link = document.createElement("a")
 link.href = URL.createObjectURL(new Blob([cb_obj.origin.tags[0]], {type: "text/yaml"}))
@@ -77,15 +76,16 @@ class Page:
         header = row(name, title, self._reset, self._tighten, self._download, **wide)
         self._details.sizing_mode = "stretch_width"
         result = row(self._rate, self._busy, **wide)
+        what_if = row(_heading("What if"), _hint("Or drag a marker on the map."))
         cards = [
             column(result, self._details, self._map.layout, sizing_mode="stretch_both"),
-            column(_heading("What if"), self._keys.layout, self._times.layout, width=330, **tall),
+            column(what_if, self._keys.layout, self._times.layout, width=330, **tall),
         ]
         if studies := list(self._opened.studies):
             which = Select(options=studies, value=studies[0], visible=len(studies) > 1)
             which.on_change("value", lambda attr, old, new: self._show_study(new, choose=True))
             heading = _heading("Study" if which.visible else f"Study {studies[0]}")
-            hint = text("Click a cell for its plan.", color=MUTED, align_self="center")
+            hint = _hint("Click a cell for its plan.")
             cards.insert(0, column(row(heading, which, hint), self._study, width=410, **tall))
         for card in cards:
             card.update(styles=_CARD | {"padding": "4px"})
@@ -168,7 +168,11 @@ class Page:
 
 
 def _heading(words: str) -> Any:
-    return text(words, font_size="15px", font_weight="600", align_self="auto")
+    return text(words, font_size="15px", font_weight="600", align_self="center")
+
+
+def _hint(words: str) -> Any:
+    return text(words, color=MUTED, align_self="center")
 
 
 def _verdict(request: Request, point: xr.Dataset, stored: bool) -> tuple[str, str]:
@@ -185,4 +189,4 @@ def _verdict(request: Request, point: xr.Dataset, stored: bool) -> tuple[str, st
     if status != "ok":
         return outcome(status, bound).capitalize(), f"{reason} {limit} {source}"
     energy = f"Flight energy {point.flight_energy.item() / 1e3:,.1f} kJ."
-    return f"{rate:#.5g} {RATE}", f"{limit} {energy} {source} {reason or _HINT}"
+    return f"{rate:#.5g} {RATE}", f"{limit} {energy} {source} {reason}"

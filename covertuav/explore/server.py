@@ -4,6 +4,7 @@ import asyncio
 import errno
 import logging
 import re
+import signal
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -31,7 +32,7 @@ _CONTENT_POLICY = (
 
 
 async def serve(opened: Opened, port: int, announce: Callable[[str], object]) -> None:
-    """Serve until cancelled. `announce` gets the page's address once the server listens."""
+    """Serve until stopped. `announce` gets the page's address once the server listens."""
     try:
         (socket,) = bind_sockets(port, "127.0.0.1")
     except OSError as error:
@@ -50,9 +51,11 @@ async def serve(opened: Opened, port: int, announce: Callable[[str], object]) ->
     http.add_socket(socket)
     server = BaseServer(IOLoop.current(), pages, http)
     server.start()
+    terminated, loop = asyncio.Event(), asyncio.get_running_loop()
+    signal.signal(signal.SIGTERM, lambda *_: loop.call_soon_threadsafe(terminated.set))
     try:
         announce(f"http://localhost:{socket.getsockname()[1]}/")
-        await asyncio.Event().wait()
+        await terminated.wait()
     finally:
         worker.stop()
         server.stop(wait=False)

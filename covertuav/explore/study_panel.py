@@ -38,12 +38,11 @@ class StudyPanel:
             key: widgets.KeySlider(key, self._slid) for key, size in self._sizes.items() if size > 1
         }
         keys = list(dict.fromkeys([*numeric, *self._sliders, *case_keys(summary)])) or ["scheme"]
-        axes = [(key, labels.axis_title(key)) for key in keys]
         metrics = [str(name) for name in summary if summary[name].dtype.kind == "f"]
         second = numeric[1] if len(numeric) > 1 else _CURVES
-        self._x = _select("x axis", axes, keys[0])
-        self._y = _select("y axis", [(_CURVES, "Curves by scheme"), *axes], second)
-        self._metric = _select("Show", [(name, name) for name in metrics], "min_rate")
+        self._x = _select("x axis", keys, keys[0])
+        self._y = _select("y axis", [_CURVES, *keys], second)
+        self._metric = _select("Show", metrics, "min_rate")
         for select in (self._x, self._y, self._metric):
             select.on_change("value", lambda attr, old, new: self._draw())
         self._holder = column(sizing_mode="stretch_both")
@@ -84,7 +83,7 @@ class StudyPanel:
         self._cells = models.ColumnDataSource(name="cells")
         self._marked = models.ColumnDataSource({"x": [], "y": []})
         plot = self._draw_curves(x) if self._curves else self._draw_heatmap(x, y)
-        plot.update(name="study", css_classes=["study"], x_axis_label=labels.axis_title(x))
+        plot.name, plot.xaxis.axis_label = "study", labels.axis_title(x)
         self._holder.children = [plot]
         for key, slider in self._sliders.items():
             slider.widget.visible = key not in self._shown
@@ -106,9 +105,10 @@ class StudyPanel:
         bar = models.ColorBar(color_mapper=by_value, height=10, padding=2)
         bar.update(title=labels.metric_title(self._metric.value), title_text_font_style="normal")
         plot.add_layout(bar, "above")
+        # The legend takes its swatches from markers outside the view.
         items = [
             models.LegendItem(
-                label=name, renderers=[plot.scatter([], [], marker="square", color=c)]
+                label=name, renderers=[plot.scatter([-9], [-9], marker="square", color=c)]
             )
             for name, c in _UNSERVED.items()
         ]
@@ -205,7 +205,7 @@ class StudyPanel:
             self.choose(**{"scheme": scheme} | {self._shown[0]: at})
 
 
-def _select(title: str, options: list[tuple[str, str]], value: str) -> models.Select:
+def _select(title: str, options: list[Any], value: str) -> models.Select:
     select = models.Select(title=title, options=options, value=value)
     select.update(sizing_mode="stretch_width", css_classes=[title.lower().replace(" ", "-")])
     return select

@@ -27,9 +27,11 @@ def plot(**options: Any) -> figure:
         **{"tools": "", "toolbar_location": None, "sizing_mode": "stretch_both"} | options
     )
     made.toolbar.logo = None
-    made.grid.update(grid_line_color=INK, grid_line_alpha=0.07)
-    made.axis.update(axis_label_text_font_style="normal", minor_tick_line_color=None)
-    made.axis.update(axis_line_color=MUTED, major_tick_line_color=MUTED, major_tick_in=0)
+    for grid in made.grid:
+        grid.update(grid_line_color=INK, grid_line_alpha=0.07)
+    for axis in made.axis:
+        axis.update(axis_label_text_font_style="normal", minor_tick_line_color=None)
+        axis.update(axis_line_color=MUTED, major_tick_line_color=MUTED, major_tick_in=0)
     return made
 
 

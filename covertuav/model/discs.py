@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from covertuav.support.arrays import Floats
-from covertuav.support.kernels import kernel
+from covertuav.support.kernels import inner_loop, subroutine
 
 #: Powers closer than this, relatively, count as equal.
 RESOLUTION = 1e-12
@@ -31,7 +31,7 @@ class Discs(NamedTuple):
     home: complex
 
 
-@kernel
+@subroutine
 def least_power(discs: Discs) -> tuple[float, complex]:
     """Return a power just below the least that covers any place, and that place, by bisection."""
     smallest = discs.cost.argmax()
@@ -47,7 +47,7 @@ def least_power(discs: Discs) -> tuple[float, complex]:
     return low, best_place
 
 
-@kernel
+@subroutine
 def nearest_covered(discs: Discs, power: float) -> tuple[bool, complex]:
     """Return whether the power covers any place, and the one nearest to the user.
 
@@ -82,7 +82,7 @@ def nearest_covered(discs: Discs, power: float) -> tuple[bool, complex]:
     return True, place
 
 
-@kernel
+@inner_loop
 def strongest(discs: Discs, place: complex) -> tuple[int, float]:
     """Return the disc that asks for the most power at a place, and that power."""
     found, most = 0, 0.0
@@ -93,18 +93,18 @@ def strongest(discs: Discs, place: complex) -> tuple[int, float]:
     return found, most
 
 
-@kernel
+@subroutine
 def squared(offset: complex) -> float:
     """Return |offset|²."""
     return offset.real * offset.real + offset.imag * offset.imag
 
 
-@kernel
+@inner_loop
 def _demand(discs: Discs, disc: int, place: complex) -> float:
     return discs.cost[disc] * (squared(place - discs.centre[disc]) + discs.squared_height)
 
 
-@kernel
+@subroutine
 def _crossing(
     centre: complex, radius2: float, other: complex, other_radius2: float, side: int
 ) -> complex:

@@ -25,7 +25,7 @@ from covertuav.model.rate_maps import (
     rate_of,
 )
 from covertuav.support.arrays import Floats
-from covertuav.support.kernels import kernel
+from covertuav.support.kernels import kernel, subroutine
 
 #: The search ends when no power can lower the inverse SINR by more than this share.
 _GAP = 1e-6
@@ -61,7 +61,7 @@ def find_peaks(maps: RateMaps) -> Peaks:
     return peaks
 
 
-@kernel
+@subroutine
 def _search(maps: RateMaps, user: int) -> tuple[complex, float, float]:
     """Return the best place, a floor under the inverse SINR, and the least covert power."""
     home = complex(maps.users[user, 0], maps.users[user, 1])
@@ -103,7 +103,7 @@ def _search(maps: RateMaps, user: int) -> tuple[complex, float, float]:
     return best_place, floor, least
 
 
-@kernel
+@subroutine
 def _discs_of(maps: RateMaps, user: int, home: complex) -> tuple[complex, Discs]:
     """Return an origin, and a user's discs about it.
 
@@ -119,7 +119,7 @@ def _discs_of(maps: RateMaps, user: int, home: complex) -> tuple[complex, Discs]
     return origin, Discs(centre, cost, maps.squared_height, home - origin)
 
 
-@kernel
+@subroutine
 def _probe(
     maps: RateMaps, user: int, origin: complex, discs: Discs, power: float
 ) -> tuple[bool, float, complex, float]:

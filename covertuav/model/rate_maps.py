@@ -15,7 +15,7 @@ import numpy as np
 from covertuav.model.wardens import Wardens, warden_table
 from covertuav.problem.scenario import Scenario
 from covertuav.support.arrays import Floats
-from covertuav.support.kernels import kernel
+from covertuav.support.kernels import inner_loop, kernel, subroutine
 
 
 class RateMaps(NamedTuple):
@@ -67,13 +67,13 @@ def in_units(maps: RateMaps, length_m: float, power_w: Floats) -> RateMaps:
     )
 
 
-@kernel
+@inner_loop
 def squared_range(maps: RateMaps, spots: Floats, row: int, x: float, y: float) -> float:
     """Return ‖q − w‖² + H² for q = (x, y), and the ground position w in a row of `spots`."""
     return (x - spots[row, 0]) ** 2 + (y - spots[row, 1]) ** 2 + maps.squared_height
 
 
-@kernel
+@inner_loop
 def covert_power(maps: RateMaps, user: int, x: float, y: float) -> float:
     """Return P_k(q), which may exceed the limit."""
     position, cost, first_row = maps.wardens
@@ -83,19 +83,25 @@ def covert_power(maps: RateMaps, user: int, x: float, y: float) -> float:
     return power
 
 
-@kernel
+@inner_loop
 def disturbance(maps: RateMaps, user: int, power: float) -> float:
     """Return D_k at a noise power within the limit."""
     return maps.noise[user] + maps.self_interference[user] * power
 
 
-@kernel
+@subroutine
 def rate_of(inverse_sinr: float) -> float:
     """Return the rate in bit/s/Hz. An array gives an array."""
     return np.log1p(1 / inverse_sinr) / math.log(2)
 
 
-@kernel
+@inner_loop
+def rate_slope(inverse_sinr: float) -> float:
+    """Return the derivative of `rate_of`."""
+    return -1 / (math.log(2) * inverse_sinr * (1 + inverse_sinr))
+
+
+@inner_loop
 def inverse_sinr_at(maps: RateMaps, user: int, x: float, y: float) -> float:
     """Return 1/SINR, which is infinite where the user cannot be hidden."""
     power = covert_power(maps, user, x, y)
@@ -104,7 +110,7 @@ def inverse_sinr_at(maps: RateMaps, user: int, x: float, y: float) -> float:
     return squared_range(maps, maps.users, user, x, y) * disturbance(maps, user, power)
 
 
-@kernel
+@inner_loop
 def rate_at(maps: RateMaps, user: int, x: float, y: float) -> float:
     """Return R_k(q), which is 0 where the user cannot be hidden."""
     return rate_of(inverse_sinr_at(maps, user, x, y))

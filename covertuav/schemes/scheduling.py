@@ -7,14 +7,16 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from covertuav.model.covert import rate_map
-from covertuav.problem.plan import SILENT, Plan
+from covertuav.problem.plan import SILENT, Plan, Solution
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.repair import covert_plan
 from covertuav.support.arrays import Booleans, Floats, Integers
-from covertuav.support.kernels import kernel
+from covertuav.support.kernels import kernel, subroutine
 
 _RELAXATION_GAP = 1e-4
 _MOST_NEWTON_STEPS = 80
+_FRACTION_TO_BOUNDARY = 0.98
+_LEAST_CENTRING = 0.05
 # An exchange must lift the worst user by this share, or the search would crawl.
 _LEAST_GAIN = 1e-6
 _NO_SLOT = -1
@@ -23,40 +25,48 @@ _THREADS = ThreadpoolController()
 
 def plan_for_path(scenario: Scenario, position: Floats) -> Plan:
     """Return the plan with the least covert power and the max-min schedule along a path."""
-    return covert_plan(scenario, position, max_min_schedule(rate_map(scenario, position)))
+    return solution_for_path(scenario, position).plan
 
 
-def max_min_schedule(rates: Floats) -> Integers:
+def solution_for_path(scenario: Scenario, position: Floats) -> Solution:
+    """Return `plan_for_path`, with a note if the schedule may be far from the best."""
+    schedule, converged = max_min_schedule(rate_map(scenario, position))
+    note = "" if converged else f"the scheduling LP was not solved in {_MOST_NEWTON_STEPS} steps"
+    return Solution(covert_plan(scenario, position, schedule), converged, note=note)
+
+
+def max_min_schedule(rates: Floats) -> tuple[Integers, bool]:
     """Give each slot to one user so that the least total rate is nearly as large as can be.
 
     Args:
         rates: Shape (slot, user); 0 where a user cannot be served.
 
     Returns:
-        The user of each slot, or −1 where nobody can be served. As many users are served as any
-        schedule can serve, and those share the slots fairly.
+        The user of each slot, or −1 where nobody can be served, and whether the LP converged. As
+        many users are served as any schedule can serve, and those share the slots fairly.
     """
-    schedule = np.full(len(rates), SILENT)
+    schedule, converged = np.full(len(rates), SILENT), True
     slots, users = np.flatnonzero(rates.any(axis=1)), np.flatnonzero(rates.any(axis=0))
     if slots.size:
         usable = np.ascontiguousarray(rates[np.ix_(slots, users)], dtype=float)
         # Threads would be slower at this size, and their sums would depend on the core count.
         with _THREADS.limit(limits=1):
-            share, price = relaxed_schedule(usable)
+            share, price, converged = relaxed_schedule(usable)
         owner = _rounded(usable, share)
         lift_worst_users(usable, price, owner)
         schedule[slots] = users[owner]
-    return schedule
+    return schedule, converged
 
 
-def relaxed_schedule(rates: Floats) -> tuple[Floats, Floats]:
-    """Solve max t subject to Σ_n x_nk·R_nk ≥ t, Σ_k x_nk = 1 and x ≥ 0.
+def relaxed_schedule(rates: Floats) -> tuple[Floats, Floats, bool]:
+    """Solve max t subject to Σ_n x_nk·R_nk − t = s_k, Σ_k x_nk = 1, x ≥ 0 and s ≥ 0.
 
-    A primal-dual interior-point method. Each slot's variables are eliminated, so a step solves
-    only K equations. Every user must have a positive rate somewhere.
+    A primal-dual interior-point method. The surplus s has the multipliers λ, and x has the dual
+    slacks z_nk = ν_n − λ_k·R_nk. Each slot's variables are eliminated, so a step solves only K
+    equations. Every user must have a positive rate somewhere.
 
     Returns:
-        The shares x, and the users' prices λ, which sum to 1.
+        The shares x, the users' prices λ, which sum to 1, and whether the duality gap was closed.
     """
     slots, users = rates.shape
     # Rate beyond the poorest user's whole sum is of no use, and would spoil the scaling.
@@ -65,29 +75,35 @@ def relaxed_schedule(rates: Floats) -> tuple[Floats, Floats]:
     total = rates.sum(axis=0) / users
     surplus = total - total.min() / 2
     price = 1 / total / np.sum(1 / total)
-    regret = 2 * np.max(rates * price) - rates * price
+    dual_slack = 2 * np.max(rates * price) - rates * price
     system = np.ones((users + 1, users + 1))
     system[-1, -1] = 0
     step = 0.0
     for _ in range(_MOST_NEWTON_STEPS):
-        gap = np.vdot(share, regret) + surplus @ price
+        gap = np.vdot(share, dual_slack) + surplus @ price
         if gap < _RELAXATION_GAP * np.vdot(share, rates * price):
-            break
-        target = max(0.05, (1 - step) / 2) * gap / (share.size + users)
-        give, drift = share / regret, target / regret - share
-        pull, slot_give, slot_drift = give * rates, give.sum(axis=1), drift.sum(axis=1)
-        spread = pull.T / slot_give
-        system[:-1, :-1] = np.diag((pull * rates).sum(axis=0) + surplus / price) - spread @ pull
-        wanted = target / price - surplus - (drift * rates).sum(axis=0) + spread @ slot_drift
-        d_price = np.linalg.solve(system, np.append(wanted, 0))[:-1]
-        d_regret = ((slot_drift + pull @ d_price) / slot_give)[:, None] - rates * d_price
-        d_share = drift - give * d_regret
-        d_surplus = (target - surplus * d_price) / price - surplus
-        moves = (share, d_share), (surplus, d_surplus), (price, d_price), (regret, d_regret)
-        step = 0.98 / max(0.98, *(-np.min(change / value) for value, change in moves))
+            return share, price, True
+        barrier = max(_LEAST_CENTRING, (1 - step) / 2) * gap / (share.size + users)
+        # Linearised, x·z = μ reads Δx = residual − scaling·Δz.
+        scaling, residual = share / dual_slack, barrier / dual_slack - share
+        scaled_rates, slot_residual = scaling * rates, residual.sum(axis=1)
+        slot_scaling = scaling.sum(axis=1)
+        eliminator = scaled_rates.T / slot_scaling
+        diagonal = (scaled_rates * rates).sum(axis=0) + surplus / price
+        system[:-1, :-1] = np.diag(diagonal) - eliminator @ scaled_rates
+        right = barrier / price - surplus - (residual * rates).sum(axis=0)
+        d_price = np.linalg.solve(system, np.append(right + eliminator @ slot_residual, 0))[:-1]
+        d_dual = ((slot_residual + scaled_rates @ d_price) / slot_scaling)[
+            :, None
+        ] - rates * d_price
+        d_share = residual - scaling * d_dual
+        d_surplus = (barrier - surplus * d_price) / price - surplus
+        moves = (share, d_share), (surplus, d_surplus), (price, d_price), (dual_slack, d_dual)
+        fall = max(-np.min(change / value) for value, change in moves)
+        step = _FRACTION_TO_BOUNDARY / max(_FRACTION_TO_BOUNDARY, fall)
         for value, change in moves:
             value += step * change
-    return share, price
+    return share, price, False
 
 
 @kernel
@@ -129,7 +145,7 @@ def lift_worst_users(rates: Floats, price: Floats, owner: Integers) -> None:
             left_out[worst] = True
 
 
-@kernel
+@subroutine
 def _pass_slots_along(
     rates: Floats, price: Floats, owner: Integers, total: Floats, worst: int
 ) -> bool:
@@ -181,7 +197,7 @@ def _pass_slots_along(
     return True
 
 
-@kernel
+@subroutine
 def _owners_in_chain(owner: Integers, previous: Integers, last: int, users: int) -> Booleans:
     involved = np.zeros(users, np.bool_)
     while last != _NO_SLOT:

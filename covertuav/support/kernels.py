@@ -1,4 +1,8 @@
-"""How inner loops are compiled."""
+"""How numerical code is compiled. Division by zero gives infinity or NaN there, as in NumPy.
+
+Python calls a `kernel`. What only compiled code calls is a `subroutine` or an `inner_loop`, which
+compile sooner, as part of the kernels that use them. From Python, those two run uncompiled.
+"""
 
 import logging
 import os
@@ -9,33 +13,46 @@ from typing import Any, TypeVar, cast
 import numba
 from filelock import FileLock
 from llvmlite import binding
+from numba.extending import register_jitable
 
 from covertuav.support.identity import fingerprint_of
 from covertuav.support.kernel_cache import cache_root, source_fingerprint
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_config: Any = numba.config
 
 logger = logging.getLogger(__name__)
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile a function on first use, and keep the result on disk.
-
-    Division by zero gives infinity or NaN, as in NumPy.
-    """
-    compiled: Any = numba.njit(error_model="numpy")(function)
-    if not numba.config.DISABLE_JIT and (folder := _folder(function.__module__)):
+    """Compile a function on first use, and keep the result on disk."""
+    compiled: Any = numba.njit(_nrt=True, **_OPTIONS)(function)
+    if not _config.DISABLE_JIT and (folder := _folder(function.__module__)):
         _cache_in(compiled, folder)
     return cast(_Function, compiled)
 
 
+def subroutine(function: _Function) -> _Function:
+    """Let kernels call a function."""
+    return cast(_Function, register_jitable(_nrt=True, **_OPTIONS)(function))
+
+
+def inner_loop(function: _Function) -> _Function:
+    """Let kernels call a function that creates no array.
+
+    It need not count references to the arrays that it uses, which would take most of its time.
+    """
+    return cast(_Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
+
+
 def _cache_in(compiled: Any, folder: str) -> None:
     # Numba reads this setting once for each function, so other code keeps its own cache.
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+    usual, _config.CACHE_DIR = _config.CACHE_DIR, folder
     try:
         compiled.enable_caching()
     finally:
-        numba.config.CACHE_DIR = usual
+        _config.CACHE_DIR = usual
     compile_or_load = compiled.compile
 
     def in_turn(signature: Any) -> Any:
@@ -63,8 +80,8 @@ def _folder(module: str) -> str | None:
 
 @cache
 def _processor() -> str:
-    name = numba.config.CPU_NAME or binding.get_host_cpu_name()
-    features = numba.config.CPU_FEATURES or binding.get_host_cpu_features().flatten()
+    name = _config.CPU_NAME or binding.get_host_cpu_name()
+    features = _config.CPU_FEATURES or binding.get_host_cpu_features().flatten()
     return fingerprint_of(name, features)[:8]
 
 

@@ -1,6 +1,7 @@
-"""The scheme as a whole: rounds of search, and the benchmark as a floor."""
+"""The scheme as a whole: rounds of search, with the benchmark as a floor."""
 
 from collections.abc import Iterator
+from operator import attrgetter
 
 import numpy as np
 
@@ -9,24 +10,22 @@ from covertuav.config.psca import DEFAULT_SOLVER
 from covertuav.evaluation.metrics import evaluate_plan
 from covertuav.model.peaks import find_peaks
 from covertuav.model.rate_maps import rate_maps
-from covertuav.problem.plan import SILENT, Iteration, Plan, Solution
+from covertuav.problem.plan import Iteration, Plan, Solution
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.benchmark import solve_benchmark
 from covertuav.schemes.fast.balance import schedule_ceiling
 from covertuav.schemes.fast.drafts import Draft
 from covertuav.schemes.fast.orders import OrderSearch
-from covertuav.schemes.fast.problem import Problem, all_rates, scaled_problem
-from covertuav.schemes.fast.sketch import Tour
-from covertuav.schemes.fast.slots import Flight, flights_from, improvements
-from covertuav.schemes.fast.tours import short_tour
+from covertuav.schemes.fast.scaling import Problem, all_rates, scaled_problem
+from covertuav.schemes.fast.tuning import FAR_SHORT
+from covertuav.schemes.fast.whole_slots import Candidate, candidates_from, improvements
 from covertuav.schemes.repair import covert_plan
 from covertuav.schemes.scheduling import plan_for_path
-from covertuav.support.arrays import Floats, Integers
+from covertuav.support.arrays import Floats
 
 #: A plan must beat the benchmark by more than rounding could take away again.
 _CLEAR_LEAD = 1 + 1e-9
-#: Rounding that keeps less than this share of a draft's rate calls for another start.
-_FAR_SHORT = 0.75
+_RATE = attrgetter("rate")
 
 
 def solve_fast(scenario: Scenario, start: Floats, settings: FastSettings) -> Solution:
@@ -34,60 +33,55 @@ def solve_fast(scenario: Scenario, start: Floats, settings: FastSettings) -> Sol
 
     Each round repeats those before it exactly, so more effort never gives less.
     """
-    peaks = find_peaks(rate_maps(scenario))
+    maps = rate_maps(scenario)
+    peaks = find_peaks(maps)
     if not peaks.rate.all() or scenario.n_slots < scenario.n_users:
-        return solve_benchmark(scenario, start)
-    # Numbered by their best rates, the users' order in the layout cannot sway the search.
-    users = np.argsort(peaks.rate, kind="stable")
-    problem, height_m = scaled_problem(scenario, peaks, users), scenario.altitude_m
-    stops = peaks.position[users] / height_m
-    order = short_tour(stops)
-    search = OrderSearch(problem, Tour(order, stops[order]))
+        return solve_benchmark(scenario, start)  # No plan serves every user.
+    problem = scaled_problem(scenario, maps, peaks)
+    search = OrderSearch(problem, peaks.position / scenario.altitude_m)
     drafts = search.drafts()
-    found = list(flights_from(problem, drafts))
+    found = list(candidates_from(problem, drafts))
 
-    benchmark, floor = None, 0.0
-    if not found or _may_match(problem, start / height_m, max(found, key=_rate)):
-        benchmark = solve_benchmark(scenario, start)
-        floor = evaluate_plan(scenario, benchmark.plan).min_rate / problem.rate_unit
-        found += _improved(scenario, problem, users, benchmark.plan)
+    floor = 0.0
+    if not _beats_every_schedule(problem, start / scenario.altitude_m, found):
+        plan = solve_benchmark(scenario, start).plan
+        floor = evaluate_plan(scenario, plan).min_rate / problem.rate_unit
+        found += _improved(scenario, problem, plan)
     if not floor and _rounding_failed(problem, drafts, found):
-        found += _improved(scenario, problem, users, _reaching_plan(scenario))
+        found += _improved(scenario, problem, _reaching_plan(scenario))
     for _ in range(1, settings.effort):
         search.kick()
-        found += flights_from(problem, search.drafts())
+        found += candidates_from(problem, search.drafts())
 
-    best = max(found, key=_rate, default=None)
-    if best is None or (benchmark and best.rate <= floor * _CLEAR_LEAD):
-        return benchmark or solve_benchmark(scenario, start)
-    rates = np.unique(np.maximum.accumulate(list(map(_rate, found))))
+    best = max(found, key=_RATE, default=None)
+    if best is None or best.rate <= floor * _CLEAR_LEAD:
+        return solve_benchmark(scenario, start)
+    records = np.unique(np.maximum.accumulate(list(map(_RATE, found))))
     return Solution(
-        _plan_of(scenario, best, users),
+        covert_plan(scenario, best.path * scenario.altitude_m, best.schedule),
         best.outcome.converged,
-        tuple(Iteration(0, rate * problem.rate_unit) for rate in rates),
+        tuple(Iteration(0, rate * problem.rate_unit) for rate in records),
     )
 
 
-def _rate(flight: Flight) -> float:
-    return flight.rate
+def _beats_every_schedule(problem: Problem, path: Floats, found: list[Candidate]) -> bool:
+    """Tell whether duality proves the best candidate better than any schedule on `path`."""
+    if not found:
+        return False
+    best = max(found, key=_RATE)
+    ceiling = schedule_ceiling(all_rates(problem, path), best.draft.outcome.price, best.rate)
+    return ceiling * _CLEAR_LEAD < best.rate
 
 
-def _may_match(problem: Problem, path: Floats, flight: Flight) -> bool:
-    """Tell whether some schedule on `path` might reach the flight's rate."""
-    ceiling = schedule_ceiling(all_rates(problem, path), flight.ideal.outcome.price, flight.rate)
-    return ceiling * _CLEAR_LEAD >= flight.rate
-
-
-def _rounding_failed(problem: Problem, drafts: list[Draft], found: list[Flight]) -> bool:
+def _rounding_failed(problem: Problem, drafts: list[Draft], found: list[Candidate]) -> bool:
     """Tell whether whole slots fell far short of the drafts, or were too few to make one."""
-    rate = max(map(_rate, found), default=0.0)
     if drafts:
-        return rate < _FAR_SHORT * drafts[0].rate
-    return problem.slots <= len(problem.users) + 1
+        return max(map(_RATE, found), default=0.0) < FAR_SHORT * drafts[0].rate
+    return problem.slots <= len(problem.need) + 1
 
 
 def _reaching_plan(scenario: Scenario) -> Plan | None:
-    """Return psca's starting plan, which fits one stop for each user into whole moves."""
+    """Return a plan that fits one stop for each user into whole moves."""
     from covertuav.schemes.conic import SolveError
     from covertuav.schemes.reach import reaching_path  # Imports CVXPY, which is slow.
 
@@ -98,18 +92,6 @@ def _reaching_plan(scenario: Scenario) -> Plan | None:
     return None if path is None else plan_for_path(scenario, path)
 
 
-def _improved(
-    scenario: Scenario, problem: Problem, users: Integers, plan: Plan | None
-) -> Iterator[Flight]:
+def _improved(scenario: Scenario, problem: Problem, plan: Plan | None) -> Iterator[Candidate]:
     if plan:
-        schedule = _renumbered(plan.scheduled_user, np.argsort(users))
-        yield from improvements(problem, plan.position / scenario.altitude_m, schedule)
-
-
-def _plan_of(scenario: Scenario, flight: Flight, users: Integers) -> Plan:
-    position = flight.path * scenario.altitude_m
-    return covert_plan(scenario, position, _renumbered(flight.schedule, users))
-
-
-def _renumbered(schedule: Integers, number: Integers) -> Integers:
-    return np.where(schedule == SILENT, SILENT, number[schedule])
+        yield from improvements(problem, plan.position / scenario.altitude_m, plan.scheduled_user)

@@ -1,19 +1,18 @@
-"""Schedules along a fixed path: evening out the users' rates, and how far that can go."""
+"""Schedules along a fixed path: evening out the users' totals, and how far that can go.
+
+A user's bid for a slot is its price times its rate there. An offer is a slot with a new owner, and
+it wastes the difference between the two bids.
+"""
 
 import math
 
 import numpy as np
 
 from covertuav.problem.plan import SILENT
+from covertuav.schemes.fast.tuning import MOST_OFFERS, MOST_PRICE_STEPS, OFFERS_PER_USER, SOFTNESS
 from covertuav.schemes.scheduling import lift_worst_users
 from covertuav.support.arrays import Floats, Integers
-from covertuav.support.kernels import kernel
-
-#: The imbalance, in slots, that the path can be expected to make up for afterwards.
-_SOFTNESS = 0.2
-_OFFERS_PER_USER = 24
-_MOST_OFFERS = 300
-_MOST_PRICE_STEPS = 30
+from covertuav.support.kernels import kernel, subroutine
 
 
 def rebalanced(rates: Floats, price: Floats, schedule: Integers) -> Integers:
@@ -23,36 +22,27 @@ def rebalanced(rates: Floats, price: Floats, schedule: Integers) -> Integers:
     bids = rates * price
     waste = np.where(rates > 0, bids[slots, owner, None] - bids, np.inf)
     waste[slots, owner] = np.inf
-    count = min(_OFFERS_PER_USER * len(price), _MOST_OFFERS, waste.size - 1)
+    count = min(OFFERS_PER_USER * len(price), MOST_OFFERS, waste.size - 1)
     cheapest = np.sort(np.argpartition(waste, count, axis=None)[:count])
     _even_out(rates, price, owner, cheapest[np.isfinite(waste.flat[cheapest])])
     lift_worst_users(rates, price, owner)
     return np.where(rates[slots, owner] > 0, owner, SILENT)
 
 
-@kernel
-def schedule_ceiling(rates: Floats, first_price: Floats, enough: float) -> float:
+def schedule_ceiling(rates: Floats, price: Floats, enough: float) -> float:
     """Return a bound on the least total of any schedule, lowered until it is below `enough`.
 
     By duality, the sum of each slot's highest bid is a bound for any prices that sum to 1. The
     prices of users who win too little are raised, step by step.
     """
-    ceiling, price = np.inf, first_price.copy()
-    for step in range(_MOST_PRICE_STEPS):
-        total, value = np.zeros(len(price)), 0.0
-        for slot in range(len(rates)):
-            winner = 0
-            for user in range(len(price)):
-                if price[user] * rates[slot, user] > price[winner] * rates[slot, winner]:
-                    winner = user
-            total[winner] += rates[slot, winner]
-            value += price[winner] * rates[slot, winner]
-        bound = value / price.sum()
-        ceiling = min(ceiling, bound)
-        if ceiling < enough:
+    ceiling, slots = np.inf, np.arange(len(rates))
+    for step in range(MOST_PRICE_STEPS):
+        winner = (rates * price).argmax(axis=1)
+        total = np.bincount(winner, rates[slots, winner], len(price))
+        bound = total @ price / price.sum()
+        if (ceiling := min(ceiling, bound)) < enough:
             break
-        for user in range(len(price)):
-            price[user] *= math.exp(max(1 - total[user] / bound, -1.0) / (2 + step))
+        price = price * np.exp(np.maximum(1 - total / bound, -1.0) / (2 + step))
     return ceiling
 
 
@@ -66,13 +56,13 @@ def _even_out(rates: Floats, price: Floats, owner: Integers, offers: Integers) -
     total = np.zeros(users)
     for slot in range(slots):
         total[owner[slot]] += rates[slot, owner[slot]]
-    scale = _SOFTNESS * total.sum() / slots
-    need = np.empty(users)
+    scale = SOFTNESS * total.sum() / slots
+    penalty = np.empty(users)
     for _ in range(2 * users):
         least = total.min()
         for user in range(users):
-            need[user] = price[user] * math.exp((least - total[user]) / scale)
-        pair = _best_pair(rates, owner, offers, need, scale)
+            penalty[user] = price[user] * math.exp((least - total[user]) / scale)
+        pair = _best_pair(rates, owner, offers, penalty, scale)
         if pair[0] < 0:
             return
         for offer in pair:
@@ -82,16 +72,16 @@ def _even_out(rates: Floats, price: Floats, owner: Integers, offers: Integers) -
             owner[slot] = user
 
 
-@kernel
+@subroutine
 def _best_pair(
-    rates: Floats, owner: Integers, offers: Integers, need: Floats, scale: float
+    rates: Floats, owner: Integers, offers: Integers, penalty: Floats, scale: float
 ) -> tuple[int, int]:
-    """Return the two offers, or the same one twice, that lower the summed `need` most."""
+    """Return the two offers, or the same one twice, that lower the sum of the penalties most."""
     slot, taker, giver = np.empty_like(offers), np.empty_like(offers), np.empty_like(offers)
-    # The relative change in the need of the user who gives, and of the user who takes.
+    # The relative change in the penalty of the user who gives, and of the user who takes.
     rise, fall = np.empty(len(offers)), np.empty(len(offers))
     for at, offer in enumerate(offers):
-        slot[at], taker[at] = divmod(offer, len(need))
+        slot[at], taker[at] = divmod(offer, len(penalty))
         giver[at] = owner[slot[at]]
         rise[at] = math.expm1(rates[slot[at], giver[at]] / scale)
         fall[at] = math.expm1(-rates[slot[at], taker[at]] / scale)
@@ -99,15 +89,15 @@ def _best_pair(
     for one in range(len(offers)):
         if giver[one] == taker[one]:
             continue
-        before = need[giver[one]], need[taker[one]]
+        before = penalty[giver[one]], penalty[taker[one]]
         alone = before[0] * rise[one] + before[1] * fall[one]
         if alone < best:
             best, pair = alone, (offers[one], offers[one])
-        need[giver[one]] *= 1 + rise[one]
-        need[taker[one]] *= 1 + fall[one]
+        penalty[giver[one]] *= 1 + rise[one]
+        penalty[taker[one]] *= 1 + fall[one]
         for two in range(one):
-            both = alone + need[giver[two]] * rise[two] + need[taker[two]] * fall[two]
+            both = alone + penalty[giver[two]] * rise[two] + penalty[taker[two]] * fall[two]
             if both < best and slot[two] != slot[one] and giver[two] != taker[two]:
                 best, pair = both, (offers[one], offers[two])
-        need[giver[one]], need[taker[one]] = before
+        penalty[giver[one]], penalty[taker[one]] = before
     return pair

@@ -5,21 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from covertuav.problem.plan import SILENT
-from covertuav.schemes.fast.interior import Outcome, optimise
-from covertuav.schemes.fast.mesh import Mesh, flight_of, mesh_of
-from covertuav.schemes.fast.problem import Problem, all_rates, scheduled_rates
+from covertuav.schemes.fast import tuning
+from covertuav.schemes.fast.mesh import Mesh, mesh_of, path_of
+from covertuav.schemes.fast.programme import Outcome, optimise
 from covertuav.schemes.fast.rounding import whole_lengths
+from covertuav.schemes.fast.scaling import Problem, all_rates, scheduled_rates
 from covertuav.schemes.fast.sketch import Tour, cycle_of, sketch
 from covertuav.support.arrays import Floats, Integers
-
-#: Links along each block's way, in the sketch (to each side of the stop) and in the draft.
-_SKETCH_LINKS, _DRAFT_LINKS = 3, 8
-_SKETCH_TOLERANCE, _DRAFT_TOLERANCE = 1e-3, 3e-4
-#: A sketch underrates its tour by up to about this share.
-_SKETCH_ERROR = 3e-3
-#: A draft must gain this factor to count as better, given the tolerance.
-BETTER = 1 + 2e-4
-_MOST_RESCHEDULES = 3
 
 
 class Draft(NamedTuple):
@@ -32,9 +24,9 @@ class Draft(NamedTuple):
 
 def draft_of(problem: Problem, tour: Tour, to_beat: float = 0.0) -> Draft:
     """Optimise a sketch of the tour and, if it looks promising, a mesh fitted to the result."""
-    promising = to_beat * (1 - _SKETCH_ERROR)
-    mesh = sketch(problem, tour, _SKETCH_LINKS)
-    rough = _relaxed(problem, mesh, problem.need, _SKETCH_TOLERANCE, promising)
+    promising = to_beat * (1 - tuning.SKETCH_ERROR)
+    mesh = sketch(problem, tour, tuning.SKETCH_SEGMENTS)
+    rough = _relaxed(problem, mesh, problem.need, tuning.SKETCH_TOLERANCE, promising)
     if rough.rate <= promising:
         return rough._replace(rate=0.0)
     price = rough.outcome.price
@@ -47,15 +39,17 @@ def rescheduled(problem: Problem, draft: Draft) -> Draft:
 
     This finds users that the path passes a second time, such as those on a line.
     """
-    for _ in range(_MOST_RESCHEDULES):
+    for _ in range(tuning.MOST_RESCHEDULES):
         path, schedule = rounded(problem, draft)
         bids = all_rates(problem, path) * draft.outcome.price
         held = np.where(schedule == SILENT, 0, bids[np.arange(len(path)), schedule])
-        other = np.where(bids.max(axis=1) > held * BETTER, bids.argmax(axis=1), schedule)
-        if not serves_all(problem, other) or cycle_of(other) == cycle_of(schedule):
+        other = np.where(bids.max(axis=1) > held * tuning.BETTER, bids.argmax(axis=1), schedule)
+        if not serves_all(problem, other) or cycle_of(other.tolist()) == cycle_of(
+            schedule.tolist()
+        ):
             break
         trial = _refitted(problem, path, other, draft.outcome.price, draft.rate)
-        if trial.rate <= draft.rate * BETTER:
+        if trial.rate <= draft.rate * tuning.BETTER:
             break
         draft = trial
     return draft
@@ -66,15 +60,14 @@ def rounded(problem: Problem, draft: Draft, cautious: bool = False) -> tuple[Flo
 
     A short silence can usually be flown around. A `cautious` rounding does not count on that.
     """
-    negligible = 0.03 if cautious else 0.2
-    return flight_of(
-        draft.mesh, whole_lengths(problem, draft.mesh, draft.outcome.total, negligible)
-    )
+    negligible = tuning.CAUTIOUS_NEGLIGIBLE_SILENCE if cautious else tuning.NEGLIGIBLE_SILENCE
+    length = whole_lengths(problem, draft.mesh, draft.outcome.total, negligible)
+    return path_of(draft.mesh, length)
 
 
 def serves_all(problem: Problem, schedule: Integers) -> bool:
     """Tell whether a schedule can have a mesh: it has every user, and no silence at its ends."""
-    slots = np.bincount(schedule - SILENT, minlength=len(problem.users) + 1)
+    slots = np.bincount(schedule - SILENT, minlength=len(problem.need) + 1)
     return bool(slots[1:].all()) and SILENT not in (schedule[0], schedule[-1])
 
 
@@ -88,17 +81,17 @@ def _relaxed(
 def _refitted(
     problem: Problem, path: Floats, schedule: Integers, price: Floats, to_beat: float
 ) -> Draft:
-    mesh = mesh_of(path, schedule, problem.step, _DRAFT_LINKS, True)
-    return _relaxed(problem, mesh, price, _DRAFT_TOLERANCE, to_beat)
+    mesh = mesh_of(path, schedule, problem.step, tuning.DRAFT_SEGMENTS, True)
+    return _relaxed(problem, mesh, price, tuning.DRAFT_TOLERANCE, to_beat)
 
 
 def _recut(
     problem: Problem, path: Floats, schedule: Integers, price: Floats
 ) -> tuple[Floats, Integers]:
-    """Start the flight where a slot is worth most, since that point gets the last slot too."""
+    """Start the flight where a slot is worth most, since that place gets the last slot too."""
     worth = scheduled_rates(problem, path, schedule) * price[schedule]
     best = worth[:-1].argmax()
-    if worth[best] <= 1.01 * worth[0]:
+    if worth[best] <= tuning.BETTER_START * worth[0]:
         return path, schedule
     order = (best + np.arange(len(path))) % (len(path) - 1)
     return path[order], schedule[order]

@@ -1,8 +1,8 @@
 """A flight described by a few nodes in each block, and the way back to one position a slot.
 
 A block is a run of slots with one user, and a gap is the silence between two blocks, often empty.
-Blocks and gaps alternate and are both called spans. Between nodes the UAV flies straight, and the
-rate follows the trapezoid rule, which is exact when every slot is a node.
+Blocks and gaps alternate and are both called spans. From one node to the next the UAV flies a
+straight segment. Rates are summed by the trapezoid rule, which is exact if every slot is a node.
 """
 
 import math
@@ -11,24 +11,23 @@ from typing import NamedTuple
 import numpy as np
 
 from covertuav.problem.plan import SILENT
+from covertuav.schemes.fast.tuning import LEAST_LENGTH
 from covertuav.support.arrays import Floats, Integers
-from covertuav.support.kernels import kernel
-
-_LEAST_LENGTH = 0.05
+from covertuav.support.kernels import inner_loop, kernel, subroutine
 
 
 class Mesh(NamedTuple):
-    """The nodes of a flight. The first and the last are at one point.
+    """The nodes of a flight. The first and the last are at one place.
 
     Attributes:
-        point: Each node's position, shape (node, axis).
+        position: Each node's position, shape (node, axis).
         user: Each node's user.
         span: Each node's block, as an even index into `length`.
         phase: How far through its block each node is, from 0 to 1.
         length: For a block its slots less one, and for a gap its silent slots.
     """
 
-    point: Floats
+    position: Floats
     user: Integers
     span: Integers
     phase: Floats
@@ -36,10 +35,10 @@ class Mesh(NamedTuple):
 
 
 @kernel
-def mesh_of(path: Floats, schedule: Integers, step: float, links: int, flexible: bool) -> Mesh:
-    """Return a mesh for a flight, with about `links` links along the way of each block.
+def mesh_of(path: Floats, schedule: Integers, step: float, segments: int, relaxed: bool) -> Mesh:
+    """Return a mesh for a flight, with about `segments` segments along the way of each block.
 
-    The first and last slots must not be silent. A `flexible` mesh lets every span grow.
+    The first and last slots must not be silent. In a `relaxed` mesh every span can grow.
     """
     slots = len(schedule)
     moved, rest = _motion(path, step)
@@ -59,26 +58,26 @@ def mesh_of(path: Floats, schedule: Integers, step: float, links: int, flexible:
                 since += moved[slot]
                 # Nodes at 1, 2, 4, 8, ... slots into a hover let the flight eat into it.
                 in_hover = rest[slot] > 0 and rest[slot] & (rest[slot] - 1) == 0
-                if slot in (first, last) or in_hover or since * links > way:
+                if slot in (first, last) or in_hover or since * segments > way:
                     chosen[nodes], span[nodes] = slot, block
                     phase[nodes] = (slot - first) / max(last - first, 1)
                     nodes, since = nodes + 1, 0.0
-            if flexible and first == last:
+            if relaxed and first == last:
                 chosen[nodes], span[nodes], phase[nodes] = first, block, 1.0
                 nodes += 1
             block += 2
         first = last + 1
-    point, user = np.empty((nodes, 2)), np.empty(nodes, np.int64)
-    for node in range(nodes):
-        slot = chosen[node]
-        point[node, 0], point[node, 1], user[node] = path[slot, 0], path[slot, 1], schedule[slot]
-    mesh = Mesh(point, user, span[:nodes], phase[:nodes], length[: block - 1])
-    if flexible:
+    position, user = np.empty((nodes, 2)), np.empty(nodes, np.int64)
+    for node, slot in enumerate(chosen[:nodes]):
+        position[node, 0], position[node, 1] = path[slot, 0], path[slot, 1]
+        user[node] = schedule[slot]
+    mesh = Mesh(position, user, span[:nodes], phase[:nodes], length[: block - 1])
+    if relaxed:
         loosen(mesh, slots)
     return mesh
 
 
-@kernel
+@subroutine
 def _motion(path: Floats, step: float) -> tuple[Floats, Integers]:
     """Return the move into each slot, and how many slots it lies from flight, or 0 in flight."""
     slots = len(path)
@@ -96,17 +95,17 @@ def _motion(path: Floats, step: float) -> tuple[Floats, Integers]:
     return moved, rest
 
 
-@kernel
+@subroutine
 def loosen(mesh: Mesh, slots: int) -> None:
     """Move all lengths off 0, as an interior-point method needs, and make them fill the period."""
     for span in range(len(mesh.length)):
-        mesh.length[span] = max(mesh.length[span], _LEAST_LENGTH)
+        mesh.length[span] = max(mesh.length[span], LEAST_LENGTH)
     scale = (slots - (len(mesh.length) + 1) // 2) / mesh.length.sum()
     for span in range(len(mesh.length)):
         mesh.length[span] *= scale
 
 
-@kernel
+@inner_loop
 def node_weight(mesh: Mesh, node: int) -> tuple[float, float]:
     """Return how many slots a node stands for, and the slope of that in its block's length."""
     span = mesh.span[node]
@@ -116,9 +115,9 @@ def node_weight(mesh: Mesh, node: int) -> tuple[float, float]:
     return (2 - after + before) / 2 + slope * mesh.length[span], slope
 
 
-@kernel
-def link_moves(mesh: Mesh, node: int) -> tuple[int, float, float]:
-    """Return the span of the link after a node, its moves, and their slope in the span's length."""
+@inner_loop
+def segment_moves(mesh: Mesh, node: int) -> tuple[int, float, float]:
+    """Return the span of the segment after a node, its moves, and their slope in that length."""
     span = mesh.span[node]
     if mesh.span[node + 1] != span:
         return span + 1, 1 + mesh.length[span + 1], 1.0
@@ -127,7 +126,7 @@ def link_moves(mesh: Mesh, node: int) -> tuple[int, float, float]:
 
 
 @kernel
-def flight_of(mesh: Mesh, length: Integers) -> tuple[Floats, Integers]:
+def path_of(mesh: Mesh, length: Integers) -> tuple[Floats, Integers]:
     """Return the path and schedule that follow a mesh, with spans of the given whole lengths."""
     slots = length.sum() + (len(length) + 1) // 2
     path, schedule = np.empty((slots, 2)), np.full(slots, SILENT)
@@ -140,8 +139,8 @@ def flight_of(mesh: Mesh, length: Integers) -> tuple[Floats, Integers]:
         while slot <= time:
             behind = (time - slot) / (time - earlier)
             for axis in range(2):
-                here = mesh.point[node, axis]
-                path[slot, axis] = here + behind * (mesh.point[before, axis] - here)
+                here = mesh.position[node, axis]
+                path[slot, axis] = here + behind * (mesh.position[before, axis] - here)
             if slot >= block_start:
                 schedule[slot] = mesh.user[node]
             slot += 1

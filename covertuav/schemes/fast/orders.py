@@ -5,28 +5,28 @@ from itertools import islice
 
 import numpy as np
 
-from covertuav.schemes.fast.drafts import BETTER, Draft, draft_of
-from covertuav.schemes.fast.problem import Problem
+from covertuav.schemes.fast import tuning
+from covertuav.schemes.fast.drafts import Draft, draft_of
+from covertuav.schemes.fast.scaling import Problem
 from covertuav.schemes.fast.sketch import Tour, cycle_of, tour_of
-from covertuav.schemes.fast.tours import nearby_tours
-
-_MOST_FAILURES = 24
-_MOST_DRAFTS = 150
-#: Several moves lead to the same tour, so this many are listed for each that is wanted.
-_MOVES_PER_TOUR = 6
+from covertuav.schemes.fast.tours import nearby_tours, short_tour
+from covertuav.support.arrays import Floats
 
 
 class OrderSearch:
     """A local search in which a tour's length only proposes, and its draft's rate decides.
 
     Attributes:
-        tour: Where the next descent starts.
+        tour: Where the next descent starts. At first it is a short tour of the rate maps' peaks.
     """
 
-    def __init__(self, problem: Problem, tour: Tour) -> None:
-        self.tour = self._best_tour = tour
+    def __init__(self, problem: Problem, peaks: Floats) -> None:
+        # Ranked by need, so that the users' order in the layout cannot sway the search.
+        users = np.argsort(-problem.need, kind="stable")
+        users = users[short_tour(peaks[users])]
+        self.tour = self._best_tour = Tour(users, peaks[users])
         self._problem, self._best_rate = problem, 0.0
-        self._patience = min(2 + len(problem.users), _MOST_FAILURES)
+        self._patience = min(2 + len(problem.need), tuning.MOST_FAILURES)
         self._tried: set[tuple[int, ...]] = set()
         self._random = np.random.default_rng(0)
 
@@ -34,15 +34,15 @@ class OrderSearch:
         """Descend from `tour`, and return the drafts that succeeded on the way, the best first."""
         if len(self.tour.user) + 1 >= self._problem.slots:
             return []
-        self._tried.add(cycle_of(self.tour.user))
+        self._tried.add(cycle_of(self.tour.user.tolist()))
         best = draft_of(self._problem, self.tour)
         drafts = [best]
-        while len(drafts) < _MOST_DRAFTS:
+        while len(drafts) < tuning.MOST_DRAFTS:
             if best.rate:
                 self.tour = tour_of(self._problem, best.mesh)
             for tour in islice(self._untried_neighbours(), self._patience):
                 drafts.append(draft := draft_of(self._problem, tour, best.rate))
-                if draft.rate > best.rate * BETTER:
+                if draft.rate > best.rate * tuning.BETTER:
                     best = draft
                     break
             else:
@@ -55,17 +55,19 @@ class OrderSearch:
         """Let the next descent start two random moves away from the best tour so far."""
         self.tour = self._best_tour
         for _ in range(2):
-            if neighbours := list(self._neighbours()):
-                self.tour = neighbours[self._random.integers(len(neighbours))]
+            if orders := self._nearby_orders():
+                self.tour = self._reordered(orders[self._random.integers(len(orders))])
 
-    def _neighbours(self) -> Iterator[Tour]:
-        user, point = self.tour
-        for order in nearby_tours(point, _MOVES_PER_TOUR * self._patience):
-            if len(order) + 1 < self._problem.slots:
-                yield Tour(user[order], point[order])
+    def _nearby_orders(self) -> list[list[int]]:
+        orders = nearby_tours(self.tour.position, tuning.MOVES_PER_TOUR * self._patience)
+        return [order for order in orders if len(order) + 1 < self._problem.slots]
+
+    def _reordered(self, order: list[int]) -> Tour:
+        return Tour(self.tour.user[order], self.tour.position[order])
 
     def _untried_neighbours(self) -> Iterator[Tour]:
-        for tour in self._neighbours():
-            if (cycle := cycle_of(tour.user)) not in self._tried:
+        users = self.tour.user.tolist()
+        for order in self._nearby_orders():
+            if (cycle := cycle_of([users[stop] for stop in order])) not in self._tried:
                 self._tried.add(cycle)
-                yield tour
+                yield self._reordered(order)

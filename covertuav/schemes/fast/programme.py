@@ -1,82 +1,107 @@
-"""The design problem on a mesh, as a smooth programme with a few variables in each constraint.
+"""The design problem on a mesh, in the form that the interior-point method takes.
 
-Maximise η such that each user's total rate is at least η, and
+docs/fast.md states it in formulas. The unknowns are each node's position q and noise power p and,
+in the relaxed programme, each span's length. Every user's total is at least η, and
 
-- at each node, the noise power p is at least what each warden needs, and at most the limit;
-- each link is no longer than its moves allow;
-- if the lengths of the spans may change, none is negative and their sum stays the same.
-
-Unknowns are numbered along the flight, so that the Newton system is nearly banded.
+- at each node, p is at least what each warden demands, and at most the limit;
+- each segment is no longer than its moves allow;
+- no length is negative, and their sum stays the same.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from covertuav.schemes.fast.mesh import Mesh, link_moves, node_weight
-from covertuav.schemes.fast.problem import Problem, covert_power, rate_at, squared_range
-from covertuav.schemes.fast.skyline import Skyline, add, connect, zero_skyline
+from covertuav.model.rate_maps import covert_power, disturbance, rate_of, rate_slope, squared_range
+from covertuav.schemes.fast.interior_point import Goal, Linearisation, maximise_least
+from covertuav.schemes.fast.mesh import Mesh, node_weight, segment_moves
+from covertuav.schemes.fast.scaling import Problem, slot_rate
+from covertuav.schemes.fast.sparse import CONSTANT, empty_rows, set_row
+from covertuav.schemes.fast.tuning import (
+    FIRST_RELAXED_GAP,
+    FIRST_WHOLE_GAP,
+    LEAST_SLACK,
+    LEAST_SLACK_OF_HEADROOM,
+    PROXIMAL_WEIGHT,
+)
 from covertuav.support.arrays import Floats, Integers
-from covertuav.support.kernels import kernel
+from covertuav.support.kernels import inner_loop, kernel, subroutine
 
 #: The share of the speed and power limits held back, so that rounding breaks neither.
 _MARGIN = 1e-7
-_WIDEST_ROW = 5
-#: The shares of a constraint's range that count as comfortably inside it.
-_ROOM, _ROOM_BELOW_LIMIT = 0.05, 0.3
-_DAMPING = 0.3
 
 
-class Unknowns(NamedTuple):
-    """The place of each unknown in the Newton system. η and the lengths' sum come last.
-
-    Attributes:
-        power: By node.
-        x: By node; y follows it.
-        length: By span. Empty if the lengths are fixed.
-        price: The multiplier of each user's rate.
-    """
+class Columns(NamedTuple):
+    """The place of each unknown in the KKT system, by node or by span, or `CONSTANT`."""
 
     power: Integers
     x: Integers
+    y: Integers
     length: Integers
-    price: Integers
-    size: int
 
 
-class Rows(NamedTuple):
-    """The constraints `value` ≥ 0 on the power, then on the links, then on the lengths.
+class Programme(NamedTuple):
+    """A mesh to optimise. The constraints on its segments come first, and then those on its spans.
 
     Attributes:
-        width: How many unknowns a row depends on.
-        column: Those unknowns, shape (row, 5).
-        slope: The derivatives by them, of the same shape.
-        scale: A value that would be comfortably inside the constraint.
+        segments: How many segments have a speed limit: none if the UAV stands still.
+        relaxed_spans: How many spans have an unknown length: all or none.
     """
 
-    value: Floats
-    width: Integers
-    column: Integers
-    slope: Floats
-    scale: Floats
-    first_link: int
-    first_length: int
+    problem: Problem
+    mesh: Mesh
+    columns: Columns
+    segments: int
+    relaxed_spans: int
+
+
+class Outcome(NamedTuple):
+    """Where the method stopped.
+
+    Attributes:
+        converged: Whether the stopping rule was met. If not, the mesh may break constraints.
+        total: Each user's total.
+        price: The multiplier λ_k of each total: how much it matters to η. The prices sum to 1.
+        slot_value: What one more slot in each span would add to η, to first order.
+    """
+
+    converged: bool
+    total: Floats
+    price: Floats
+    slot_value: Floats
 
 
 @kernel
-def unknowns_of(problem: Problem, mesh: Mesh, flexible: bool) -> Unknowns:
-    """Number the unknowns, each as soon as all that it touches has its number."""
-    nodes, spans = len(mesh.user), len(mesh.length) if flexible else 0
+def optimise(
+    problem: Problem, mesh: Mesh, relaxed: bool, price: Floats, tolerance: float, to_beat: float
+) -> Outcome:
+    """Move the mesh's nodes and, if `relaxed`, change its lengths, in place.
+
+    `price` is a guess at the users' prices. The method gives up as soon as the multipliers show
+    that the rate `to_beat` is out of reach.
+    """
+    programme, local = set_up(problem, mesh, relaxed)
+    goal = Goal(FIRST_RELAXED_GAP if relaxed else FIRST_WHOLE_GAP, tolerance, to_beat, not relaxed)
+    converged, multiplier = maximise_least(programme, linearise, move, local, price, goal)
+    price = multiplier[len(local.constraint) :].copy()
+    return Outcome(converged, local.total, price, _slot_values(programme, multiplier, price))
+
+
+@subroutine
+def set_up(problem: Problem, mesh: Mesh, relaxed: bool) -> tuple[Programme, Linearisation]:
+    """Number the unknowns along the flight, which keeps the KKT system's skyline low."""
+    nodes, users, first_row = len(mesh.user), len(problem.need), problem.maps.wardens.first_row
+    segments, spans = nodes - 1 if problem.step > 0 else 0, len(mesh.length) if relaxed else 0
     power, x = np.empty(nodes, np.int64), np.empty(nodes, np.int64)
-    length, price = np.empty(spans, np.int64), np.empty(len(problem.users), np.int64)
-    last_node = np.empty_like(price)
+    length, price = np.full(len(mesh.length), CONSTANT), np.empty(users, np.int64)
+    last_node = np.empty(users, np.int64)
     for node, user in enumerate(mesh.user):
         last_node[user] = node
-    count = 0
+    count, rows = 0, segments + spans
     for node, user in enumerate(mesh.user):
+        rows += 1 + first_row[user + 1] - first_row[user]
         power[node], count = count, count + 1
-        if node == nodes - 1 or (node > 0 and problem.step > 0):
+        if node == nodes - 1 or (node > 0 and segments):
             x[node], count = count, count + 2
         if node == nodes - 1 or mesh.span[node + 1] != mesh.span[node]:
             for span in range(mesh.span[node], min(mesh.span[node] + 2, spans)):
@@ -84,169 +109,157 @@ def unknowns_of(problem: Problem, mesh: Mesh, flexible: bool) -> Unknowns:
         if last_node[user] == node:
             price[user], count = count, count + 1
     # The flight ends where it starts, and a UAV that cannot move is there throughout.
-    for node in range(1 if problem.step > 0 else nodes):
-        x[node] = x[-1]
-    return Unknowns(power, x, length, price, count + 2)
+    x[: 1 if segments else nodes] = x[-1]
+    directions = 2 * segments + spans + 2 * nodes
+    local = Linearisation(
+        total=np.empty(users),
+        gradient=empty_rows(nodes),
+        owner=mesh.user,
+        constraint=np.empty(rows),
+        jacobian=empty_rows(rows),
+        least_slack=np.empty(rows),
+        curvature=np.empty(directions),
+        direction=empty_rows(directions),
+        fixed_sum=length[:spans],
+        price_column=price,
+        size=count + 2,
+    )
+    return Programme(problem, mesh, Columns(power, x, x + 1, length), segments, spans), local
 
 
-@kernel
-def rows_of(problem: Problem, mesh: Mesh, unknowns: Unknowns) -> Rows:
-    """Return the constraints with their columns. `linearise` gives them their numbers."""
-    first_link = 0
-    for user in mesh.user:
-        first_link += 1 + problem.first_warden[user + 1] - problem.first_warden[user]
-    first_length = first_link + (len(mesh.user) - 1 if problem.step > 0 else 0)
-    count = first_length + len(unknowns.length)
-    width, column = np.ones(count, np.int64), np.empty((count, _WIDEST_ROW), np.int64)
-
-    row = 0
-    for node, user in enumerate(mesh.user):
-        for warden in range(problem.first_warden[user] - 1, problem.first_warden[user + 1]):
-            column[row, 0], column[row, 1] = unknowns.power[node], unknowns.x[node]
-            column[row, 2] = unknowns.x[node] + 1
-            width[row] = 1 if warden < problem.first_warden[user] else 3
-            row += 1
-    for node, row in enumerate(range(first_link, first_length)):
-        width[row] = 5 if len(unknowns.length) else 4
-        for axis in range(2):
-            column[row, axis] = unknowns.x[node] + axis
-            column[row, 2 + axis] = unknowns.x[node + 1] + axis
-        if len(unknowns.length):
-            column[row, 4] = unknowns.length[link_moves(mesh, node)[0]]
-    for span, unknown in enumerate(unknowns.length):
-        column[first_length + span, 0] = unknown
-    slope = np.ones((count, _WIDEST_ROW))
-    return Rows(np.empty(count), width, column, slope, np.empty(count), first_link, first_length)
+@inner_loop
+def move(programme: Programme, step: Floats, share: float) -> None:
+    """Add a share of a Newton step to the mesh. The powers follow from the positions."""
+    mesh, columns = programme.mesh, programme.columns
+    for node in range(len(mesh.user)):
+        mesh.position[node, 0] += share * step[columns.x[node]]
+        mesh.position[node, 1] += share * step[columns.y[node]]
+    for span in range(programme.relaxed_spans):
+        mesh.length[span] += share * step[columns.length[span]]
 
 
-@kernel
-def empty_system(mesh: Mesh, unknowns: Unknowns, rows: Rows) -> Skyline:
-    """Return a zero matrix with room for every entry of the Newton system."""
-    first = np.arange(unknowns.size)
-    first[-1] = 0
-    first[-2] = 0 if len(unknowns.length) else first[-2]
-    for row, width in enumerate(rows.width):
-        for one in range(width):
-            for other in range(one):
-                connect(first, rows.column[row, one], rows.column[row, other])
-    for node, user in enumerate(mesh.user):
-        for unknown in (unknowns.power[node], unknowns.x[node], unknowns.x[node] + 1):
-            connect(first, unknowns.price[user], unknown)
-        if len(unknowns.length):
-            connect(first, unknowns.price[user], unknowns.length[mesh.span[node]])
-    return zero_skyline(first)
+@inner_loop
+def linearise(programme: Programme, multiplier: Floats, local: Linearisation) -> None:
+    """Fill in the totals and the constraints, their derivatives, and the curvature."""
+    for node in range(programme.segments):
+        _limit_speed(programme, node, multiplier[node], local)
+    for span in range(programme.relaxed_spans):
+        _keep_length_positive(programme, span, local)
+    local.total[:] = 0.0
+    row = programme.segments + programme.relaxed_spans
+    first_direction = row + programme.segments
+    for node, user in enumerate(programme.mesh.user):
+        x, y = programme.mesh.position[node, 0], programme.mesh.position[node, 1]
+        # With p reset to the least covert power, the totals are true at every iteration.
+        power = covert_power(programme.problem.maps, user, x, y)
+        price = multiplier[len(local.constraint) + user]
+        of_rate = price * _add_rate(programme, node, power, local)
+        row, of_wardens = _limit_power(programme, node, power, row, multiplier, local)
+        for axis, column in enumerate((programme.columns.x[node], programme.columns.y[node])):
+            local.curvature[first_direction + 2 * node + axis] = of_rate + of_wardens
+            set_row(local.direction, first_direction + 2 * node + axis, (column,), (1.0,))
 
 
-@kernel
-def linearise(
-    problem: Problem, mesh: Mesh, unknowns: Unknowns, rows: Rows, dual: Floats, system: Skyline
-) -> Floats:
-    """Update the rows, start the Newton system afresh, and return each user's total rate.
+@inner_loop
+def _add_rate(programme: Programme, node: int, power: float, local: Linearisation) -> float:
+    """Add a node's term to its user's total, and return the term's curvature in q, negated.
 
-    `dual` holds the rows' multipliers, and then the users' prices.
+    The rate is convex in the squared range and in p. Leaving that curvature out, as successive
+    convex approximation does, keeps H positive semidefinite and the step cautious.
     """
-    system.entries[:] = 0
-    _linearise_links(problem, mesh, rows, dual, system)
-    _linearise_lengths(problem, mesh, rows, system)
-    return _linearise_nodes(problem, mesh, unknowns, rows, dual, system)
+    problem, mesh, columns = programme.problem, programme.mesh, programme.columns
+    maps, user, x, y = problem.maps, mesh.user[node], mesh.position[node, 0], mesh.position[node, 1]
+    squared, disturbed = squared_range(maps, maps.users, user, x, y), disturbance(maps, user, power)
+    rate = problem.gain * rate_of(squared * disturbed)
+    weight, weight_slope = node_weight(mesh, node)
+    local.total[user] += weight * rate
+    slope = weight * problem.gain * rate_slope(squared * disturbed)
+    by_range, by_power = 2 * slope * disturbed, slope * squared * maps.self_interference[user]
+    by_x, by_y = by_range * (x - maps.users[user, 0]), by_range * (y - maps.users[user, 1])
+    at = columns.power[node], columns.x[node], columns.y[node], columns.length[mesh.span[node]]
+    set_row(local.gradient, node, at, (by_power, by_x, by_y, weight_slope * rate))
+    return -by_range
 
 
-@kernel
-def _linearise_nodes(
-    problem: Problem, mesh: Mesh, unknowns: Unknowns, rows: Rows, dual: Floats, system: Skyline
-) -> Floats:
-    """Update the power's rows, add the rates' slopes and curvature, and return the total rates.
+@inner_loop
+def _limit_power(
+    programme: Programme,
+    node: int,
+    power: float,
+    row: int,
+    multiplier: Floats,
+    local: Linearisation,
+) -> tuple[int, float]:
+    """Write limit − p ≥ 0 and each warden's p − cost·(‖q − w‖² + H²) ≥ 0, from `row` on.
 
-    The power is reset to the least covert one, so the totals are true. The rate is convex in the
-    squared range and the power, and only its tangent in those counts, which keeps a step cautious.
+    Return the next free row, and these constraints' part of H, which is the same in x and y.
     """
-    total, price = np.zeros(len(problem.users)), dual[len(rows.value) :]
-    row = 0
-    for node, user in enumerate(mesh.user):
-        x, y = mesh.point[node, 0], mesh.point[node, 1]
-        power, squared = covert_power(problem, user, x, y), squared_range(problem.users, user, x, y)
-        disturbance = problem.noise + problem.jamming[user] * power
-        rate = problem.gain * math.log1p(1 / (squared * disturbance))
-        weight, weight_slope = node_weight(mesh, node)
-        total[user] += weight * rate
-
-        fall = weight * problem.gain / (1 + squared * disturbance)
-        bend = 2 * fall / squared
-        at, priced = unknowns.x[node], unknowns.price[user]
-        add(system, priced, unknowns.power[node], fall * problem.jamming[user] / disturbance)
-        add(system, priced, at, bend * (x - problem.users[user, 0]))
-        add(system, priced, at + 1, bend * (y - problem.users[user, 1]))
-        if len(unknowns.length):
-            add(system, priced, unknowns.length[mesh.span[node]], -weight_slope * rate)
-
-        bend *= price[user]
-        headroom = problem.limit[user] - 1
-        rows.value[row], rows.slope[row, 0] = 1 + (1 - _MARGIN) * headroom - power, -1
-        rows.scale[row] = scale = min(_ROOM_BELOW_LIMIT * headroom, _ROOM * power)
+    maps, mesh, columns = programme.problem.maps, programme.mesh, programme.columns
+    user, x, y = mesh.user[node], mesh.position[node, 0], mesh.position[node, 1]
+    position, cost, first_row = maps.wardens
+    headroom, curvature = maps.limit[user] - 1, 0.0
+    least_slack = min(LEAST_SLACK_OF_HEADROOM * headroom, LEAST_SLACK * power)
+    local.constraint[row] = 1 + (1 - _MARGIN) * headroom - power
+    local.least_slack[row] = least_slack
+    set_row(local.jacobian, row, (columns.power[node],), (-1.0,))
+    at = columns.power[node], columns.x[node], columns.y[node]
+    for warden in range(first_row[user], first_row[user + 1]):
         row += 1
-        for warden in range(problem.first_warden[user], problem.first_warden[user + 1]):
-            cost = problem.wardens[warden, 2]
-            rows.value[row] = power - cost * squared_range(problem.wardens, warden, x, y)
-            rows.slope[row, 1] = 2 * cost * (problem.wardens[warden, 0] - x)
-            rows.slope[row, 2] = 2 * cost * (problem.wardens[warden, 1] - y)
-            rows.scale[row] = scale
-            bend += 2 * cost * dual[row]
-            row += 1
-        add(system, at, at, bend)
-        add(system, at + 1, at + 1, bend)
-    return total
+        local.constraint[row] = power - cost[warden] * squared_range(maps, position, warden, x, y)
+        local.least_slack[row], twice = least_slack, 2 * cost[warden]
+        by_x, by_y = twice * (position[warden, 0] - x), twice * (position[warden, 1] - y)
+        set_row(local.jacobian, row, at, (1.0, by_x, by_y))
+        curvature += twice * multiplier[row]
+    return row + 1, curvature
 
 
-@kernel
-def _linearise_links(
-    problem: Problem, mesh: Mesh, rows: Rows, dual: Floats, system: Skyline
-) -> None:
-    """Update the links' rows (L − ‖Δq‖²/L)/2 ≥ 0, concave in Δq and the reach L, and curvature."""
-    step = problem.step * (1 - _MARGIN)
-    for node, row in enumerate(range(rows.first_link, rows.first_length)):
-        _, moves, moves_slope = link_moves(mesh, node)
-        reach, reach_slope = moves * step, moves_slope * step
-        bend, used = dual[row] / reach, 0.0
-        for axis in range(2):
-            share = (mesh.point[node + 1, axis] - mesh.point[node, axis]) / reach
-            used += share**2
-            rows.slope[row, axis], rows.slope[row, 2 + axis] = share, -share
-            here, there = rows.column[row, axis], rows.column[row, 2 + axis]
-            add(system, here, here, bend)
-            add(system, there, there, bend)
-            add(system, here, there, -bend)
-            if rows.width[row] == _WIDEST_ROW:
-                length, pull = rows.column[row, 4], share * reach_slope
-                add(system, length, length, bend * pull**2)
-                add(system, length, here, bend * pull)
-                add(system, length, there, -bend * pull)
-        rows.value[row], rows.slope[row, 4] = reach * (1 - used) / 2, reach_slope * (1 + used) / 2
-        rows.scale[row] = _ROOM * reach
+@inner_loop
+def _limit_speed(programme: Programme, node: int, multiplier: float, local: Linearisation) -> None:
+    """Write (L − ‖Δq‖²/L)/2 ≥ 0 for the segment after a node. It is concave in Δq and reach L."""
+    span, reach, reach_slope, along_x, along_y = _segment(programme, node)
+    x, y, length = programme.columns.x, programme.columns.y, programme.columns.length[span]
+    used = along_x**2 + along_y**2
+    local.constraint[node], local.least_slack[node] = reach * (1 - used) / 2, LEAST_SLACK * reach
+    slopes = along_x, along_y, -along_x, -along_y, reach_slope * (1 + used) / 2
+    set_row(local.jacobian, node, (x[node], y[node], x[node + 1], y[node + 1], length), slopes)
+    for row, axis, along in ((2 * node, x, along_x), (2 * node + 1, y, along_y)):
+        local.curvature[row] = multiplier / reach
+        at = axis[node], axis[node + 1], length
+        set_row(local.direction, row, at, (1.0, -1.0, along * reach_slope))
 
 
-@kernel
-def _linearise_lengths(problem: Problem, mesh: Mesh, rows: Rows, system: Skyline) -> None:
-    """Update the lengths' rows, and hold the sum of the lengths."""
-    total = len(system.first) - 2
-    if rows.first_length == len(rows.value):
-        add(system, total, total, 1.0)
-    for span, row in enumerate(range(rows.first_length, len(rows.value))):
-        length, at = mesh.length[span], rows.column[row, 0]
-        rows.value[row] = rows.scale[row] = length
-        add(system, total, at, 1.0)
-        # A length multiplies rates, a coupling that the system omits. Damping stands in for it.
-        add(system, at, at, _DAMPING / (problem.slots * (1 + length)))
+@inner_loop
+def _segment(programme: Programme, node: int) -> tuple[int, float, float, float, float]:
+    """Return a segment's span, its reach L, the slope of L in the span's length, and Δq/L."""
+    position, step = programme.mesh.position, programme.problem.step * (1 - _MARGIN)
+    span, moves, moves_slope = segment_moves(programme.mesh, node)
+    along_x = (position[node + 1, 0] - position[node, 0]) / (moves * step)
+    along_y = (position[node + 1, 1] - position[node, 1]) / (moves * step)
+    return span, moves * step, moves_slope * step, along_x, along_y
 
 
-@kernel
-def slot_values(problem: Problem, mesh: Mesh, rows: Rows, dual: Floats) -> Floats:
-    """Return what one more slot in each span would add to η, to first order."""
-    value, price = np.zeros(len(mesh.length)), dual[len(rows.value) :]
+@inner_loop
+def _keep_length_positive(programme: Programme, span: int, local: Linearisation) -> None:
+    row, direction = programme.segments + span, 2 * programme.segments + span
+    length, column = programme.mesh.length[span], programme.columns.length[span]
+    local.constraint[row] = local.least_slack[row] = length
+    set_row(local.jacobian, row, (column,), (1.0,))
+    # H omits the cross term between a block's length and its rates. This proximal term keeps the
+    # step short instead.
+    local.curvature[direction] = PROXIMAL_WEIGHT / (programme.problem.slots * (1 + length))
+    set_row(local.direction, direction, (column,), (1.0,))
+
+
+@subroutine
+def _slot_values(programme: Programme, multiplier: Floats, price: Floats) -> Floats:
+    """Return the derivative of the Lagrangian by each span's length."""
+    problem, mesh = programme.problem, programme.mesh
+    value = np.zeros(len(mesh.length))
     for node, user in enumerate(mesh.user):
-        rate = rate_at(problem, user, mesh.point[node, 0], mesh.point[node, 1])
-        value[mesh.span[node]] += price[user] * rate * node_weight(mesh, node)[1]
-        if mesh.length[mesh.span[node]] == 0:
-            value[mesh.span[node]] = price[user] * rate
-    for node, row in enumerate(range(rows.first_link, rows.first_length)):
-        value[link_moves(mesh, node)[0]] += dual[row] * rows.slope[row, 4]
+        span = mesh.span[node]
+        rate = slot_rate(problem, user, mesh.position[node, 0], mesh.position[node, 1])
+        value[span] += price[user] * rate * (node_weight(mesh, node)[1] if mesh.length[span] else 1)
+    for node in range(programme.segments):
+        span, _, reach_slope, along_x, along_y = _segment(programme, node)
+        value[span] += multiplier[node] * reach_slope * (1 + along_x**2 + along_y**2) / 2
     return value

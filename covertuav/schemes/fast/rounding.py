@@ -4,7 +4,7 @@ import numpy as np
 
 from covertuav.problem.plan import SILENT
 from covertuav.schemes.fast.mesh import Mesh
-from covertuav.schemes.fast.problem import Problem, rate_at, scheduled_rates
+from covertuav.schemes.fast.scaling import Problem, scheduled_rates
 from covertuav.support.arrays import Floats, Integers
 from covertuav.support.kernels import kernel
 
@@ -17,10 +17,10 @@ def whole_lengths(problem: Problem, mesh: Mesh, total: Floats, negligible: float
     """
     spans = len(mesh.length)
     owner, worth = np.full(spans, SILENT), np.zeros(spans)
+    rates = scheduled_rates(problem, mesh.position, mesh.user)
     for node, span in enumerate(mesh.span):
         owner[span] = mesh.user[node]
-        rate = rate_at(problem, owner[span], mesh.point[node, 0], mesh.point[node, 1])
-        worth[span] = max(worth[span], rate)
+        worth[span] = max(worth[span], rates[node])
     length, total = np.empty(spans, np.int64), total.copy()
     for span, user in enumerate(owner):
         if user == SILENT:
@@ -54,7 +54,7 @@ def repair(problem: Problem, path: Floats, schedule: Integers) -> float:
             centre = path[:, axis].mean()
             for slot in range(len(path)):
                 path[slot, axis] = centre + (path[slot, axis] - centre) * problem.step / longest
-    total = np.zeros(len(problem.users))
+    total = np.zeros(len(problem.need))
     for slot, rate in enumerate(scheduled_rates(problem, path, schedule)):
         if rate > 0:
             total[schedule[slot]] += rate

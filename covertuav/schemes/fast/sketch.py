@@ -1,5 +1,6 @@
 """From a tour to a first mesh, and from an optimised mesh back to its tour."""
 
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -7,17 +8,13 @@ from numpy.typing import NDArray
 
 from covertuav.problem.plan import SILENT
 from covertuav.schemes.fast.mesh import Mesh, loosen
-from covertuav.schemes.fast.problem import Problem, rate_at
+from covertuav.schemes.fast.scaling import Problem, scheduled_rates, slot_rate
+from covertuav.schemes.fast.tuning import LEAST_HOVER, SPARE_TIME
 from covertuav.support.arrays import Floats, Integers
-from covertuav.support.kernels import kernel
+from covertuav.support.kernels import inner_loop, kernel, subroutine
 
-#: The least share of a block that is set aside for hovering, which the optimiser can put to use.
-_LEAST_HOVER = 0.05
-#: The share of a block that is spread evenly over its links, so that the way has time to bend.
-_SPARE_TIME = 0.2
-
-#: Positions as x + iy.
-Points = NDArray[np.complex128]
+#: Positions and vectors as x + iy.
+Complexes = NDArray[np.complex128]
 
 
 class Tour(NamedTuple):
@@ -25,34 +22,34 @@ class Tour(NamedTuple):
 
     Attributes:
         user: Who is served around each stop.
-        point: Where the stop is, shape (stop, axis).
+        position: Where the stop is, shape (stop, axis).
     """
 
     user: Integers
-    point: Floats
+    position: Floats
 
 
-def cycle_of(users: Integers) -> tuple[int, ...]:
+def cycle_of(users: list[int]) -> tuple[int, ...]:
     """Return the order of service in a tour or a schedule, alike for any start and direction."""
-    served = users[users != SILENT].tolist()
-    turns = [user for at, user in enumerate(served) if user != served[at - 1]]
-    ways = (turns, turns[::-1])
-    return min(tuple(way[at:] + way[:at]) for way in ways for at in range(len(way)) if not way[at])
+    turns = [user for user, _ in groupby(user for user in users if user != SILENT)]
+    turns = turns[: -1 if turns[0] == turns[-1] else None] or turns
+    ways, first = (turns, turns[::-1]), min(turns)
+    return tuple(min(w[at:] + w[:at] for w in ways for at, user in enumerate(w) if user == first))
 
 
 @kernel
-def sketch(problem: Problem, tour: Tour, links: int) -> Mesh:
-    """Return a flight that hovers at each stop, with `links` links on each side of it.
+def sketch(problem: Problem, tour: Tour, segments: int) -> Mesh:
+    """Return a flight that hovers at each stop, with `segments` segments on each side of it.
 
-    It starts and ends at a stop of user 0, which so has two blocks.
+    It starts and ends at a stop of the user who needs most time, who therefore has two blocks.
     """
     blocks = len(tour.user) + 1
-    user, stop = _closed_and_shrunk(tour, problem.step * (problem.slots - 1))
+    user, stop = _closed_and_shrunk(problem, tour)
     way, length = _ways(problem, user, stop)
     flying = np.abs(way) / max(problem.step, 1e-9)
     hovering = _hover_slots(problem, user, flying, problem.slots - length.sum())
 
-    nodes = 2 * (links + 1) * (blocks - 1) + 2
+    nodes = 2 * (segments + 1) * (blocks - 1) + 2
     owner, span = np.empty(nodes, np.int64), np.empty(nodes, np.int64)
     mesh, node = Mesh(np.empty((nodes, 2)), owner, span, np.empty(nodes), length), 0
     for block in range(blocks):
@@ -60,32 +57,31 @@ def sketch(problem: Problem, tour: Tour, links: int) -> Mesh:
         whole = inward + hovering[block] + outward
         length[2 * block] = whole - 1
         for side in range(2):
-            pieces = 0 if (block, side) in ((0, 0), (blocks - 1, 1)) else links
+            pieces = 0 if (block, side) in ((0, 0), (blocks - 1, 1)) else segments
             for piece in range(pieces + 1):
                 away = (piece if side else pieces - piece) / max(pieces, 1)
-                point = stop[block] + away * way[block, side]
+                position = stop[block] + away * way[block, side]
                 time = whole - (1 - away) * outward if side else (1 - away) * inward
-                even = (side * (links + 1) + piece) / (2 * links + 1) if pieces else side
-                mesh.point[node, 0], mesh.point[node, 1] = point.real, point.imag
-                mesh.phase[node] = (1 - _SPARE_TIME) * time / whole + _SPARE_TIME * even
+                even = (side * (segments + 1) + piece) / (2 * segments + 1) if pieces else side
+                mesh.position[node, 0], mesh.position[node, 1] = position.real, position.imag
+                mesh.phase[node] = (1 - SPARE_TIME) * time / whole + SPARE_TIME * even
                 owner[node], span[node] = user[block], 2 * block
                 node += 1
     loosen(mesh, problem.slots)
     return mesh
 
 
-@kernel
-def _closed_and_shrunk(tour: Tour, reach: float) -> tuple[Integers, Points]:
-    """Return the users and stops from user 0 back to it, drawn together if the way is too long."""
-    size, first = len(tour.user), tour.user.argmin()
+@subroutine
+def _closed_and_shrunk(problem: Problem, tour: Tour) -> tuple[Integers, Complexes]:
+    """Return the users and stops in the order flown, drawn together if the way is too long."""
+    size, reach = len(tour.user), problem.step * (problem.slots - 1)
+    first = problem.need[tour.user].argmax()
     user, stop = np.empty(size + 1, np.int64), np.empty(size + 1, np.complex128)
     way, centre = 0.0, 0j
     for at in range(size + 1):
         source = (first + at) % size
-        user[at], stop[at] = (
-            tour.user[source],
-            complex(tour.point[source, 0], tour.point[source, 1]),
-        )
+        user[at] = tour.user[source]
+        stop[at] = complex(tour.position[source, 0], tour.position[source, 1])
         if at:
             way += abs(stop[at] - stop[at - 1])
             centre += stop[at] / size
@@ -95,8 +91,8 @@ def _closed_and_shrunk(tour: Tour, reach: float) -> tuple[Integers, Points]:
     return user, stop
 
 
-@kernel
-def _ways(problem: Problem, user: Integers, stop: Points) -> tuple[Points, Floats]:
+@subroutine
+def _ways(problem: Problem, user: Integers, stop: Complexes) -> tuple[Complexes, Floats]:
     """Return each block's way in and out, as vectors from its stop, and the spans' silent slots.
 
     Neighbours split the leg between them, and it is silent where neither can be served.
@@ -112,38 +108,39 @@ def _ways(problem: Problem, user: Integers, stop: Points) -> tuple[Points, Float
     return way, length
 
 
-@kernel
+@inner_loop
 def _served_part(problem: Problem, user: int, stop: complex, way: complex) -> complex:
+    """Shorten a way from a stop until the user can be served at its end."""
     for _ in range(12):
-        if rate_at(problem, user, (stop + way).real, (stop + way).imag) > 0:
+        if slot_rate(problem, user, (stop + way).real, (stop + way).imag) > 0:
             break
         way *= 0.8
     return way
 
 
-@kernel
+@subroutine
 def _hover_slots(problem: Problem, users: Integers, flying: Floats, slots: float) -> Floats:
     """Share out the time not spent flying, so that users get slots in proportion to their need."""
-    flown, visits = np.zeros(len(problem.users)), np.zeros(len(problem.users))
+    flown, visits = np.zeros(len(problem.need)), np.zeros(len(problem.need))
     for block, user in enumerate(users):
         flown[user] += flying[block, 0] + flying[block, 1]
         visits[user] += 1
     hovering = np.empty(len(users))
     for block, user in enumerate(users):
         due = problem.need[user] * max(slots, 1.0)
-        hovering[block] = max(due - flown[user], _LEAST_HOVER * due) / visits[user]
-    return hovering * max((slots - flown.sum()) / hovering.sum(), _LEAST_HOVER)
+        hovering[block] = max(due - flown[user], LEAST_HOVER * due) / visits[user]
+    return hovering * max((slots - flown.sum()) / hovering.sum(), LEAST_HOVER)
 
 
 @kernel
 def tour_of(problem: Problem, mesh: Mesh) -> Tour:
-    """Return each block's best point. A last block of the first user is no new stop."""
+    """Return each block's best position. A last block of the first user is no new stop."""
     blocks = (len(mesh.length) + 1) // 2
     blocks -= mesh.user[0] == mesh.user[-1]
-    user, point, best = np.empty(blocks, np.int64), np.empty((blocks, 2)), np.full(blocks, -np.inf)
-    for node in range(len(mesh.user)):
-        block, x, y = mesh.span[node] // 2 % blocks, mesh.point[node, 0], mesh.point[node, 1]
-        rate = rate_at(problem, mesh.user[node], x, y)
+    tour, best = Tour(np.empty(blocks, np.int64), np.empty((blocks, 2))), np.full(blocks, -np.inf)
+    for node, rate in enumerate(scheduled_rates(problem, mesh.position, mesh.user)):
+        block = mesh.span[node] // 2 % blocks
         if not rate <= best[block]:
-            best[block], user[block], point[block, 0], point[block, 1] = rate, mesh.user[node], x, y
-    return Tour(user, point)
+            best[block], tour.user[block] = rate, mesh.user[node]
+            tour.position[block, 0], tour.position[block, 1] = mesh.position[node]
+    return tour

@@ -1,15 +1,16 @@
 """Symmetric linear systems whose rows are short, apart from a few.
 
-Each row is stored from its first non-zero entry to the diagonal. LDLᵀ fills in nothing outside
-that outline, so a chain with a few long rows is solved in time proportional to its length.
+Each row is stored from its first non-zero entry to the diagonal. The LDLᵀ factorisation fills in
+nothing outside that skyline, so a chain with a few long rows is solved in linear time.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from covertuav.schemes.fast.sparse import SparseRows, filled
 from covertuav.support.arrays import Floats, Integers
-from covertuav.support.kernels import kernel
+from covertuav.support.kernels import inner_loop, subroutine
 
 
 class Skyline(NamedTuple):
@@ -20,13 +21,13 @@ class Skyline(NamedTuple):
     entries: Floats
 
 
-@kernel
+@inner_loop
 def connect(first: Integers, one: int, other: int) -> None:
-    """Extend the outline `first` so that it takes in an entry."""
+    """Extend the skyline `first` so that it takes in an entry."""
     first[max(one, other)] = min(first[max(one, other)], one, other)
 
 
-@kernel
+@subroutine
 def zero_skyline(first: Integers) -> Skyline:
     """Return the zero matrix whose rows start at the columns `first`."""
     offset = np.empty_like(first)
@@ -37,15 +38,24 @@ def zero_skyline(first: Integers) -> Skyline:
     return Skyline(first, offset, np.zeros(size))
 
 
-@kernel
+@inner_loop
 def add(matrix: Skyline, row: int, column: int, value: float) -> None:
     """Add to an entry and, with it, to its mirror image."""
     matrix.entries[np.uint64(matrix.offset[max(row, column)] + min(row, column))] += value
 
 
-@kernel
+@inner_loop
+def add_outer_product(matrix: Skyline, rows: SparseRows, row: int, weight: float) -> None:
+    """Add weight·vvᵀ, where v is one of the sparse rows."""
+    for one in filled(rows, row):
+        column, scaled = rows.column[row, one], weight * rows.entry[row, one]
+        for other in range(one + 1):
+            add(matrix, column, rows.column[row, other], scaled * rows.entry[row, other])
+
+
+@inner_loop
 def solve_in_place(matrix: Skyline, vector: Floats) -> None:
-    """Overwrite a right-hand side with the solution, and the matrix with its factors.
+    """Overwrite a right-hand side with the solution, and the matrix with L and the inverse of D.
 
     There is no pivoting, which suits the quasi-definite systems of interior-point methods.
     """

@@ -14,40 +14,29 @@ _REVERSE, _REPEAT = 0, -1  # A positive kind moves that many stops.
 _LONGEST_MOVED = 3
 
 
-@kernel
-def short_tour(stops: Floats) -> Integers:
+def short_tour(stops: Floats) -> list[int]:
     """Return the nearest-neighbour tour from stop 0, shortened by 2-opt and Or-opt moves."""
-    distance = _distances(stops)
-    tour = np.arange(len(stops))
+    distance, tour = _distances(stops), np.arange(len(stops))
     for place in range(1, len(tour)):
-        for later in range(place + 1, len(tour)):
-            if distance[tour[place - 1], tour[later]] < distance[tour[place - 1], tour[place]]:
-                tour[place], tour[later] = tour[later], tour[place]
-    rounding = 1e-12 * distance.max()
+        nearest = place + distance[tour[place - 1], tour[place:]].argmin()
+        tour[place], tour[nearest] = tour[nearest], tour[place]
     while True:
         detour, move = _moves(distance, tour)
-        if not len(detour) or detour.min() >= -rounding:
-            return tour
-        tour = _moved(tour, move[detour.argmin()])
+        if detour.min(initial=0) >= -1e-12 * distance.max():
+            return tour.tolist()
+        tour = np.array(_moved(tour.tolist(), *move[detour.argmin()]))
 
 
-def nearby_tours(stops: Floats, count: int) -> Iterator[Integers]:
+def nearby_tours(stops: Floats, count: int) -> Iterator[list[int]]:
     """Yield the shortest of the tours that are one move away from visiting the stops in order."""
-    tour = np.arange(len(stops))
-    detour, move = _moves(_distances(stops), tour)
+    detour, move = _moves(_distances(stops), np.arange(len(stops)))
     # Equal detours must not be ranked by their rounding errors.
-    for each in move[np.argsort(detour.round(9), kind="stable")[:count]]:
-        yield _moved(tour, each)
+    for each in move[np.argsort(detour.round(9), kind="stable")[:count]].tolist():
+        yield _moved(list(range(len(stops))), *each)
 
 
-@kernel
 def _distances(stops: Floats) -> Floats:
-    distance = np.empty((len(stops), len(stops)))
-    for one in range(len(stops)):
-        for other in range(len(stops)):
-            across, up = stops[one, 0] - stops[other, 0], stops[one, 1] - stops[other, 1]
-            distance[one, other] = np.sqrt(across**2 + up**2)
-    return distance
+    return np.sqrt(((stops[:, None] - stops) ** 2).sum(axis=2))
 
 
 @kernel
@@ -78,16 +67,9 @@ def _moves(distance: Floats, tour: Integers) -> tuple[Floats, Integers]:
     return detour[:count], move[:count]
 
 
-@kernel
-def _moved(tour: Integers, move: Integers) -> Integers:
-    kind, start, offset = move
-    moved = np.empty(len(tour) + (kind == _REPEAT), np.int64)
-    for place in range(len(moved)):
-        if kind == _REPEAT:
-            source = place if place <= offset else 0 if place == offset + 1 else place - 1
-        elif place > offset:
-            source = place
-        else:
-            source = offset - place if kind == _REVERSE else (place + kind) % (offset + 1)
-        moved[place] = tour[(start + source) % len(tour)]
-    return moved
+def _moved(tour: list[int], kind: int, start: int, offset: int) -> list[int]:
+    turned = tour[start:] + tour[:start]
+    head, tail = turned[: offset + 1], turned[offset + 1 :]
+    if kind == _REPEAT:
+        return head + head[:1] + tail
+    return (head[::-1] if kind == _REVERSE else head[kind:] + head[:kind]) + tail

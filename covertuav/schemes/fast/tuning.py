@@ -1,0 +1,69 @@
+"""The constants that trade time for plan quality. None decides whether a plan is valid.
+
+`make bench` and `make bench-quality` show the effect of a change. Rates are in units of the hover
+bound.
+"""
+
+# The programme
+
+#: The duality gap to start from. With whole lengths the start is already near the optimum.
+FIRST_RELAXED_GAP, FIRST_WHOLE_GAP = 0.05, 0.02
+#: Slacks start at this share of their constraint's scale or more, or the first steps are tiny.
+LEAST_SLACK = 0.05
+#: Near the power limit, the scale is this share of the range between least power and limit.
+LEAST_SLACK_OF_HEADROOM = 0.3
+#: The weight of the proximal term on the lengths. Less lets them oscillate, and more slows them.
+PROXIMAL_WEIGHT = 0.3
+#: A relaxed length starts at this many slots or more, since an interior point is not on a bound.
+LEAST_LENGTH = 0.05
+
+# Meshes. Each stage is finer and more exact than the last, and so is run less often.
+
+#: Segments along the way of each block; in a sketch, on each side of the stop.
+SKETCH_SEGMENTS, DRAFT_SEGMENTS, WHOLE_SEGMENTS = 3, 8, 24
+SKETCH_TOLERANCE, DRAFT_TOLERANCE, WHOLE_TOLERANCE = 1e-3, 3e-4, 3e-5
+#: A sketch underrates its tour by up to about this share, so it gets that much benefit of doubt.
+SKETCH_ERROR = 3e-3
+#: A sketch hovers for at least this share of a block, to have nodes that can take up spare time.
+LEAST_HOVER = 0.05
+#: This share of a sketched block is spread evenly over its segments, so that the way can bend.
+SPARE_TIME = 0.2
+
+# The search over orders
+
+#: A draft must gain this factor to count as better, since less may be the solver's tolerance.
+BETTER = 1 + 2e-4
+#: A descent ends after this many tours in a row that are no better, or two more than the users.
+MOST_FAILURES = 24
+#: It also ends after this many drafts, which bounds the time for many users.
+MOST_DRAFTS = 150
+#: Several moves lead to the same tour, so this many are listed for each tour that is wanted.
+MOVES_PER_TOUR = 6
+#: Second visits are added this many times at most. Later rounds gain less than rounding loses.
+MOST_RESCHEDULES = 3
+#: The first slot is moved to a place worth this factor more. Less does not pay for a new mesh.
+BETTER_START = 1.01
+
+# The search over whole slots
+
+#: A gap this many slots above a whole number is rounded down, since the path can usually adapt.
+NEGLIGIBLE_SILENCE, CAUTIOUS_NEGLIGIBLE_SILENCE = 0.2, 0.03
+#: A candidate with this share of its draft's rate has nothing left to gain from other slots.
+NEAR = 1 - 2e-4
+#: A candidate with this share of the best rate may overtake the best once both are improved.
+RIVAL = 0.995
+#: Rounding that keeps less than this share of a draft's rate calls for another start.
+FAR_SHORT = 0.75
+#: How many drafts are rounded, and how many of the results are improved. Later ones rarely win.
+MOST_ROUNDED, MOST_CLIMBS = 8, 2
+#: A climb tries this many transfers for each improvement, and ends after this many improvements.
+MOST_TRANSFERS, MOST_IMPROVEMENTS = 3, 40
+#: In ranking transfers, a block's distance from its relaxed length counts this much against its
+#: user's. A user's blocks can stand in for each other.
+BLOCK_WEIGHT = 0.3
+#: The imbalance between users, in slots, that the path can be expected to make up for afterwards.
+SOFTNESS = 0.2
+#: The changes of owner that are considered. Pairs of them are tried, so the time is their square.
+OFFERS_PER_USER, MOST_OFFERS = 24, 300
+#: Steps on the prices to prove that `bm` is worse. After that, running it is cheaper.
+MOST_PRICE_STEPS = 30

@@ -18,7 +18,7 @@ import numpy as np
 from covertuav.model.wardens import Wardens, warden_table
 from covertuav.problem.scenario import Scenario
 from covertuav.support.arrays import Floats
-from covertuav.support.kernels import kernel
+from covertuav.support.kernels import inner_loop, kernel, subroutine
 
 
 class RateMaps(NamedTuple):
@@ -73,13 +73,13 @@ def in_units(maps: RateMaps, length_m: float, power_w: Floats) -> RateMaps:
     )
 
 
-@kernel
+@inner_loop
 def squared_range(maps: RateMaps, spots: Floats, row: int, x: float, y: float) -> float:
     """Return ‖q − w‖² + H² for q = (x, y), and the ground position w in a row of `spots`."""
     return (x - spots[row, 0]) ** 2 + (y - spots[row, 1]) ** 2 + maps.squared_height
 
 
-@kernel
+@inner_loop
 def covert_power(maps: RateMaps, user: int, x: float, y: float) -> float:
     """Return P_k(q), which may exceed the limit."""
     position, cost, first_row = maps.wardens
@@ -89,7 +89,7 @@ def covert_power(maps: RateMaps, user: int, x: float, y: float) -> float:
     return power
 
 
-@kernel
+@inner_loop
 def disturbance(maps: RateMaps, user: int, power: float) -> float:
     """Return D_k at the power P_k(q). Without power control, that must be within the limit."""
     quieter = max(1.0, power / maps.limit[user]) if maps.power_control else 1.0
@@ -103,13 +103,19 @@ def disturbance_lines(maps: RateMaps, user: int) -> list[tuple[float, float]]:
     return [(noise, slope), *quieter]
 
 
-@kernel
+@subroutine
 def rate_of(inverse_sinr: float) -> float:
     """Return the rate in bit/s/Hz. An array gives an array."""
     return np.log1p(1 / inverse_sinr) / math.log(2)
 
 
-@kernel
+@inner_loop
+def rate_slope(inverse_sinr: float) -> float:
+    """Return the derivative of `rate_of`."""
+    return -1 / (math.log(2) * inverse_sinr * (1 + inverse_sinr))
+
+
+@inner_loop
 def inverse_sinr_at(maps: RateMaps, user: int, x: float, y: float) -> float:
     """Return 1/SINR, which is infinite where the user cannot be hidden."""
     power = covert_power(maps, user, x, y)
@@ -118,7 +124,7 @@ def inverse_sinr_at(maps: RateMaps, user: int, x: float, y: float) -> float:
     return squared_range(maps, maps.users, user, x, y) * disturbance(maps, user, power)
 
 
-@kernel
+@inner_loop
 def rate_at(maps: RateMaps, user: int, x: float, y: float) -> float:
     """Return R_k(q), which is 0 where the user cannot be hidden."""
     return rate_of(inverse_sinr_at(maps, user, x, y))

@@ -17,7 +17,7 @@ from covertuav.config.studies import Bound, Solvers
 from covertuav.config.validation import choices, validate
 from covertuav.layouts import PAPER_USERS
 from covertuav.model.channel import squared_range
-from covertuav.points.result import assess, assess_plan
+from covertuav.points.result import assess, assess_plan, upper_bound
 from covertuav.problem.plan import Plan, checked_plan
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes import scheduling
@@ -146,7 +146,8 @@ def solved_point(
     """Take the steps of a sweep for one point. `solver` stands in for a scheme that has no file."""
     scheme.check_scenario(scenario.n_users, scenario.n_slots, scenario.power_control)
     made = attempt(solver or load_solver(scheme), scenario, starting_path(scenario))
-    return point_dataset(assess(scenario, made, bound), scheme.name, provenance_record(scheme))
+    result = assess(scenario, made, upper_bound(scenario, bound))
+    return point_dataset(result, scheme.name, provenance_record(scheme))
 
 
 def plan_for_path(scenario: Scenario, position: ArrayLike) -> Plan:

@@ -49,9 +49,10 @@ class Result:
         return np.where(plan.scheduled_user == SILENT, np.nan, outage)
 
 
-def assess(scenario: Scenario, attempt: Attempt, bound: Bound = "hover") -> Result:
-    """Evaluate an attempt's plan, and bound what any plan could achieve."""
-    return Result(scenario, attempt, judge(scenario, attempt), upper_bound(scenario, bound))
+def assess(scenario: Scenario, attempt: Attempt, bound: float | None = None) -> Result:
+    """Evaluate an attempt's plan. Unless a `bound` is already known, take the hover bound."""
+    bound = upper_bound(scenario, "hover") if bound is None else bound
+    return Result(scenario, attempt, judge(scenario, attempt), bound)
 
 
 def assess_plan(scenario: Scenario, plan: Plan) -> Result:

@@ -22,6 +22,7 @@ class SchemeChoice(Section):
         name: The label in results. It is no part of an own scheme's identity.
         settings: A built-in scheme's settings, or the keyword arguments of an own scheme.
         version: A built-in scheme's version, or the fingerprint of an own scheme's files.
+            Empty for a function that was passed in Python.
         own: An own scheme's entry, with paths that hold from the working directory.
     """
 
@@ -53,16 +54,14 @@ class SchemeChoice(Section):
 
     def check_scenario(self, users: int, slots: int, power_control: bool) -> None:
         """Refuse a scenario that this scheme has no method for, or could not hold in memory."""
-        if self.name == "psca" and power_control:
+        if self.name != "psca" or not self.version:  # A user's function may have any name.
+            return
+        if power_control:
             raise InputError(
                 "psca is the paper's method, which has no power control; use the scheme fast or "
                 "bm, or set power_control to false"
             )
-        self.check_size(users, slots)
-
-    def check_size(self, users: int, slots: int) -> None:
-        """Refuse a scenario that this scheme could not hold in memory."""
-        if self.name == "psca" and users * slots > MAX_PSCA_SIZE:
+        if users * slots > MAX_PSCA_SIZE:
             raise InputError(
                 f"{users} users over {slots:,} slots is too large for psca: users × slots may be "
                 f"at most {MAX_PSCA_SIZE:,}; use the scheme fast, or raise slot_s"

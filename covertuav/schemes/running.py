@@ -5,9 +5,10 @@ import logging
 import pkgutil
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache, partial
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,27 @@ logger = logging.getLogger(__name__)
 def starting_path(scenario: Scenario) -> Floats:
     """Return the SHAF path in the centred frame, where built-in schemes start from it."""
     return shaf_path(centred(scenario))
+
+
+def starting_paths(scenarios: Iterable[Scenario]) -> Iterator[Floats]:
+    """Yield each scenario's starting path, made once for a run of scenarios that share it."""
+    for _, alike in groupby(scenarios, _geometry):
+        path = None
+        for scenario in alike:
+            path = starting_path(scenario) if path is None else path
+            yield path
+
+
+def _geometry(scenario: Scenario) -> list[object]:
+    """Return all that the SHAF path depends on. It takes no account of the radio."""
+    arrays = scenario.users, scenario.wardens, scenario.weights, scenario.start, scenario.end
+    return [
+        *(None if array is None else array.tobytes() for array in arrays),
+        scenario.n_slots,
+        scenario.max_step_m,
+        scenario.trusted_users,
+        scenario.warden_uncertainty_m,
+    ]
 
 
 def load_solver(scheme: SchemeChoice) -> Solver:

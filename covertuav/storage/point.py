@@ -10,12 +10,17 @@ import xarray as xr
 from covertuav.bounds.stored import hover_bound_may_be_stale
 from covertuav.config.parameters import MISSION_KEYS, PHYSICAL_KEYS, Parameters
 from covertuav.points.result import Result
-from covertuav.problem.plan import SILENT, Iteration, Plan
+from covertuav.problem.plan import Iteration, Plan
 from covertuav.problem.scenario import Scenario
 from covertuav.problem.status import stated_reason
 from covertuav.storage import Record
 from covertuav.storage.netcdf import annotated
-from covertuav.storage.records import ESTIMATE_SUFFIXES, provenance_record, result_record
+from covertuav.storage.records import (
+    ESTIMATE_SUFFIXES,
+    is_at_full_power,
+    provenance_record,
+    result_record,
+)
 from covertuav.storage.scenario import AIRCRAFT_KEYS, SCENARIO_ARRAYS, key_attributes, scenario_in
 from covertuav.support.errors import InputError
 
@@ -151,9 +156,10 @@ def plan_of(point: xr.Dataset) -> Plan:
     if point.attrs.get("status") == "failed" and point.an_power.isnull().all():
         raise InputError(f"{source} holds no plan: {point.attrs.get('reason')}")
     plan = Plan(*(_values(point, name) for name in _REQUIRED[1:]))
-    if "user_power" not in point or _only_repeats_the_scenario(point):
+    if "user_power" not in point:
         return plan
-    return replace(plan, user_power=point.user_power.values)
+    stated = replace(plan, user_power=point.user_power.values)
+    return plan if _only_repeats_the_scenario(point, stated) else stated
 
 
 def simulation_of(point: xr.Dataset) -> "Simulation":
@@ -201,15 +207,13 @@ def _metrics(result: Result, sizes: dict[str, int]) -> Record:
     return metrics
 
 
-def _only_repeats_the_scenario(point: xr.Dataset) -> bool:
+def _only_repeats_the_scenario(point: xr.Dataset, plan: Plan) -> bool:
     """Without power control, full power is no decision, and another scenario may change it."""
     try:
         scenario = scenario_of(point)
-        schedule = point.scheduled_user.values
-        full_w = np.where(schedule == SILENT, 0, scenario.max_user_power_w[schedule])
-    except (InputError, IndexError):
+        return not scenario.power_control and is_at_full_power(scenario, plan)
+    except (InputError, IndexError):  # The point does not state its scenario, or misstates it.
         return False
-    return not scenario.power_control and np.array_equal(point.user_power, full_w)
 
 
 def _check_is_point(point: xr.Dataset) -> str:

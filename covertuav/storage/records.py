@@ -1,6 +1,7 @@
 """Attempts, results and simulations as records, and back."""
 
 import json
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 from typing import TYPE_CHECKING
@@ -12,9 +13,10 @@ from covertuav.evaluation.metrics import evaluate_plan
 from covertuav.evaluation.verdict import Verdict
 from covertuav.points.result import Result
 from covertuav.problem.names import with_names
-from covertuav.problem.plan import SILENT, Attempt, Iteration, Plan, Solution
+from covertuav.problem.plan import SILENT, Attempt, Iteration, Plan, Solution, user_power_of
+from covertuav.problem.scenario import Scenario
 from covertuav.schemes.choice import SchemeChoice
-from covertuav.storage import Record as Record
+from covertuav.storage import Record
 from covertuav.storage.scenario import scenario_in, scenario_record
 
 if TYPE_CHECKING:
@@ -40,13 +42,20 @@ def provenance_record(scheme: SchemeChoice | None = None) -> Record:
     }
 
 
-def attempt_record(attempt: Attempt, slots: int) -> Record:
+def attempt_record(scenario: Scenario, attempt: Attempt) -> Record:
     """Return what a scheme made. Without a plan, its arrays hold NaN."""
-    unknown = np.full(slots, np.nan)
-    no_plan = Plan(np.full((slots, 2), np.nan), np.full(slots, SILENT), unknown, unknown.copy())
-    solution = attempt.solution or Solution(no_plan, converged=False, note=attempt.error)
-    return {name: array for name, array in vars(solution.plan).items() if array is not None} | {
-        "scheduled_user": solution.plan.scheduled_user.astype(np.int16),
+    slots = scenario.n_slots
+    solution = attempt.solution or Solution(
+        Plan(np.full((slots, 2), np.nan), np.full(slots, SILENT), np.full(slots, np.nan)),
+        converged=False,
+        note=attempt.error,
+    )
+    plan = solution.plan
+    return {
+        "position": plan.position,
+        "scheduled_user": plan.scheduled_user.astype(np.int16),
+        "an_power": plan.an_power,
+        **({} if is_at_full_power(scenario, plan) else {"user_power": plan.user_power}),
         "history": np.array(solution.history, float).reshape(-1, len(Iteration._fields)),
         "converged": int(solution.converged),
         "reason": solution.note,
@@ -54,9 +63,15 @@ def attempt_record(attempt: Attempt, slots: int) -> Record:
     }
 
 
+def is_at_full_power(scenario: Scenario, plan: Plan) -> bool:
+    """Tell whether a plan's `user_power` says nothing that its scenario does not."""
+    full_w = user_power_of(scenario, replace(plan, user_power=None))
+    return plan.user_power is None or np.array_equal(plan.user_power, full_w)
+
+
 def result_record(result: Result) -> Record:
     """Return all of a result but its names and its metrics by slot, which the store leaves out."""
-    record = attempt_record(result.attempt, result.scenario.n_slots)
+    record = attempt_record(result.scenario, result.attempt)
     return record | {
         **scenario_record(result.scenario),
         **{name: getattr(result.verdict, name) for name in ("status", "reason", "min_rate")},
@@ -83,7 +98,7 @@ def attempt_in(record: Record) -> Attempt:
     """Return a record's attempt."""
     if np.isnan(record["an_power"]).all():
         return Attempt(None, record["reason"], record["solve_time"])
-    # In format version 1, users always send at full power.
+    # Full power is not stored.
     user_power = record["user_power"] if np.size(record.get("user_power", ())) else None
     schedule = record["scheduled_user"].astype(np.int64)
     plan = Plan(record["position"], schedule, record["an_power"], user_power)

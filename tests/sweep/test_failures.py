@@ -12,7 +12,7 @@ from covertuav import InputError
 from covertuav.cli import project as commands
 from covertuav.cli import steps
 from covertuav.schemes import benchmark, running
-from covertuav.sweep.steps import MOST_KILLS
+from covertuav.sweep.solving import MOST_KILLS
 from tests.projects import COVERTUAV, run
 
 CONFIG = """
@@ -96,7 +96,6 @@ def solve_in_a_job(batch):
 
 @pytest.mark.parametrize(("name", "status"), [("SIGTERM", "failed"), ("SIGINT", "ok")])
 def test_a_hanging_point_fails_if_its_whole_job_is_killed_but_not_for_ctrl_c(folder, name, status):
-    # This scheme loads no kernels, so that its jobs start quickly.
     folder.write("parked.py", SIGNALLING.format(number=getattr(signal, name).value))
     _, (batch,) = folder.start(CONFIG)
     for _ in range(MOST_KILLS):

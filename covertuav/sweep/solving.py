@@ -1,0 +1,101 @@
+"""Solving a batch's points, and telling a fault of a point from one of its job or machine."""
+
+import random
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import closing
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from covertuav.points.result import upper_bound
+from covertuav.problem.plan import Attempt
+from covertuav.schemes.running import WARM_UP, Solver, attempt, load_built_in, load_solver
+from covertuav.storage import Record
+from covertuav.storage.journal import Journal
+from covertuav.storage.records import attempt_record, provenance_record
+from covertuav.support.arrays import Floats
+from covertuav.support.progress import track
+from covertuav.sweep.isolation import Death, map_isolated
+from covertuav.sweep.study import Study
+
+#: A point that is killed this often is taken to be the cause, and recorded as failed.
+MOST_KILLS = 3
+_KILLED_WITH_JOB = (
+    f"its job was killed {MOST_KILLS} times while solving it, perhaps for lack of time or memory"
+)
+
+
+class Task(NamedTuple):
+    """A point to solve: its identity, its cell in the study, and its SHAF path."""
+
+    key: str
+    cell: int
+    start: Floats
+
+
+def solve_tasks(
+    study: Study, tasks: list[Task], kills: Counter[str], journal: Journal
+) -> Iterator[Record]:
+    """Yield the record of each attempt. `kills` counts how often each point was killed before."""
+    schemes = {scheme.name: scheme for scheme in (study.scheme(task.cell) for task in tasks)}
+    checks = [scheme.watch() for scheme in schemes.values()]
+    # Our own code is loaded before any point has started, so that none is blamed if that fails.
+    for scheme in schemes.values():
+        upper_bound(WARM_UP, "hover")
+        if not scheme.own:
+            load_built_in(scheme.name)
+
+    for task in tasks:
+        if kills[task.key] >= MOST_KILLS:
+            yield _failure(study, task, _KILLED_WITH_JOB)
+    tasks = [task for task in tasks if kills[task.key] < MOST_KILLS]
+    # Suspects go last: on a machine that kills every point, none is then killed often.
+    tasks.sort(key=lambda task: kills[task.key])
+
+    with closing(map_isolated(partial(_solve, study, {}), tasks)) as outcomes:
+        for task in track(tasks, "Solving"):
+            killed = {"key": task.key, "killed": True}
+            # A scheduler kills this process together with its child, leaving no time to write.
+            with journal.provisionally(killed):
+                outcome = next(outcomes)
+            for check_unchanged in checks:
+                check_unchanged()
+            if not isinstance(outcome, Death):
+                yield outcome
+            elif outcome.from_outside and kills[task.key] + 1 < MOST_KILLS:
+                # Failing the job lets the workflow try again with more memory.
+                journal.append(killed)
+                raise ChildProcessError(outcome.cause)
+            else:
+                yield _failure(study, task, outcome.cause)
+
+
+def _solve(study: Study, loaded: dict[str, Solver], task: Task) -> Record | Death:
+    """Run in a child process, which keeps each scheme that it has `loaded`."""
+    scheme, scenario = study.scheme(task.cell), study.scenario(task.cell)
+    if scheme.name not in loaded:
+        loaded[scheme.name] = load_solver(scheme)
+    # The kernels are loaded here anyway, and the evaluation can then start without Numba.
+    hover_bound = upper_bound(scenario, "hover")
+    # An own scheme that draws from a global generator must not depend on its batch.
+    random.seed(0)
+    np.random.seed(0)  # noqa: NPY002
+    try:
+        made = attempt(loaded[scheme.name], scenario, task.start)
+    except MemoryError:
+        # What a built-in scheme needs is limited, but an own scheme may ask for any amount.
+        if not scheme.own:
+            raise
+        return Death("the scheme ran out of memory", from_outside=True)
+    finally:
+        sys.stdout.flush()
+    record = attempt_record(scenario, made) | provenance_record(scheme)
+    return record | {"key": task.key, "upper_bound": hover_bound}
+
+
+def _failure(study: Study, task: Task, reason: str) -> Record:
+    record = attempt_record(study.scenario(task.cell), Attempt(None, reason, 0.0))
+    return record | provenance_record(study.scheme(task.cell)) | {"key": task.key}

@@ -37,6 +37,7 @@ TaskPlugin=task/none
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SlurmdParameters=config_overrides
+MinJobAge=3600
 MailProg=/bin/true
 StateSaveLocation=$state/controller
 SlurmdSpoolDir=$state/spool

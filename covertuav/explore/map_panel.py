@@ -134,13 +134,10 @@ class MapPanel:
         names.nonselection_glyph = None
 
         drag, zoom = models.PointDrawTool(renderers=[places], add=False), models.WheelZoomTool()
-        about_place = [("Place", "@label"), ("x, y (m)", "@x{0.0}, @y{0.0}")]
         about_slot = [("Time (s)", "@time{0.[000]}"), ("Sender", "@sender"), ("Rate", "@rate")]
-        hovers = [
-            models.HoverTool(renderers=[places], tooltips=about_place, visible=False),
-            models.HoverTool(renderers=[path], tooltips=about_slot, visible=False, limit=1),
-        ]
-        plot.add_tools(drag, models.PanTool(), zoom, models.ResetTool(), *hovers)
+        self._name_tip = models.HoverTool(renderers=[places], visible=False)
+        slot_tip = models.HoverTool(renderers=[path], tooltips=about_slot, visible=False, limit=1)
+        plot.add_tools(drag, models.PanTool(), zoom, models.ResetTool(), self._name_tip, slot_tip)
         plot.toolbar.update(active_drag=drag, active_tap=drag, active_scroll=zoom)
         plot.js_on_event("pan", models.CustomJS(args={"places": self._places}, code=_FOLLOW_DRAG))
         return plot
@@ -168,6 +165,7 @@ class MapPanel:
             "radius": [self._radius_m * (place.role == "warden") for place in places],
         }
         self._quiet = False
+        self._name_tip.tooltips = None if len(places) <= _MOST_NAMES else [("Name", "@name")]
         self._user.options = [(str(user), name) for user, name in enumerate(names[: len(users)])]
         if self._user.value not in dict(self._user.options):
             self._user.value = "0"

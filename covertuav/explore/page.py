@@ -156,7 +156,7 @@ class Page:
             self._times.show(None)
             self._map.show(None, None)
             self._download.disabled = self._tighten.disabled = True
-            self._report("No result", message[:1].upper() + message[1:], good=False)
+            self._report("No result", message, good=False)
 
     def _report(self, headline: str, details: str, good: bool) -> None:
         self._details.text = details
@@ -185,7 +185,7 @@ def _verdict(request: Request, point: xr.Dataset, stored: bool) -> tuple[str, st
     )
     limit = f"No plan exceeds {bound:#.5g} ({request.bound} bound)." if bound > 0 else ""
     reason = point.attrs["reason"].removeprefix(f"{outcome(status, bound)}: ")
-    reason = reason and f"{reason[0].upper()}{reason[1:]}."
+    reason = reason and f"{reason}."
     if status != "ok":
         return outcome(status, bound).capitalize(), f"{reason} {limit} {source}"
     energy = f"Flight energy {point.flight_energy.item() / 1e3:,.1f} kJ."

@@ -1,7 +1,7 @@
 """A study's cells: two keys on the axes, and a slider for each of the others."""
 
 from collections.abc import Callable
-from itertools import cycle
+from itertools import count, cycle
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from covertuav.figures.style import colour
 from covertuav.problem.status import NO_PLAN_FOUND, PROVED_IMPOSSIBLE
 
 _CURVES = "curves"
+_NO_RATE = "no rate"
 _UNSERVED = {PROVED_IMPOSSIBLE: "#9aa5b1", NO_PLAN_FOUND: "#f3d9b1", "failed": "#e8a0a0"}
 _OUTCOMES = ["ok", *_UNSERVED]
 _MARKERS = ("square", "circle", "triangle", "diamond", "hex")
@@ -84,11 +85,11 @@ class StudyPanel:
         self._marked = models.ColumnDataSource({"x": [], "y": []})
         plot = self._draw_curves(x) if self._curves else self._draw_heatmap(x, y)
         plot.name, plot.xaxis.axis_label = "study", labels.axis_title(x)
-        self._holder.children = [plot]
         for key, slider in self._sliders.items():
             slider.widget.visible = key not in self._shown
         self._place_sliders()
         self._fill()
+        self._holder.children = [plot]
 
     def _draw_heatmap(self, x: str, y: str) -> Any:
         across, up = self._names(x), self._names(y)
@@ -105,15 +106,7 @@ class StudyPanel:
         bar = models.ColorBar(color_mapper=by_value, height=10, padding=2)
         bar.update(title=labels.metric_title(self._metric.value), title_text_font_style="normal")
         plot.add_layout(bar, "above")
-        # The legend takes its swatches from markers outside the view.
-        items = [
-            models.LegendItem(
-                label=name, renderers=[plot.scatter([-9], [-9], marker="square", color=c)]
-            )
-            for name, c in _UNSERVED.items()
-        ]
-        plot.add_layout(_legend(items), "below")
-        self._unserved = dict(zip(_UNSERVED, items, strict=True))
+        self._unserved = _legend(plot, [(name, "square", shade) for name, shade in _UNSERVED.items()])
         names = {"$x": across, "$y": up, "@outcome": _OUTCOMES}
         tips = [(labels.axis_title(x), "$x{name}"), (labels.axis_title(y), "$y{name}")]
         tips += [(self._metric.value, "@value{0.0000[00]}"), ("Status", "@outcome{name}")]
@@ -128,6 +121,8 @@ class StudyPanel:
         logarithmic = numeric and is_geometric(np.unique(values))
         plot = widgets.plot(x_axis_type="log" if logarithmic else "linear")
         plot.yaxis.axis_label = labels.metric_title(self._metric.value)
+        if logarithmic:
+            plot.xaxis.formatter = models.PrintfTickFormatter(format="%g")
         self._along = values
         if not numeric:
             distinct = list(dict.fromkeys(values.tolist()))
@@ -140,9 +135,8 @@ class StudyPanel:
         dots = plot.scatter(source=self._cells, marker="marker", size=size, color="colour")
         dots.nonselection_glyph = None
         plot.scatter(source=self._marked, size=18, **_HIGHLIGHT)
-        plot.add_layout(
-            _legend([models.LegendItem(label={"field": "scheme"}, renderers=[dots])]), "above"
-        )
+        looks = zip(self._names("scheme"), cycle(_MARKERS), map(colour, count()))
+        self._unserved = _legend(plot, [*looks, (_NO_RATE, "x", widgets.MUTED)])[-1:]
         tips = [("Scheme", "@scheme"), (labels.axis_title(x), "@name")]
         tips += [(self._metric.value, "@y{0.0000[00]}"), ("Status", "@outcome")]
         plot.add_tools(models.HoverTool(renderers=[dots], tooltips=tips, limit=3))
@@ -163,16 +157,15 @@ class StudyPanel:
             # A rate of 0 would use up the colour scale, and the outcome says more.
             served = np.where((ended == "ok") | (self._metric.value != "min_rate"), value, np.nan)
             self._cells.data = {"value": [served], "outcome": [codes.astype(np.float32)]}
-            for name, item in self._unserved.items():
+            for name, item in zip(_UNSERVED, self._unserved, strict=True):
                 item.visible = bool((ended == name).any())
         self._mark()
 
     def _fill_curves(self, value: np.ndarray, ended: np.ndarray) -> None:
-        schemes, count = value.shape
+        schemes, cells = value.shape
         scheme = (
-            np.arange(count) if self._shown[0] == "scheme" else np.repeat(range(schemes), count)
+            np.arange(cells) if self._shown[0] == "scheme" else np.repeat(range(schemes), cells)
         )
-        markers = [marker for marker, _ in zip(cycle(_MARKERS), self._names("scheme"))]
         self._value = np.where((ended == "failed") & np.isnan(value), 0, value)
         self._cells.data = {
             "x": np.tile(self._along, schemes),
@@ -180,9 +173,10 @@ class StudyPanel:
             "name": self._names(self._x.value) * schemes,
             "scheme": np.take(self._names("scheme"), scheme).tolist(),
             "colour": list(map(colour, scheme)),
-            "marker": np.where(ended.ravel() == "ok", np.take(markers, scheme), "x").tolist(),
+            "marker": np.where(ended.ravel() == "ok", np.take(_MARKERS, scheme, mode="wrap"), "x").tolist(),
             "outcome": ended.ravel().tolist(),
         }
+        self._unserved[0].visible = bool((ended != "ok").any())
         served = list(np.where(ended == "ok", value, np.nan))
         colours = list(map(colour, range(schemes)))
         self._lines.data = {"xs": [self._along] * schemes, "ys": served, "colour": colours}
@@ -211,7 +205,16 @@ def _select(title: str, options: list[Any], value: str) -> models.Select:
     return select
 
 
-def _legend(items: list[models.LegendItem]) -> models.Legend:
+def _legend(plot: Any, entries: list[tuple[str, str, str]]) -> list[models.LegendItem]:
+    """Add a legend of labels, markers and colours. Bokeh takes its samples from unseen markers."""
+    items = [
+        models.LegendItem(
+            label={"value": label},
+            renderers=[plot.scatter([np.nan], [np.nan], marker=marker, color=shade)],
+        )
+        for label, marker, shade in entries
+    ]
     legend = models.Legend(items=items, orientation="horizontal", border_line_color=None)
     legend.update(location="center", padding=0, margin=2, spacing=10, label_text_font_size="12px")
-    return legend
+    plot.add_layout(legend, "below")
+    return items

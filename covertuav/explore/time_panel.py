@@ -49,7 +49,8 @@ class TimePanel:
         self.slots.data = _rows(point) if point else {name: [] for name in (*_COLUMNS, *_CURVES)}
         if point is None:
             return
-        self._curves["user_power"].visible = np.unique(point.user_power).size > 1
+        unequal = np.unique(point.user_power[point.scheduled_user >= 0]).size > 1
+        self._curves["user_power"].visible = unequal or bool(point.attrs["power_control"])
         if (names := [labels.short(name, 8) for name in point.user_name.values]) != self._names:
             self._names = names
             widgets.name_ticks(self._schedule.yaxis[0], names, _MOST_NAMES)

@@ -19,7 +19,7 @@ _FLAGS = [
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost",
 ]
 _PIXEL = """([name, x, y]) => {
-    const plot = Bokeh.index.find_one(Bokeh.documents[0].get_model_by_name(name))
+    const plot = Bokeh.index.query_one((view) => view.model.name == name)
     const {left, top} = plot.el.getBoundingClientRect()
     return [left + plot.frame.x_scale.compute(x), top + plot.frame.y_scale.compute(y)]
 }"""

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import xarray as xr
 from typer.testing import CliRunner
 
 import covertuav
@@ -44,7 +45,7 @@ def test_the_configuration_reproduces_a_stored_point(folder, scheme, settings):
     covertuav.save(point, "point.nc")
     again = run_its_command(open_file(Path("point.nc")).request.configuration())
     assert again.min_rate > 0
-    assert again.drop_vars("solve_time").equals(point.drop_vars("solve_time"))
+    xr.testing.assert_equal(again.drop_vars("solve_time"), point.drop_vars("solve_time"))
     assert again.solver_settings == point.solver_settings
 
 

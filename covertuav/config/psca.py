@@ -1,10 +1,12 @@
-"""Settings of the `psca` scheme."""
+"""Settings of the `psca` scheme, and the scenarios that it takes."""
 
 from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from covertuav.config.section import Number, Section, Whole
+from covertuav.support.errors import InputError
+from covertuav.support.limits import MAX_PSCA_SIZE
 
 DEFAULT_SOLVER = "CLARABEL"
 
@@ -19,13 +21,13 @@ class PscaSettings(Section):
     starts: tuple[StartName, ...] = Field(("uniform", "lp"), min_length=1)
     """Starting schedules. Each gets a run of its own, and the best plan wins."""
     penalty_start: Number = Field(1e-4, gt=0, le=1e6)
-    """The first weight μ of the penalty on a fractional schedule."""
+    """The first weight μ of the penalty on a fractional schedule, in units of the starting rate."""
     penalty_growth: Number = Field(1.5, gt=1, le=1e6)
     """The factor c by which μ grows in each iteration."""
     penalty_max: Number = Field(10, gt=0, le=1e6)
-    """The largest weight μ_max."""
+    """The largest weight μ_max, in the same units."""
     tolerance: Number = Field(1e-4, gt=0, lt=1)
-    """A run stops once its schedule has settled and its rate changes by less than this share."""
+    """A run stops once its schedule has settled and its rate changes by less than this fraction."""
     max_iterations: Whole = Field(100, ge=1, le=10_000)
     """The most convex problems solved from each start."""
 
@@ -49,3 +51,32 @@ class PscaSettings(Section):
                 f"penalty_max = {self.penalty_max:g}"
             )
         return self
+
+
+def psca_size(users: int, slots: int, wardens: int) -> float:
+    """Return a count with which psca's time and memory grow in proportion.
+
+    Its variables are by user and slot. Three outside wardens, with the points on their rims, add
+    about as much again in constraints.
+    """
+    return users * slots * (1 + wardens / 3)
+
+
+def check_psca_size(users: int, slots: int, wardens: int) -> None:
+    """Refuse a scenario that psca could not hold in memory."""
+    if psca_size(users, slots, wardens) > MAX_PSCA_SIZE:
+        listeners = f" and {wardens} outside wardens" if wardens else ""
+        raise InputError(
+            f"{users} users{listeners} over {slots:,} slots is too large for psca: users × slots"
+            f"{' × (1 + wardens/3)' if wardens else ''} may be at most {MAX_PSCA_SIZE:,}; "
+            "use the scheme fast, or raise slot_s"
+        )
+
+
+def check_psca_method(power_control: bool) -> None:
+    """Refuse what the paper's method has no variables for."""
+    if power_control:
+        raise InputError(
+            "psca is the paper's method, which has no power control; use the scheme fast or bm, "
+            "or set power_control to false"
+        )

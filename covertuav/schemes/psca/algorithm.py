@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from covertuav.config.psca import PscaSettings
+from covertuav.config.psca import PscaSettings, check_psca_method, check_psca_size
 from covertuav.evaluation.metrics import evaluate_plan
+from covertuav.model.rate_maps import rate_maps
 from covertuav.problem.plan import Iteration, Plan, Solution
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.benchmark import solve_benchmark
@@ -19,7 +20,7 @@ from covertuav.support.arrays import Floats
 
 # A change in x, or a sum Σ x(1 − x), below this counts as none.
 _SHARE_TOLERANCE = 1e-2
-# A change in η below this is the solver's error. Without it, a run that sinks to 0 would not stop.
+# A change in η/η⁰ below this is the solver's error. A run that sinks to 0 stops by this rule.
 _RATE_RESOLUTION = 1e-6
 
 
@@ -29,6 +30,8 @@ def solve_psca(scenario: Scenario, shaf: Floats, settings: PscaSettings) -> Solu
     The benchmark's plan on the SHAF path is among those seen, so no worse plan is returned.
     If no path is found that serves every user, the result is the benchmark's.
     """
+    check_psca_method(scenario.power_control)
+    check_psca_size(scenario.n_users, scenario.n_slots, scenario.n_wardens)
     benchmark = solve_benchmark(scenario, shaf)
     try:
         first = _plan_serving_all(scenario, benchmark.plan, settings.solver)
@@ -61,17 +64,19 @@ def _run(scenario: Scenario, first: Plan, start: int, settings: PscaSettings) ->
     """Follow Algorithm 1 from one start, keeping the best plan and the history."""
     name = settings.starts[start]
     iterate, best = first_iterate(scenario, first, name), first
+    maps, rate_unit = rate_maps(scenario), _min_rate(scenario, first)
     history: list[Iteration] = []
     trouble = f"not converged after {settings.max_iterations} iterations"
     penalty = settings.penalty_start
     try:
         for _ in range(settings.max_iterations):
-            before, iterate = iterate, Subproblem(scenario, iterate).solve(penalty, settings.solver)
+            subproblem = Subproblem(scenario, maps, iterate, rate_unit)
+            before, iterate = iterate, subproblem.solve(penalty, settings.solver)
             plan = rounded_plan(scenario, iterate)
             best = _best(scenario, best, plan)
             # φ, the left side of (45).
             slack = iterate.binary_gap + float(np.sum((iterate.share - before.share) ** 2))
-            objective = iterate.min_rate - penalty * slack
+            objective = rate_unit * (iterate.min_rate - penalty * slack)
             history.append(
                 Iteration(start, _min_rate(scenario, plan), objective, penalty, iterate.binary_gap)
             )
@@ -109,4 +114,4 @@ def _best(scenario: Scenario, *plans: Plan) -> Plan:
 
 
 def _min_rate(scenario: Scenario, plan: Plan) -> float:
-    return float(evaluate_plan(scenario, plan).user_rate.min())
+    return evaluate_plan(scenario, plan).min_rate

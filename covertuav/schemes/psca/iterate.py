@@ -21,7 +21,7 @@ class Iterate:
         share: The relaxed schedule x̃ in [0, 1], shape (slot, user).
         position: The path q̃ in m, shape (slot, axis).
         an_power: P̃_u,max in W for each slot.
-        min_rate: η in bit/s/Hz, or NaN in the first iterate.
+        min_rate: η over the rate η⁰ of the starting plan, or NaN in the first iterate.
     """
 
     share: Floats

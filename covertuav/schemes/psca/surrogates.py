@@ -12,12 +12,12 @@ from typing import NamedTuple
 import cvxpy as cp
 import numpy as np
 
-from covertuav.model.channel import air_gain, ground_gain
 from covertuav.model.covert import uplink_rate
-from covertuav.model.detection import exposure
-from covertuav.model.rate_maps import rate_maps
+from covertuav.model.detection import cover_ratio, exposure
+from covertuav.model.rate_maps import RateMaps
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.psca.iterate import Iterate
+from covertuav.schemes.psca.rows import largest_by_user, row_demands
 from covertuav.support.arrays import Floats
 
 
@@ -48,8 +48,8 @@ class RateTangent:
         value: The rate at the iterate in bit/s/Hz, shape (slot, user).
     """
 
-    def __init__(self, scenario: Scenario, iterate: Iterate) -> None:
-        maps, power_w = rate_maps(scenario), iterate.an_power[:, None]
+    def __init__(self, scenario: Scenario, maps: RateMaps, iterate: Iterate) -> None:
+        power_w = iterate.an_power[:, None]
         interference = maps.self_interference * power_w
         self.value = uplink_rate(scenario, iterate.position, power_w)
         self._slope = -np.expm1(-np.log(2) * self.value) / np.log(2)
@@ -68,15 +68,15 @@ class ExposureTangent:
     ξ̄^up is `value` + `slope`·g, where g is the relative growth of that quotient.
 
     Attributes:
-        value: ξ̄ at the iterate, shape (slot, sender, warden); 0 from a user to itself.
+        value: ξ̄ at the iterate, by slot and row of the table of wardens.
         slope: Its derivative by g, of the same shape.
-        worst: The largest ξ̄ of each sender, which is 1 − ω̃, shape (slot, sender).
+        worst: The largest ξ̄ of each sender, which is 1 − ω̃, shape (slot, user).
     """
 
-    def __init__(self, scenario: Scenario, iterate: Iterate) -> None:
-        cover_w = iterate.an_power[:, None, None] * air_gain(scenario, iterate.position)[:, None]
-        heard_w = scenario.user_power_w * ground_gain(scenario)
-        ratio = np.where(heard_w > 0, cover_w, np.inf) / heard_w
+    def __init__(self, scenario: Scenario, maps: RateMaps, iterate: Iterate) -> None:
+        demand_w = row_demands(maps, iterate.position)
+        # A power equal to a row's demand puts that warden at the cover ratio z*.
+        ratio = cover_ratio(scenario.epsilon) * iterate.an_power[:, None] / demand_w
         self.value = exposure(ratio)
         self.slope = np.maximum(self.value - np.exp(-ratio), 0)
-        self.worst = self.value.max(axis=2)
+        self.worst = largest_by_user(maps, self.value)

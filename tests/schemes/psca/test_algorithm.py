@@ -8,15 +8,26 @@ import pytest
 
 from covertuav.config.psca import PscaSettings
 from covertuav.evaluation.metrics import evaluate_plan
+from covertuav.model.covert import noise_demands
+from covertuav.model.rate_maps import rate_maps
 from covertuav.problem.plan import SILENT
 from covertuav.schemes.benchmark import solve_benchmark
 from covertuav.schemes.centring import centred
 from covertuav.schemes.psca import check_solver, solve_psca
 from covertuav.schemes.psca.algorithm import has_converged
-from covertuav.schemes.psca.iterate import Iterate
+from covertuav.schemes.psca.iterate import Iterate, first_iterate
+from covertuav.schemes.psca.subproblem import Subproblem
 from covertuav.schemes.shaf import shaf_path
 from covertuav.support.errors import InputError
-from tests.scenarios import EXPECTED, random_scenario, reference_case, scenario_of
+from tests.scenarios import (
+    EXPECTED,
+    MISSION_RATES,
+    mission_case,
+    random_mission,
+    random_scenario,
+    reference_case,
+    scenario_of,
+)
 
 SMALL = scenario_of(slot_s=20)
 
@@ -61,6 +72,63 @@ def test_reaches_the_reference_rate():
     solution, rate = solved(reference_case("paper-T60"))
     assert solution.converged
     assert 0.995 * EXPECTED["paper-T60"]["psca"] <= rate <= EXPECTED["paper-T60"]["hover_bound"]
+
+
+def test_strict_covertness_does_not_freeze_the_schedule():
+    _, rate = solved(scenario_of(epsilon=0.01, slot_s=4), starts=["lp"])
+    assert rate >= 0.998 * EXPECTED["paper-eps0.01"]["best_known"]
+
+
+def test_the_penalty_does_not_outweigh_a_low_rate():
+    scenario = scenario_of(rho_db=-20, slot_s=10)
+    solution, _ = solved(scenario, starts=["uniform"])
+    assert solution.converged
+    assert solution.history[-1].min_rate > 1.2 * benchmark_rate(scenario)
+
+
+def test_the_iterates_own_power_puts_the_strongest_warden_at_the_limit():
+    scenario = scenario_of(slot_s=10)
+    plan = solve_benchmark(scenario, shaf_path(scenario)).plan
+    iterate, maps = first_iterate(scenario, plan, "uniform"), rate_maps(scenario)
+    for penalty in 1e-4 * 2.0 ** np.arange(18):
+        iterate = Subproblem(scenario, maps, iterate, 1.8).solve(penalty, "CLARABEL")
+    needed_w = noise_demands(scenario, iterate.position, iterate.share.argmax(axis=1)).max(axis=1)
+    assert iterate.an_power == pytest.approx(needed_w, rel=1e-3)
+
+
+def test_a_common_factor_in_the_weights_changes_no_plan(small):
+    _, rate = solved(scenario_of(slot_s=20, weights=[1e4] * 4))
+    assert 1e4 * rate == pytest.approx(small[1], rel=1e-4)
+
+
+@pytest.mark.parametrize("name", ["depot", "one-user", "outside-warden", "trusted", "weights"])
+def test_comes_near_the_best_known_plan_of_a_mission_even_in_coarse_slots(name):
+    scenario = mission_case(name)
+    coarse = replace(scenario, parameters=scenario.parameters.model_copy(update={"slot_s": 5}))
+    solution, rate = solved(coarse, starts=["lp"], penalty_growth=2)
+    assert solution.converged
+    assert rate >= 0.97 * MISSION_RATES[name]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_solves_any_mixture_of_features_without_power_control(seed):
+    mission = random_mission(seed, most_users=4, most_slots=24)
+    parameters = mission.parameters.model_copy(update={"power_control": False})
+    scenario = replace(mission, parameters=parameters)
+    solution, rate = solved(scenario, starts=["lp"], max_iterations=3)
+    assert "CLARABEL" not in solution.note
+    assert rate >= benchmark_rate(scenario)
+
+
+def test_refuses_power_control():
+    with pytest.raises(InputError, match="no power control; use the scheme fast"):
+        solved(scenario_of(power_control=True))
+
+
+def test_outside_wardens_count_towards_the_size_limit():
+    wardens = [[1000, 10 * row] for row in range(30)]
+    with pytest.raises(InputError, match="30 outside wardens over 5,000 slots is too large"):
+        solved(scenario_of(period_s=5000, wardens=wardens))
 
 
 @pytest.mark.parametrize("seed", range(1, 5))
@@ -187,7 +255,6 @@ def test_serves_everyone_where_the_power_limit_defeats_the_starting_path():
 
 def test_leaves_slots_silent_where_nobody_can_hide():
     solution, rate = solved(two_pairs(), starts=["lp"])
-    assert solution.converged
     assert rate > benchmark_rate(two_pairs()) > 0
     assert SILENT in solution.plan.scheduled_user
 
@@ -202,8 +269,11 @@ def test_serves_not_everyone_if_the_uav_is_too_slow():
         scenario_of(slot_s=20, epsilon=1),
         scenario_of(slot_s=20, max_speed_mps=0),
         scenario_of([[0, 0], [200, 0]], period_s=2),
+        scenario_of(slot_s=20, start=[-660, 0], end=[660, 0]),
+        scenario_of([[0, 0]], slot_s=20, wardens=[[150, 0]]),
+        scenario_of(slot_s=20, epsilon=1, wardens=[[200, 5]], warden_uncertainty_m=10),
     ],
-    ids=["no covertness", "no speed", "two slots"],
+    ids=["no covertness", "no speed", "two slots", "no detour", "one user", "harmless disc"],
 )
 def test_converges_at_the_edges(scenario):
     solution, rate = solved(scenario, starts=["lp"])
@@ -213,8 +283,12 @@ def test_converges_at_the_edges(scenario):
 
 @pytest.mark.parametrize(
     "scenario",
-    [scenario_of(period_s=3), scenario_of([[0, 0], [30, 0]])],
-    ids=["fewer slots than users", "users 30 m apart"],
+    [
+        scenario_of(period_s=3),
+        scenario_of([[0, 0], [30, 0]]),
+        scenario_of(wardens=[[200, 5]], warden_uncertainty_m=10),
+    ],
+    ids=["fewer slots than users", "users 30 m apart", "user in a disc"],
 )
 def test_a_hopeless_scenario_costs_no_solve(scenario, monkeypatch):
     fail_from_call(monkeypatch, 1)

@@ -11,6 +11,8 @@ import pytest
 from covertuav.model.channel import air_gain, ground_gain, squared_range
 from covertuav.model.covert import uplink_rate
 from covertuav.model.detection import minimum_detection_error
+from covertuav.model.rate_maps import rate_maps
+from covertuav.problem.checks import distances
 from covertuav.schemes.psca.iterate import Iterate, first_iterate
 from covertuav.schemes.psca.subproblem import Subproblem
 from covertuav.schemes.psca.surrogates import binary_gap_growth
@@ -52,6 +54,10 @@ def other(request, iterate, rng):
     )
 
 
+def subproblem(scenario, iterate):
+    return Subproblem(scenario, rate_maps(scenario), iterate, rate_unit=1)
+
+
 def rates(scenario, iterate):
     return uplink_rate(scenario, iterate.position, iterate.an_power[:, None])
 
@@ -91,7 +97,7 @@ def stays(iterate, other):
 
 
 def test_lemma_2_bounds_the_rate(scenario, iterate, other):
-    problem = Subproblem(scenario, iterate)
+    problem = subproblem(scenario, iterate)
     change = largest(problem.d_rate, problem.rate_bounds() + flying_as(problem, other))
 
     signal = scenario.beta0 * scenario.user_power_w
@@ -103,16 +109,18 @@ def test_lemma_2_bounds_the_rate(scenario, iterate, other):
     loss = signal * (range1 / range0 + noise1 / noise0 - 2) / (range0 * noise0 + signal)
     printed = np.log2(1 + signal / (range0 * noise0)) - loss / np.log(2)
 
-    bound = rates(scenario, iterate) + change
+    bound = rates(scenario, iterate) + problem.best_rate * change
     assert_bounds_below(bound, printed, rates(scenario, other), tight=stays(iterate, other))
 
 
 def test_lemma_3_bounds_the_detection_error(scenario, iterate, other):
-    problem = Subproblem(scenario, iterate)
-    wardens = ~np.eye(scenario.n_users, dtype=bool)
-    problem.watched[:] = wardens
+    problem = subproblem(scenario, iterate)
+    problem.watched[:] = True
     change = largest(problem.d_covertness, problem.detection_bounds() + flying_as(problem, other))
 
+    # The table of wardens leaves out those that are the strongest nowhere.
+    table, wardens = rate_maps(scenario).wardens, np.zeros((scenario.n_users,) * 2, dtype=bool)
+    wardens[table.user, distances(table.position, scenario.users).argmin(axis=1)] = True
     heard_w = scenario.user_power_w * np.where(wardens, ground_gain(scenario), np.nan)
     u0, u1 = (
         heard_w / (at.an_power[:, None] * air_gain(scenario, at.position))[:, None]
@@ -127,19 +135,23 @@ def test_lemma_3_bounds_the_detection_error(scenario, iterate, other):
 
 
 def test_the_first_bilinear_form_bounds_each_mean_rate(scenario, iterate, other):
-    problem = Subproblem(scenario, iterate)
+    problem = subproblem(scenario, iterate)
     rate0, rate1 = rates(scenario, iterate), rates(scenario, other)
-    problem.d_share.value, problem.d_rate.value = other.share - iterate.share, rate1 - rate0
+    unit = rate0.max(axis=0)
+    problem.d_share.value = other.share - iterate.share
+    problem.d_rate.value = (rate1 - rate0) / unit
     problem.min_rate.value = 0
     (fair,) = problem.mean_rates()
 
-    printed = printed_product_bound(iterate.share, rate0, other.share, rate1).mean(axis=0)
-    true = (other.share * rate1).mean(axis=0)
+    printed = printed_product_bound(iterate.share, rate0 / unit, other.share, rate1 / unit).mean(
+        axis=0
+    )
+    true = (other.share * rate1 / unit).mean(axis=0)
     assert_bounds_below(-fair.expr.value, printed, true, tight=stays(iterate, other))
 
 
 def test_the_second_bilinear_form_bounds_each_slots_covertness(scenario, iterate, other):
-    problem = Subproblem(scenario, iterate)
+    problem = subproblem(scenario, iterate)
     error0, error1 = detection_errors(scenario, iterate), detection_errors(scenario, other)
     problem.d_share.value = other.share - iterate.share
     problem.d_covertness.value = (error1 - error0) / scenario.epsilon
@@ -147,7 +159,9 @@ def test_the_second_bilinear_form_bounds_each_slots_covertness(scenario, iterate
     radius, vector = (side.value for side in cone.args)
     room = scenario.epsilon * (radius**2 - np.sum(vector**2, axis=1)) / 4
 
-    printed = printed_product_bound(iterate.share, error0, other.share, error1).sum(axis=1)
+    epsilon = scenario.epsilon
+    bounds = printed_product_bound(iterate.share, error0 / epsilon, other.share, error1 / epsilon)
+    printed = epsilon * bounds.sum(axis=1)
     true = (other.share * error1).sum(axis=1)
     assert_bounds_below(1 - scenario.epsilon + room, printed, true, tight=stays(iterate, other))
 
@@ -163,7 +177,7 @@ def test_the_penalty_bounds_the_binary_gap(iterate, other):
 def first(request):
     scenario = scenario_of(slot_s=15, max_an_power_dbm=22)
     plan = plan_for_path(scenario, shaf_path(scenario))
-    return Subproblem(scenario, first_iterate(scenario, plan, request.param))
+    return subproblem(scenario, first_iterate(scenario, plan, request.param))
 
 
 def test_a_solution_improves_on_its_point_and_meets_the_relaxed_problem(first):
@@ -183,14 +197,16 @@ def test_a_solution_improves_on_its_point_and_meets_the_relaxed_problem(first):
     assert after.position[0] == pytest.approx(after.position[-1], abs=1e-3)
 
 
-def test_adding_rows_as_they_break_solves_the_whole_problem():
-    scenario = scenario_of(slot_s=15)
+@pytest.mark.parametrize("keys", [{}, {"wardens": [[260, 110]], "warden_uncertainty_m": 15}])
+def test_adding_rows_as_they_break_solves_the_whole_problem(keys):
+    scenario = scenario_of(slot_s=15, **keys)
     plan = plan_for_path(scenario, shaf_path(scenario))
     iterate = first_iterate(scenario, plan, "uniform")
-    whole, lazy = Subproblem(scenario, iterate), Subproblem(scenario, iterate)
-    whole.watched[:] = ~np.eye(scenario.n_users, dtype=bool)
-    # Each warden watches one user, so most of the rows that matter are missing at first.
-    lazy.watched[:] = np.roll(np.eye(scenario.n_users, dtype=bool), 1, axis=1)
+    whole, lazy = subproblem(scenario, iterate), subproblem(scenario, iterate)
+    whole.watched[:] = True
+    # Each user keeps one row, so most of those that matter are missing at first.
+    lazy.watched[:] = False
+    lazy.watched[:, rate_maps(scenario).wardens.first_row[:-1]] = True
     rows_at_first = lazy.watched.sum()
 
     expected = whole.solve(1e-4, "CLARABEL").min_rate

@@ -8,7 +8,7 @@ import xarray as xr
 from covertuav.problem.plan import SILENT
 from covertuav.support.arrays import Floats, Integers
 
-#: Below this share of the speed limit, the UAV counts as hovering.
+#: Below this fraction of the speed limit, the UAV counts as hovering.
 HOVER_SPEED = 0.1
 
 

@@ -28,10 +28,17 @@ Measure = Callable[[xr.Dataset], float]
 _LEAST_OFFSET_M = 1
 _LEAST_CORRELATION = 0.9
 _ERROR_TOLERANCE = 1e-6
-# Wardens whose 1 − ξ* differ by less than this share are equally strong.
+# Wardens whose 1 − ξ* differ by less than this fraction are equally strong.
 _TIE = 0.01
 _U1_U3, _U2_U4 = [0, 2], [1, 3]
 _U2 = 1
+# The variables that a point has only if its layout goes beyond the paper's model.
+_ADDITIONS = {
+    "warden_position": "outside wardens",
+    "user_weight": "weights",
+    "max_user_power_dbm": "users' own powers",
+    "start_position": "a fixed start",
+}
 
 _ERROR_AT_LIMIT = "The strongest warden's detection error is 1 − ε"
 _POWER_FOLLOWS_DISTANCE = "The noise power follows the distance to the strongest warden"
@@ -95,9 +102,18 @@ def _grid(summary: xr.Dataset, schemes: Sequence[str], *keys: str, least: int = 
         raise InputError(
             f"the study must sweep {' and '.join(keys)}, with {least} or more values, and no more"
         )
+    _check_model(next(points_of(cells)))
     if (cells.status != "ok").any():
         raise InputError("the study has points that are infeasible or failed")
     return cells.sortby(list(keys))
+
+
+def _check_model(point: xr.Dataset) -> None:
+    """Refuse a point beyond the paper's model, of which the paper states nothing."""
+    additions = [name for variable, name in _ADDITIONS.items() if variable in point]
+    additions += [key for key in ("trusted_users", "power_control") if point.attrs[key]]
+    if additions:
+        raise InputError(f"the study goes beyond the paper's model, with {', '.join(additions)}")
 
 
 def _points(summary: xr.Dataset, scheme: str, key: str, least: int = 1) -> dict[float, xr.Dataset]:
@@ -191,6 +207,8 @@ def _wardens_of_u2(summary: xr.Dataset) -> Finding:
 def _power_follows_distance(summary: xr.Dataset) -> Finding:
     findings = {}
     for period, point in _points(summary, "psca", "period_s").items():
+        if point.attrs["epsilon"] == 1:
+            raise InputError("at ε = 1 there is no noise")
         correlation = pd.Series(point.an_power).corr(pd.Series(warden_distance_m(point)))
         findings[period] = correlation >= _LEAST_CORRELATION, f"{correlation:.2f}"
     return _by_period(findings, f"correlation over the slots ({_LEAST_CORRELATION} is asked)")

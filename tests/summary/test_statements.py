@@ -12,8 +12,9 @@ import yaml
 from covertuav.summary import statements
 from covertuav.summary.cells import points_of
 from covertuav.summary.measures import last_iterate_rate, slots_of
-from covertuav.summary.pages import write_provenance, write_statements
+from covertuav.summary.pages import write_statements
 from tests.projects import ROOT
+from tests.scenarios import PAPER_USERS
 from tests.sweeps import Folder
 
 CONFIG = """
@@ -137,11 +138,30 @@ def test_a_users_slots_run_on_over_the_end_of_the_period():
     assert slots_of(point, 1).tolist() == [5, 0, 1]
 
 
-def test_text_stays_text_on_the_pages(folder, tmp_path):
-    folder.run("layouts: {<b>: {users: [[0, 0], [300, 0]]}}\nstudies: {a: {sweep: {layout: <b>}}}")
-    write_provenance([folder.summary()], tmp_path / "provenance.html")
+@pytest.mark.parametrize(
+    ("site", "keys", "words"),
+    [
+        ({"wardens": [[400, 400]]}, {"trusted_users": True}, "outside wardens, trusted_users"),
+        ({"weights": [1, 2, 1, 1], "start": [0, 0]}, {}, "weights, a fixed start"),
+        ({"power_dbm": [30, 27, 30, 30]}, {"power_control": True}, "own powers, power_control"),
+    ],
+)
+def test_nothing_is_tested_beyond_the_papers_model(folder, site, keys, words):
+    sweep = {"period_s": [120, 240]}
+    config = {
+        "scenario": {"layout": "site", "slot_s": 10} | keys,
+        "layouts": {"site": {"users": PAPER_USERS} | site},
+        "studies": {"a": {"schemes": ["bm", "fast"], "sweep": sweep}},
+    }
+    folder.run(yaml.safe_dump(config))
+    table = statements.check_statements(*[as_psca(folder.summary())] * 4)
+    assert set(table.verdict) == {"not tested"}
+    assert table.evidence[0].endswith(words)
+
+
+def test_text_stays_text_on_the_page(tmp_path):
     row = {"statement": "s", "verdict": "holds", "evidence": "<b>"}
     write_statements(pd.DataFrame([row]), tmp_path / "statements.html")
-    for page in ("provenance.html", "statements.html"):
-        assert "&lt;b&gt;" in (tmp_path / page).read_text("utf-8")
-        assert "<b>" not in (tmp_path / page).read_text("utf-8")
+    page = (tmp_path / "statements.html").read_text("utf-8")
+    assert "&lt;b&gt;" in page
+    assert "<b>" not in page

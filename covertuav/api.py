@@ -89,12 +89,13 @@ def make_scenario(
     named = {"layout": "custom" if given else "paper"} | keys
     if not isinstance(aircraft, Aircraft):
         aircraft = validate(Aircraft, Document("aircraft", aircraft))
+    given.setdefault("users", PAPER_USERS)
     return Scenario(
         validate(Parameters, Document("make_scenario", named)),
         names=tuple(map(str, names)),
         warden_names=tuple(map(str, warden_names)),
         aircraft=aircraft,
-        **{"users": PAPER_USERS} | given,
+        **given,
     )
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import xarray as xr
 
 from covertuav.config.simulation import SimulationSettings
-from covertuav.evaluation.metrics import TOLERANCE
+from covertuav.problem.tolerances import TOLERANCE
 from covertuav.storage.point import scenario_of, simulation_of
 from covertuav.storage.variables import RATE
 

@@ -145,7 +145,9 @@ def solved_point(
     scenario: Scenario, scheme: SchemeChoice, bound: Bound, solver: Solver | None = None
 ) -> xr.Dataset:
     """Take the steps of a sweep for one point. `solver` stands in for a scheme that has no file."""
-    scheme.check_scenario(scenario.n_users, scenario.n_slots, scenario.power_control)
+    scheme.check_scenario(
+        scenario.n_users, scenario.n_slots, scenario.power_control, scenario.n_wardens
+    )
     made = attempt(solver or load_solver(scheme), scenario, starting_path(scenario))
     result = assess(scenario, made, upper_bound(scenario, bound))
     return point_dataset(result, scheme.name, provenance_record(scheme))

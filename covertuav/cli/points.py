@@ -56,7 +56,9 @@ def solve(
     check_output(output, _NETCDF, config)
     file = configuration(config, overrides)
     scenario, choice = resolve_scenario(file), resolve_scheme(file, scheme)
-    choice.check_scenario(scenario.n_users, scenario.n_slots, scenario.power_control)
+    choice.check_scenario(
+        scenario.n_users, scenario.n_slots, scenario.power_control, scenario.n_wardens
+    )
     if scheme == "fast" and not compiling.are_compiled():
         with stage("Preparing the numerical kernels, which takes a minute after installation"):
             compiling.compile_all()

@@ -4,14 +4,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn
 
-from covertuav.config.psca import DEFAULT_SOLVER
+from covertuav.config.psca import DEFAULT_SOLVER, check_psca_method, check_psca_size
 from covertuav.config.section import Section
 from covertuav.config.studies import OwnScheme, Solvers
 from covertuav.schemes.own import check_function, file_stamp, fingerprint_files
 from covertuav.schemes.registry import BUILT_IN
 from covertuav.support.errors import InputError
 from covertuav.support.identity import fingerprint_of
-from covertuav.support.limits import MAX_PSCA_SIZE
 from covertuav.support.paths import user_path
 
 
@@ -52,20 +51,11 @@ class SchemeChoice(Section):
         """Return a rough peak memory for one solve, beyond that of the imports."""
         return self.own.memory_mb if self.own else BUILT_IN[self.name].memory_mb(users, slots)
 
-    def check_scenario(self, users: int, slots: int, power_control: bool) -> None:
+    def check_scenario(self, users: int, slots: int, power_control: bool, wardens: int = 0) -> None:
         """Refuse a scenario that this scheme has no method for, or could not hold in memory."""
-        if self.name != "psca" or not self.version:  # A user's function may have any name.
-            return
-        if power_control:
-            raise InputError(
-                "psca is the paper's method, which has no power control; use the scheme fast or "
-                "bm, or set power_control to false"
-            )
-        if users * slots > MAX_PSCA_SIZE:
-            raise InputError(
-                f"{users} users over {slots:,} slots is too large for psca: users × slots may be "
-                f"at most {MAX_PSCA_SIZE:,}; use the scheme fast, or raise slot_s"
-            )
+        if self.name == "psca" and self.version:  # A function passed in Python may have any name.
+            check_psca_method(power_control)
+            check_psca_size(users, slots, wardens)
 
     def watch(self) -> Callable[[], None]:
         """Return a check that an own scheme's files are still those that were fingerprinted.

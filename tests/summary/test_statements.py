@@ -50,7 +50,7 @@ def verdicts(summaries):
         def spoilt_points(cells):
             if (keys := tuple(cells.key.values.flat)) not in read:
                 read[keys] = list(points_of(cells))
-            return [spoil_point(p) if p.attrs["scheme"] == "psca" else p for p in read[keys]]
+            return (spoil_point(p) if p.attrs["scheme"] == "psca" else p for p in read[keys])
 
         rate = summaries["rate"].assign(min_rate=spoil_rates(summaries["rate"].min_rate))
         with pytest.MonkeyPatch.context() as patch:

@@ -1,10 +1,10 @@
 """The page in a real browser. `make test-browser` runs this; `make test` does not."""
 
-import re
 import subprocess
 import sys
 from pathlib import Path
 
+import psutil
 import pytest
 
 import covertuav
@@ -110,18 +110,26 @@ def test_add_and_remove_places_and_move_keys(folder, browser):
 
 
 def test_the_page_responds_during_a_slow_solve(folder, browser):
-    folder.write(
-        "config.yaml",
-        "scenario: {layout: many, period_s: 3000, epsilon: 0.2}\n"
-        "layouts: {many: {random: {users: 30, side_m: 2000, min_separation_m: 150}}}",
-    )
-    with serving() as (_, address):
+    folder.write("config.yaml", "scenario: {slot_s: 4}")
+    with serving() as (process, address):
         reader = Reader(browser, address)
+        solvers = psutil.Process(process.pid).children()
+        with reader.changing_the_plan():
+            try:
+                for solver in solvers:
+                    solver.suspend()
+                reader.slide("epsilon", 1)
+                reader.page.locator(".busy", has_text="Solving").wait_for()
+                reader.press("+ user")
+                # Only the server can add a marker.
+                places = "Bokeh.documents[0].get_model_by_name('places').data.role.length"
+                reader.page.wait_for_function(f"() => {places} == 5")
+                assert reader.text("busy") == "Solving…"
+            finally:
+                for solver in solvers:
+                    solver.resume()
         reader.press("Tighten bound")
-        reader.page.locator(".busy", has_text="Solving").wait_for()
-        # Only the server can add a marker.
-        reader.press("+ warden")
-        reader.page.locator(".busy", has_text="Solving").wait_for()
-        added = "Bokeh.documents[0].get_model_by_name('places').data.role.includes('warden')"
-        reader.page.wait_for_function(added)
-        assert not re.search("flight bound", reader.text("details"))
+        reader.wait_for("details", "flight bound")
+        point = solved_by_its_command(reader.download())
+        assert (point.sizes["user"], point.epsilon) == (5, 0.04)
+        assert f"exceeds {point.upper_bound.item():#.5g} " in reader.text("details")

@@ -13,7 +13,7 @@ from covertuav.explore.opening import open_file
 from covertuav.explore.places import layout_arguments, new_place, places_of
 from covertuav.explore.request import Request
 
-NAMES = ["1e3", 'no: "x" #\n\u2028é', "<b>$$"]
+NAMES = ["1e3", 'no: "x" # \\é', "<b>$$"]
 
 
 def mission(**keys):

@@ -130,6 +130,15 @@ def test_an_exported_plan_is_scored_the_same(command, point, scenario):
     assert "--config" in command("evaluate plan.csv", status=2)
 
 
+def test_a_table_without_the_users_power_is_warned_of_under_power_control(command, point, tmp_path):
+    command("export point.nc -o plan.csv")
+    line = "evaluate plan.csv --config small.yaml --set power_control=true"
+    assert "Warning" not in command(line)
+    table = tmp_path / "plan.csv"
+    table.write_text(table.read_text().replace("user_power_w", "sent"))
+    assert "no column user_power_w" in command(line)
+
+
 def test_plot_leaves_an_exported_table_alone(command, point, tmp_path):
     (tmp_path / "point.csv").write_text("mine")
     command("plot point.nc -o point.png")

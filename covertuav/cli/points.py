@@ -1,5 +1,6 @@
 """The commands on a single point."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -108,6 +109,9 @@ def evaluate(
         table = read_plan_csv(plan)
         if scenario is None:
             raise InputError(f"{plan} does not state its scenario; give it with --config")
+        if scenario.power_control and table.user_power is None:
+            warning = f"Warning: {plan} has no column user_power_w, so users send at full power"
+            print(warning, file=sys.stderr)
         point = covertuav.evaluate(table, scenario)
     _deliver(point, output)
 

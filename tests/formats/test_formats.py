@@ -74,3 +74,16 @@ def test_a_first_versions_bound_for_very_close_users_is_taken_again():
     point = covertuav.shaf(scenario)
     old = point.assign(upper_bound=point.min_rate).assign_attrs(format_version=1)
     assert covertuav.simulate(old, samples=100).upper_bound == point.upper_bound > point.min_rate
+
+
+def test_the_second_version_states_a_whole_mission():
+    samples = Path(__file__).parent / "v2"
+    stored = covertuav.load_point(samples / "results/sample/summary.nc", epsilon=1e-6)
+    assert 0 < stored.user_power.max() < 0.01
+    for point in (stored, covertuav.load(samples / "point.nc")):
+        scenario = covertuav.scenario_of(point)
+        assert (scenario.warden_names, scenario.wardens.tolist()) == (("Tower",), [[150, 400]])
+        assert (scenario.warden_uncertainty_m, scenario.aircraft.blade_power_w) == (20, 90)
+        assert (scenario.weights.tolist(), scenario.power_dbm.tolist()) == ([1, 2, 1], [30, 27, 30])
+        assert (scenario.start.tolist(), scenario.end.tolist()) == ([-100, 0], [400, 0])
+        assert point.simulated_warden_detection_error.notnull().all()

@@ -27,8 +27,9 @@ def checked_users(users: ArrayLike, names: Sequence[str] = (), wardens: int = 0)
         )
     names = names or default_names(len(array))
     _check_places(array, names, "user")
-    if (crowded := np.triu(distances(array, array) < MIN_SEPARATION_M, 1)).any():
-        first, second = np.argwhere(crowded)[0]
+    crowded = distances(array, array) < MIN_SEPARATION_M
+    if np.count_nonzero(crowded) > len(array):  # Each user is at its own spot.
+        first, second = np.argwhere(np.triu(crowded, 1))[0]
         raise InputError(
             f"users {names[first]!r} and {names[second]!r} are at one spot, "
             f"{array[first].tolist()}; they must be at least {MIN_SEPARATION_M:g} m apart"
@@ -121,8 +122,8 @@ def _place(place: ArrayLike, key: str) -> Floats:
 def _check_places(places: Floats, names: Sequence[str], kind: str) -> None:
     if len(names) != len(places):
         raise InputError(f"{len(names)} names were given for {len(places)} {kind}s")
-    if not (within := (np.abs(places) <= MAX_COORDINATE_M).all(axis=1)).all():
-        stray = int(within.argmin())
+    if not (within := np.abs(places) <= MAX_COORDINATE_M).all():
+        stray = int(within.all(axis=1).argmin())
         raise InputError(
             f"{kind} {names[stray]!r} is at {places[stray].tolist()}; coordinates must be finite "
             f"and within ±{MAX_COORDINATE_M:g} m"

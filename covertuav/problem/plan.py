@@ -44,7 +44,8 @@ def checked_plan(scenario: Scenario, plan: Plan) -> Plan:
     schedule = _checked_array(plan, "scheduled_user", (slots,))
     an_power = _checked_array(plan, "an_power", (slots,))
     given = None if plan.user_power is None else _checked_array(plan, "user_power", (slots,))
-    if not (known := np.isin(schedule, np.arange(SILENT, scenario.n_users))).all():
+    known = schedule == schedule.round().clip(SILENT, scenario.n_users - 1)
+    if not known.all():
         slot = known.argmin()
         raise InputError(
             f"the plan's scheduled_user is {schedule[slot]:g} in slot {slot}; allowed are whole "

@@ -112,9 +112,9 @@ def prune(
 @app.command()
 def schema() -> None:
     """Print the JSON schema of the configuration, for editors."""
-    from covertuav.config.file import Configuration
+    from covertuav.config.schema import json_schema
 
-    print(json.dumps(Configuration.model_json_schema(), indent=2))
+    print(json.dumps(json_schema(), indent=2))
 
 
 def _studies(config: Path, overrides: list[str] | None, only: list[str] | None) -> "list[Study]":

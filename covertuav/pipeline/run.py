@@ -1,5 +1,7 @@
 """One run of Snakemake: what it has to do, and what happens before and after its jobs."""
 
+import atexit
+import gc
 import os
 import secrets
 import sys
@@ -49,6 +51,7 @@ class Run:
         self._until_finish = ExitStack()
 
         watch_job_states()
+        atexit.register(gc.freeze)  # Spares Python a last search of Snakemake's many objects.
         self._terminal = None
         if sys.stderr.isatty():
             from covertuav.pipeline.terminal import Terminal  # Imports Rich.

@@ -16,6 +16,8 @@ _IMPORTS_MB = 500
 #: The most array elements that a batch stores, which bounds the memory for writing and reading it.
 _MOST_ELEMENTS = 5_000_000
 _MB_PER_ELEMENT = 4e-5
+#: This many outside wardens, with the points on their rims, double the work of a scheme.
+_WARDENS_TO_DOUBLE = 3
 #: The CPU time of evaluating and storing one point.
 OVERHEAD_S = 3e-3
 
@@ -64,21 +66,27 @@ def cost_model(study: Study, kind: Kind) -> Callable[[int], Cost]:
     """Return a function from a cell to the cost of its task."""
 
     @cache
-    def cost(scheme_index: int, users: int, slots: int) -> Cost:
+    def cost(scheme_index: int, users: int, slots: int, wardens: int) -> Cost:
         if kind == "bounds":
             return Cost(seconds=min(0.3 * users, 4.5), memory_mb=200, elements=1)
         if kind == "simulations":
             assert study.simulate is not None
-            seconds = 5e-8 * study.simulate.samples * users * slots
-            return Cost(seconds, memory_mb=2e-4 * users * slots, elements=4 * users * slots)
-        scheme = study.schemes[scheme_index]
+            links = (users + wardens) * slots
+            return Cost(5e-8 * study.simulate.samples * links, 2e-4 * links, elements=4 * links)
+        # The schemes' estimates are for the paper's model. Outside wardens act like more slots.
+        scheme, work = (
+            study.schemes[scheme_index],
+            round(slots * (1 + wardens / _WARDENS_TO_DOUBLE)),
+        )
         return Cost(
-            scheme.expected_seconds(users, slots) + OVERHEAD_S,
-            scheme.expected_memory_mb(users, slots),
-            elements=4 * slots,
+            scheme.expected_seconds(users, work) + OVERHEAD_S,
+            scheme.expected_memory_mb(users, work),
+            elements=5 * slots,
         )
 
-    return lambda cell: cost(cell % len(study.schemes), *study.dimensions(cell))
+    return lambda cell: cost(
+        cell % len(study.schemes), *study.dimensions(cell), study.n_wardens(cell)
+    )
 
 
 def split(costs: Sequence[Cost], job_seconds: float, batching: Batching) -> list[list[int]]:

@@ -14,6 +14,8 @@ from covertuav.sweep.workspace import Workspace
 
 #: Less work than this takes about as long as starting the three jobs of a batch of its own.
 _BRIEF_S = 2
+#: With less work than this for each worker, a second batch costs more to start than it evens out.
+_UNEVEN_S = 60
 
 
 class Capacity(NamedTuple):
@@ -69,7 +71,9 @@ def _job_seconds(seconds: float, capacity: Capacity, batching: Batching) -> floa
     """Return the CPU time of one job, such that all workers get the same whole number of jobs."""
     each_s = max(seconds / capacity.workers, capacity.shortest_job_s)
     # With two jobs each, a worker that ends early can take over work from one that runs late.
-    jobs = 2 if each_s >= 2 * capacity.shortest_job_s else 1
+    jobs = (
+        2 if capacity.workers > 1 and each_s >= max(_UNEVEN_S, 2 * capacity.shortest_job_s) else 1
+    )
     return each_s / max(jobs, math.ceil(each_s / batching.job_seconds))
 
 

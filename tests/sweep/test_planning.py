@@ -37,3 +37,19 @@ def test_built_in_schemes_with_little_to_do_share_a_job_and_an_own_one_never_doe
     pipeline, batches = folder.start(own + "studies: {a: {schemes: [bm, mine, fast]}}", cores=8)
     described = [pipeline.describe(batch.name) for batch in batches]
     assert described == ["2 bm and fast point(s) of a", "1 mine point(s) of a"]
+
+
+def test_outside_wardens_raise_the_requests(folder):
+    def batches(wardens):
+        layout = f"layouts: {{x: {{random: {{users: 4, wardens: {wardens}, side_m: 900}}}}}}\n"
+        study = "studies: {a: {schemes: psca, simulate: true, scenario: {layout: x}}}"
+        return folder.start(layout + study)[1]
+
+    for without, among in zip(batches(0), batches(12), strict=True):
+        assert among.seconds > 3 * without.seconds
+        assert among.memory_mb >= without.memory_mb + 50 * (among.kind == "points")
+
+
+def test_a_short_study_makes_one_batch_for_each_core(folder):
+    study = "studies: {a: {sweep: {epsilon: {start: 0.01, stop: 0.2, count: 4000}}}}"
+    assert [len(folder.start(study, cores=cores)[1]) for cores in (1, 2)] == [1, 2]

@@ -78,7 +78,7 @@ def _axis_of(key: str) -> Any:
         tuple[value, ...],
         BeforeValidator(_expand if numeric else listed, json_schema_input_type=written),
         AfterValidator(_distinct),
-        Field(default=(), validate_default=False, description=field.description),
+        Field(default=(), validate_default=False),
     ]
 
 

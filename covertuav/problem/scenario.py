@@ -9,11 +9,7 @@ import numpy as np
 from covertuav.config.aircraft import Aircraft
 from covertuav.config.parameters import Parameters, count_slots
 from covertuav.problem import checks
-from covertuav.problem.checks import MIN_SEPARATION_M as MIN_SEPARATION_M
-from covertuav.problem.checks import check_size as check_size
-from covertuav.problem.checks import checked_users as checked_users
-from covertuav.problem.names import default_names as default_names
-from covertuav.problem.names import with_names as with_names
+from covertuav.problem.names import default_names
 from covertuav.support.arrays import Booleans, Floats
 
 # Rounding must not decide whether a user on a rim is inside, or an end just in reach is too far.

@@ -10,9 +10,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
+from covertuav.config.cases import StudyKeys
 from covertuav.config.file import Configuration
 from covertuav.config.section import Section
-from covertuav.config.sweep import StudyKeys, Sweep
+from covertuav.config.sweep import Sweep
 
 
 def json_schema() -> dict[str, Any]:

@@ -164,9 +164,6 @@ class Ledger:
 
 
 def _code_fingerprint() -> str:
-    """Return a fingerprint of the code that makes products, so that an upgrade remakes them."""
-    package = Path(__file__).parents[1]
-    files = sorted(
-        file for part in ("summary", "figures") for file in (package / part).rglob("*.py")
-    )
+    """Return a fingerprint of the package's source, so that an upgrade remakes every product."""
+    files = sorted(Path(__file__).parents[1].rglob("*.py"))
     return fingerprint(b"".join(map(Path.read_bytes, files)))

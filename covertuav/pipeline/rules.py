@@ -193,6 +193,8 @@ class Pipeline:
     def start(self) -> None:
         """Prepare for the first job."""
         with _plain_errors():
+            if self._only_showing:  # Snakemake might otherwise redo, and so delete, stored batches.
+                raise InputError("to run and then report, give --report-after-run, written in full")
             self._run.start()
 
     def finish(self) -> None:
@@ -215,7 +217,7 @@ class Pipeline:
         return keys
 
 
-def _register_first(workflow: Any, event: str, first: Callable[[], None]) -> None:
+def _register_first(workflow: Any, event: str, first: Callable[[], object]) -> None:
     """Snakemake keeps one handler for each event, so a later one must be made to call `first`."""
     register = getattr(workflow, event)
     setattr(workflow, event, lambda then: register(lambda log: (first(), then(log))))

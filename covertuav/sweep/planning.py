@@ -102,7 +102,7 @@ def _outstanding(
         scheme = cell % len(studies[index].schemes)
         groups[index, wanted_by[key], scheme].append(_Task(cell, key, costs[index](cell)))
 
-    merged = defaultdict(list)
+    merged: dict[tuple[int, int, int | None], list[_Task]] = defaultdict(list)
     for (index, wanted, scheme), tasks in groups.items():
         is_brief = sum(task.cost.seconds for task in tasks) < _BRIEF_S
         shares_job = is_brief and not studies[index].schemes[scheme].own

@@ -113,6 +113,9 @@ def test_a_report_of_outdated_results_comes_with_a_warning(folder, monkeypatch, 
     assert "out of date" not in capsys.readouterr().err
     folder.plan(CONFIG + "style: {dpi: 100}")
     assert "out of date" in capsys.readouterr().err
+    with pytest.raises(SystemExit):
+        folder.start()
+    assert "--report-after-run" in capsys.readouterr().err
 
 
 def test_an_upgrade_outdates_everything(folder, monkeypatch):

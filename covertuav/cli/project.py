@@ -87,9 +87,7 @@ def forget(
 def prune(
     configs: Annotated[
         list[Path] | None,
-        typer.Argument(
-            metavar="CONFIG...", callback=expand, help="Every configuration whose points must stay."
-        ),
+        typer.Argument(metavar="CONFIG...", help="Every configuration whose points must stay."),
     ] = None,
     yes: Annotated[bool, typer.Option("--yes", help="Remove them, instead of counting.")] = False,
     results: Results = _RESULTS,
@@ -97,7 +95,7 @@ def prune(
     """Remove the stored results that no study uses, and damaged or leftover files."""
     from covertuav.sweep import upkeep
 
-    configs, workspace = configs or [_CONFIG], _workspace(results)
+    configs, workspace = expand(configs or [_CONFIG]), _workspace(results)
     studies = [study for config in configs for study in _studies(config, None, None)]
     if yes:
         print(f"Removed {upkeep.in_words(upkeep.prune(workspace, studies))}.")

@@ -93,6 +93,7 @@ def _loose_files(workspace: Workspace, unused: Callable[[str], bool]) -> list[Pa
     entries = [pair for store in stores for pair in store.contents.entries.items()]
     receipts = {entry.receipt for _, entry in entries}
     keep = journals | receipts | {receipt.with_suffix(".nc") for receipt in receipts}
+    keep |= set(workspace.work.glob("*.compiled"))  # The rule `compile` has run.
     folders = [workspace.work, *(store.folder for store in stores)]
     files = {path for folder in folders for path in folder.glob("*") if path.is_file()} - keep
 

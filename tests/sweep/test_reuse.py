@@ -159,6 +159,7 @@ def test_nothing_is_removed_while_a_workflow_without_lock_files_runs(folder):
 def test_pruning_counts_all_that_it_removes(folder, capsys):
     folder.run(OWN.replace("sweep", "simulate: {samples: 100}, sweep"))
     folder.write("results/store/points/old.nc.damaged", "")
+    folder.write("results/store/work/kernels-0.compiled", "")
     folder.write("config.yaml", OWN)
     commands.prune()
     commands.prune(yes=True)

@@ -60,6 +60,12 @@ def planning(scratch: Path) -> None:
     print(f"Dry run: 1 point {one:.1f} s, 100,000 points {large:.1f} s, {large / one:.2f} times")
 
 
+def starter(scratch: Path) -> None:
+    """Run the study of a new project on two cores. Nearly all of its time is start-up."""
+    run = snakemake(scratch / "starter", None, "--cores", "2")
+    print(f"The starter study on 2 cores: {run.wall_s:.1f} s, and {run.cpu_s:.1f} s of CPU")
+
+
 def scaling(scratch: Path, layout: str) -> None:
     """Run 2,000 points on one core and on two."""
     config, runs = STUDY.format(layout=layout, epsilons=20), {}
@@ -94,6 +100,7 @@ if __name__ == "__main__":
     compile_all()
     with tempfile.TemporaryDirectory() as temporary:
         planning(Path(temporary))
+        starter(Path(temporary))
         for name in ("paper", "scatter"):
             scaling(Path(temporary), name)
         large_example(Path(temporary))

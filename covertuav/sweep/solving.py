@@ -3,7 +3,7 @@
 import random
 import sys
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from functools import partial
 from typing import NamedTuple
@@ -42,11 +42,8 @@ def solve_tasks(
     """Yield the record of each attempt. `kills` counts how often each point was killed before."""
     schemes = {scheme.name: scheme for scheme in (study.scheme(task.cell) for task in tasks)}
     checks = [scheme.watch() for scheme in schemes.values()]
-    # Our own code is loaded before any point has started, so that none is blamed if that fails.
-    for scheme in schemes.values():
-        upper_bound(WARM_UP, "hover")
-        if not scheme.own:
-            load_built_in(scheme.name)
+    if tasks:
+        _preload(name for name, scheme in schemes.items() if not scheme.own)
 
     for task in tasks:
         if kills[task.key] >= MOST_KILLS:
@@ -71,6 +68,17 @@ def solve_tasks(
                 raise ChildProcessError(outcome.cause)
             else:
                 yield _failure(study, task, outcome.cause)
+
+
+def _preload(names: Iterable[str]) -> None:
+    """Load our own code before any point has started, so that none is blamed if that fails."""
+    try:
+        upper_bound(WARM_UP, "hover")
+        for name in names:
+            load_built_in(name)
+    except OSError as error:
+        cause = f"{error.strerror or error}, while loading or caching the numerical kernels"
+        raise OSError(error.errno, cause, error.filename) from error
 
 
 def _solve(study: Study, loaded: dict[str, Solver], task: Task) -> Record | Death:

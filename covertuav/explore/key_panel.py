@@ -23,7 +23,7 @@ class KeyPanel:
         keys = ("epsilon", "rho_db", "period_s", "max_an_power_dbm", "warden_uncertainty_m")
         self._sliders = [KeySlider(key, edited) for key in keys]
         self._switches = CheckboxGroup(labels=list(_SWITCHES.values()), inline=True, margin=(6, 12))
-        self._switches.on_change("active", lambda attr, old, new: self._keys and edited())
+        self._switches.on_change("active", lambda attr, old, new: edited() if self._keys else None)
         self._keys: dict[str, Any] = {}
         sliders = [slider.widget for slider in self._sliders]
         self.layout = column(*sliders, self._switches, sizing_mode="stretch_width")

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from bokeh import models
-from bokeh.layouts import column, row
+from bokeh.layouts import row
 from bokeh.palettes import interp_palette
 
 from covertuav import Scenario, model
@@ -22,7 +22,7 @@ from covertuav.storage.variables import RATE
 
 #: Pale, so that the path stands out.
 _RATE_COLOURS = interp_palette(("#ffffff", "#fdf6d8", "#d7ecd0", "#9fd3dc"), 256)
-_ROLE_MARKERS = {"user": "circle", "warden": "plus", "end point": "square"}
+_ROLE_MARKERS: dict[Role, str] = {"user": "circle", "warden": "plus", "end point": "square"}
 _LOOKS = ("label", "label_offset", "marker", "turn", "colour", "radius")
 _MOST_NAMES = 60
 #: The rate map has fewer pixels where pixels × users × wardens would pass this.
@@ -52,13 +52,13 @@ class MapPanel:
         self._rates = _source("image", "x", "y", "dw", "dh", name="rate_map")
         self._radius_m, self._quiet = 0.0, False
         self._user = models.Select(width=110, css_classes=["rate-map-user"])
-        self._plot = self._draw(slots)
+        self.plot = self._draw(slots)
 
         self._places.on_change("data", lambda attr, old, new: self._dragged(old))
         self._places.selected.on_change("indices", lambda attr, old, new: self._selected(new))
         self._user.on_change("value", lambda attr, old, new: self._map_rates())
         for limit in ("start", "end"):
-            for extent in (self._plot.x_range, self._plot.y_range):
+            for extent in (self.plot.x_range, self.plot.y_range):
                 extent.on_change(limit, lambda attr, old, new: self._map_rates())
 
         self._add = {role: models.Button(label=f"+ {role}") for role in _ROLE_MARKERS}
@@ -67,9 +67,8 @@ class MapPanel:
         self._remove = models.Button(label="Remove", disabled=True)
         self._remove.on_click(self._remove_selected)
         chooser = widgets.text("Rate map of", margin_left="auto", align_self="center")
-        tools = row(*self._add.values(), self._remove, chooser, self._user)
-        tools.sizing_mode = "stretch_width"
-        self.layout = column(tools, self._plot, sizing_mode="stretch_both")
+        self.tools = row(*self._add.values(), self._remove, chooser, self._user)
+        self.tools.sizing_mode = "stretch_width"
 
     def places(self) -> list[Place]:
         """Return the places where they now stand."""
@@ -105,7 +104,7 @@ class MapPanel:
         self._map_rates()
 
     def _draw(self, slots: models.ColumnDataSource) -> Any:
-        plot = widgets.plot(name="map", match_aspect=True, toolbar_location="right")
+        plot = widgets.plot(match_aspect=True, toolbar_location="right")
         plot.update(min_border_left=66, min_border_bottom=92)  # Room for any tick labels.
         plot.xaxis.axis_label, plot.yaxis.axis_label = "x (m)", "y (m)"
         # The view follows only this invisible frame, so that it stays still during a drag.
@@ -172,7 +171,8 @@ class MapPanel:
         self._add["end point"].disabled = len(ends) == 2
 
     def _dragged(self, before: dict[str, Any]) -> None:
-        if self._quiet:
+        # The end of a drag may repeat its last report.
+        if self._quiet or all(list(before[axis]) == list(self._places.data[axis]) for axis in "xy"):
             return
         if len(before["x"]) != len(self._places.data["x"]):  # Backspace has removed a place.
             self._write(self.places())
@@ -195,7 +195,7 @@ class MapPanel:
         self._edited()
 
     def _map_rates(self) -> None:
-        across, up = self._plot.x_range, self._plot.y_range
+        across, up = self.plot.x_range, self.plot.y_range
         view = np.array([[across.start, up.start], [across.end, up.end]], float)
         work = partial(_rate_image, self._scenario, int(self._user.value or 0), *view)
         self._background.submit(partial(asyncio.to_thread, work), self._show_rates)

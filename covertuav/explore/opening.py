@@ -14,6 +14,7 @@ from covertuav.storage.point import plan_of, verified
 from covertuav.summary.cells import is_summary
 from covertuav.sweep.workspace import RESULTS
 
+_DEFAULT = Path("config.yaml")
 _NETCDF = (".nc", ".nc4", ".netcdf")
 
 
@@ -36,8 +37,9 @@ class Opened:
 
 def open_file(path: Path | None) -> Opened:
     """Open a summary, a point or a configuration; by default config.yaml, or the paper's case."""
-    if path is None and not (path := Path("config.yaml")).exists():
+    if path is None and not _DEFAULT.exists():
         return Opened("The paper's scenario", Request(covertuav.make_scenario()))
+    path = path or _DEFAULT
     if path.suffix.lower() not in _NETCDF:
         return _open_configuration(path)
     dataset = covertuav.load(path)

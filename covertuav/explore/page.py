@@ -2,6 +2,7 @@
 
 import asyncio
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import xarray as xr
@@ -19,7 +20,7 @@ from covertuav.explore.places import layout_arguments
 from covertuav.explore.request import Request
 from covertuav.explore.study_panel import StudyPanel
 from covertuav.explore.time_panel import TimePanel
-from covertuav.explore.widgets import ALERT, INK, MUTED, text
+from covertuav.explore.widgets import ALERT, INK, text
 from covertuav.explore.worker import Worker
 from covertuav.figures import labels
 from covertuav.problem.status import outcome
@@ -31,7 +32,6 @@ link.href = URL.createObjectURL(new Blob([cb_obj.origin.tags[0]], {type: "text/y
 link.download = "scenario.yaml"
 link.click()
 """
-_CARD = {"background": "white", "border": "1px solid #d9dee4", "border-radius": "6px"}
 
 #: A request and its point.
 Answer = tuple[Request, xr.Dataset]
@@ -63,35 +63,33 @@ class Page:
         """Build the page in a new session's document."""
         page = cls(document, opened, worker)
         document.title = f"covertuav: {opened.title}"
-        document.add_root(page._layout())
+        document.template = Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
+        document.template_variables.update(file=opened.title, has_studies=bool(opened.studies))
+        for name, part in page._parts().items():
+            part.name = name
+            document.add_root(part)
         if opened.studies:
             page._show_study(next(iter(opened.studies)), choose=opened.request is None)
         if opened.request:
             page._open(opened.request, opened.point)
 
-    def _layout(self) -> Any:
-        wide, tall = {"sizing_mode": "stretch_width"}, {"sizing_mode": "stretch_height"}
-        title = text(self._opened.title, color=MUTED, align_self="center", margin_right="auto")
-        name = text("covertuav", font_size="17px", font_weight="600", align_self="center")
-        header = row(name, title, self._reset, self._tighten, self._download, **wide)
+    def _parts(self) -> dict[str, Any]:
+        """Return what page.html embeds, by name."""
         self._details.sizing_mode = "stretch_width"
-        result = row(self._rate, self._busy, **wide)
-        what_if = row(_heading("What if"), _hint("Or drag a marker on the map."))
-        cards = [
-            column(result, self._details, self._map.layout, sizing_mode="stretch_both"),
-            column(what_if, self._keys.layout, self._times.layout, width=330, **tall),
-        ]
+        headline = row(self._rate, self._busy, sizing_mode="stretch_width")
+        parts = {
+            "actions": row(self._reset, self._tighten, self._download),
+            "result": column(headline, self._details, sizing_mode="stretch_width"),
+            "tools": self._map.tools,
+            "map": self._map.plot,
+            "controls": self._keys.layout,
+            "times": self._times.layout,
+        }
         if studies := list(self._opened.studies):
             which = Select(options=studies, value=studies[0], visible=len(studies) > 1)
             which.on_change("value", lambda attr, old, new: self._show_study(new, choose=True))
-            heading = _heading("Study" if which.visible else f"Study {studies[0]}")
-            hint = _hint("Click a cell for its plan.")
-            cards.insert(0, column(row(heading, which, hint), self._study, width=410, **tall))
-        for card in cards:
-            card.update(styles=_CARD | {"padding": "4px"})
-        body = row(*cards, spacing=8, sizing_mode="stretch_both")
-        styles = {"background": "#f0f2f5", "padding": "2px 8px 8px", "color": INK}
-        return column(header, body, sizing_mode="stretch_both", styles=styles, min_height=600)
+            parts["studies"] = column(which, self._study, sizing_mode="stretch_both")
+        return parts
 
     def _show_study(self, name: str, choose: bool) -> None:
         panel = StudyPanel(self._opened.studies[name], self._read_cell)
@@ -165,14 +163,6 @@ class Page:
         )
         if not self._plans.behind:
             self._busy.text = ""
-
-
-def _heading(words: str) -> Any:
-    return text(words, font_size="15px", font_weight="600", align_self="center")
-
-
-def _hint(words: str) -> Any:
-    return text(words, color=MUTED, align_self="center")
 
 
 def _verdict(request: Request, point: xr.Dataset, stored: bool) -> tuple[str, str]:

@@ -106,7 +106,9 @@ class StudyPanel:
         bar = models.ColorBar(color_mapper=by_value, height=10, padding=2)
         bar.update(title=labels.metric_title(self._metric.value), title_text_font_style="normal")
         plot.add_layout(bar, "above")
-        self._unserved = _legend(plot, [(name, "square", shade) for name, shade in _UNSERVED.items()])
+        self._unserved = _legend(
+            plot, [(name, "square", shade) for name, shade in _UNSERVED.items()]
+        )
         names = {"$x": across, "$y": up, "@outcome": _OUTCOMES}
         tips = [(labels.axis_title(x), "$x{name}"), (labels.axis_title(y), "$y{name}")]
         tips += [(self._metric.value, "@value{0.0000[00]}"), ("Status", "@outcome{name}")]
@@ -172,8 +174,10 @@ class StudyPanel:
             "y": self._value.ravel(),
             "name": self._names(self._x.value) * schemes,
             "scheme": np.take(self._names("scheme"), scheme).tolist(),
-            "colour": list(map(colour, scheme)),
-            "marker": np.where(ended.ravel() == "ok", np.take(_MARKERS, scheme, mode="wrap"), "x").tolist(),
+            "colour": list(map(colour, scheme.tolist())),
+            "marker": np.where(
+                ended.ravel() == "ok", np.take(_MARKERS, scheme, mode="wrap"), "x"
+            ).tolist(),
             "outcome": ended.ravel().tolist(),
         }
         self._unserved[0].visible = bool((ended != "ok").any())

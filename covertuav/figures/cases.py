@@ -1,6 +1,7 @@
 """The rate of many cases, as from a sampler, against each key that they set."""
 
 import math
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -31,7 +32,7 @@ def draw_cases(summary: xr.Dataset) -> Drawing:
     unserved: dict[str, Artist] = {}
     for ax, key in zip(axes.flat, keys, strict=False):
         for index, (scheme, cells) in enumerate(shown.table.groupby("scheme", sort=False)):
-            look = marker(index) | {"linestyle": "", "color": colour(index)}
+            look: dict[str, Any] = marker(index) | {"linestyle": "", "color": colour(index)}
             rate = cells.min_rate.where(cells.status == "ok")
             ax.plot(cells[key], rate, **look, ms=size_pt, mew=0.4, rasterized=crowded)
             entries[labels.tick("scheme", scheme)] = Line2D([], [], **look)

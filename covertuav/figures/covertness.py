@@ -45,9 +45,8 @@ def _by_warden(point: xr.Dataset) -> xr.Dataset:
     parts = [users.assign_coords(outside=("listener", np.full(point.sizes["user"], False)))]
     if "warden_position" in point:
         wardens = point[list(names.values())].drop_vars("warden", errors="ignore")
-        wardens = wardens.rename(
-            warden="listener", **{theirs: ours for ours, theirs in names.items()}
-        )
+        as_users = {theirs: ours for ours, theirs in names.items()}
+        wardens = wardens.rename({"warden": "listener", **as_users})
         outside = wardens.assign_coords(outside=("listener", np.full(point.sizes["warden"], True)))
         parts = [outside] if point.attrs["trusted_users"] else [*parts, outside]
     listeners = xr.concat(parts, "listener")

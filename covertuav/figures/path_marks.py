@@ -7,6 +7,7 @@ from covertuav.support.arrays import Floats
 
 #: A path narrower than this share of the altitude is a hover, and has no direction.
 _SHORTEST_PATH = 0.05
+_CANDIDATES = 150
 
 
 def along_path(position: Floats, shares: Floats) -> Floats:
@@ -16,18 +17,27 @@ def along_path(position: Floats, shares: Floats) -> Floats:
 
 
 def arrowheads(point: xr.Dataset) -> Floats:
-    """Return rows of x, y and heading in radians, one for each of some equal parts of the path."""
+    """Return rows of x, y and heading in radians, at places on the path that have room.
+
+    Each in turn goes far from the users and the earlier ones, and off stretches flown twice.
+    """
     position, users = point.position.values, point.user_position.values
     if not np.ptp(position, axis=0).max() > _SHORTEST_PATH * point.attrs["altitude_m"]:
         return np.empty((0, 3))
-    parts = np.clip(len(users), 3, 14)
-    # Of a few places early in its part, each takes the farthest from the users' markers.
-    shares = (np.arange(parts)[:, None] + np.linspace(0.1, 0.6, 6)) / parts
-    room_m = np.linalg.norm(along_path(position, shares)[:, :, None] - users, axis=-1).min(axis=-1)
-    shares = shares[np.arange(parts), room_m.argmax(axis=1)]
+    shares = np.linspace(0.02, 0.98, _CANDIDATES)
     places = along_path(position, shares)
-    east, north = (along_path(position, shares + 1e-4) - places).T
-    return np.column_stack([places, np.arctan2(north, east)])
+    apart_m = np.linalg.norm(places[:, None] - places, axis=-1)
+    length_m = np.linalg.norm(np.diff(position, axis=0), axis=1).sum()
+    # Two places lie on different stretches if flying between them is a long way round.
+    detour = abs(shares[:, None] - shares) * length_m > 2 * apart_m
+    other_stretch_m = apart_m.min(axis=1, where=detour, initial=np.inf)
+    room_m = np.linalg.norm(places[:, None] - users, axis=-1).min(axis=1)
+    chosen = []
+    for _ in range(np.clip(len(users), 3, 14)):
+        chosen.append(np.minimum(room_m, other_stretch_m + room_m / 4).argmax())
+        room_m = np.minimum(room_m, apart_m[chosen[-1]])
+    east, north = (along_path(position, shares[chosen] + 1e-4) - places[chosen]).T
+    return np.column_stack([places[chosen], np.arctan2(north, east)])
 
 
 def links(point: xr.Dataset) -> tuple[list[int], Floats]:

@@ -47,7 +47,7 @@ class PlaceNames(Artist):
         centres, halves = spots, np.full(spots.shape, self._marker_pt / 2)
         for text, spot in zip(self._texts, spots, strict=True):
             text.set_visible(True)
-            half = text.get_window_extent(renderer).size / per_point / 2
+            half = np.array(text.get_window_extent(renderer).size) / per_point / 2
             offsets = _SIDES * (half + self._marker_pt / 2 + 0.8)
             tried = (spot + offsets)[:, None]
             blocked = (abs(tried - centres) < half + halves).all(axis=2).any(axis=1)

@@ -72,7 +72,8 @@ def _places(
     """Draw the places. Return their legend entries, and all positions with their names."""
     users = site.user_position.values
     fill = list(map(sender_colour, range(len(users)))) if by_sender else "white"
-    ax.scatter(*users.T, s=marker_pt**2, c=fill, edgecolors="black", linewidths=0.5, zorder=3)
+    x_m, y_m = users.T
+    ax.scatter(x_m, y_m, s=marker_pt**2, c=fill, edgecolors="black", linewidths=0.5, zorder=3)
     user = Line2D([], [], linestyle="", marker="o", color="black", markerfacecolor="white")
     key: dict[str, Artist] = {"User (× weight)" if "user_weight" in site else "User": user}
     spots, names = [users], labels.user_names(site)

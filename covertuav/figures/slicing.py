@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -50,8 +51,9 @@ def numeric_case_keys(summary: xr.Dataset) -> list[str]:
 
 def outcomes(cells: xr.Dataset) -> xr.DataArray:
     """Return how each cell ended: ok, failed, or one of the two kinds of infeasible."""
-    infeasible = xr.where(cells.upper_bound == 0, PROVED_IMPOSSIBLE, NO_PLAN_FOUND)
-    return xr.where(cells.min_rate == 0, infeasible, xr.where(cells.min_rate > 0, "ok", "failed"))
+    rate, bound = cells.min_rate, cells.upper_bound.broadcast_like(cells.min_rate)
+    tests = [rate > 0, rate.isnull(), bound.transpose(*rate.dims) == 0]
+    return rate.copy(data=np.select(tests, ["ok", "failed", PROVED_IMPOSSIBLE], NO_PLAN_FOUND))
 
 
 @dataclass(frozen=True)

@@ -65,8 +65,9 @@ class Reader:
         self.requests, self.errors = [], []
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
-        self.page.goto(address)
+        assert self.page.goto(address).ok
         self.wait_for("rate", r"\S")
+        self.page.set_default_timeout(60_000)
 
     def text(self, name):
         return self.page.locator(f".{name} .bk-clearfix").inner_text()

@@ -5,6 +5,7 @@ import gc
 import os
 import secrets
 import sys
+import threading
 from collections.abc import Iterable
 from contextlib import ExitStack
 from functools import cached_property
@@ -121,6 +122,7 @@ class Run:
             print(f"Removed {RESULTS / name}.*, which was out of date.", file=sys.stderr)
         tallies = [tally_of(study, workspace) for study in self.project.studies.values()]
         print(f"\n{tally_table(tallies, self._workers)}\n", file=sys.stderr)
+        _cancel_scheduler_timers()
 
     @cached_property
     def _planned(self) -> dict[Kind, dict[str, Path]]:
@@ -163,3 +165,10 @@ class Run:
             if str(self._workspace.stores[batch.kind].receipt(name)) in outputs
         ]
         return Monitor(studies, batches, self._workspace, self._workers)
+
+
+def _cancel_scheduler_timers() -> None:
+    """Snakemake's scheduler leaves a timer running, which would delay the exit by a second."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer) and "JobScheduler" in repr(thread.function):
+            thread.cancel()

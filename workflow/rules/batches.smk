@@ -17,7 +17,7 @@ rule shaf:
         mem_mb=pipeline.mem_mb,
         runtime=pipeline.brief_runtime,
     params:
-        contents=batch_contents,
+        contents=BATCH_CONTENTS,
     message:
         "SHAF paths for {params.contents}"
     shell:
@@ -43,7 +43,7 @@ rule solve:
         mem_mb=pipeline.mem_mb,
         runtime=pipeline.runtime,
     params:
-        contents=batch_contents,
+        contents=BATCH_CONTENTS,
     message:
         "Solving {params.contents}"
     shell:
@@ -68,7 +68,7 @@ rule evaluate:
         mem_mb=pipeline.mem_mb,
         runtime=pipeline.brief_runtime,
     params:
-        contents=batch_contents,
+        contents=BATCH_CONTENTS,
     message:
         "Evaluating {params.contents}"
     shell:
@@ -91,7 +91,7 @@ rule bound:
         mem_mb=pipeline.mem_mb,
         runtime=pipeline.runtime,
     params:
-        contents=batch_contents,
+        contents=BATCH_CONTENTS,
     message:
         "Bounding {params.contents}"
     shell:
@@ -114,7 +114,7 @@ rule simulate:
         mem_mb=pipeline.mem_mb,
         runtime=pipeline.runtime,
     params:
-        contents=batch_contents,
+        contents=BATCH_CONTENTS,
     message:
         "Simulating {params.contents}"
     shell:

@@ -41,5 +41,13 @@ def overview_files(overview):
     return [f"{stem}.pdf", shown, f"{stem}.csv"]
 
 
-def batch_contents(wildcards):
-    return pipeline.describe(wildcards.batch)
+def untracked(function):
+    """Snakemake keeps no record of a param that may depend on the output.
+
+    The pipeline already knows what each file was made from, and Snakemake would import pandas.
+    """
+    return lambda wildcards, output: function(wildcards)
+
+
+BATCH_CONTENTS = untracked(lambda wildcards: pipeline.describe(wildcards.batch))
+STYLE = untracked(lambda _: pipeline.style)

@@ -15,7 +15,7 @@ rule curves:
         mem_mb=1000,
         runtime=10,
     params:
-        style=lambda _: pipeline.style,
+        style=STYLE,
         pdfs=lambda _, output: [file for file in output if file.endswith(".pdf")],
     message:
         "Drawing the overview of {wildcards.study}"
@@ -58,9 +58,9 @@ rule figure:
         mem_mb=1000,
         runtime=10,
     params:
-        section=lambda wildcards: pipeline.figure(wildcards.figure),
-        kind=lambda wildcards: pipeline.figure_kind(wildcards.figure),
-        style=lambda _: pipeline.style,
+        section=untracked(lambda wildcards: pipeline.figure(wildcards.figure)),
+        kind=untracked(lambda wildcards: pipeline.figure_kind(wildcards.figure)),
+        style=STYLE,
     message:
         "Drawing {wildcards.figure}"
     shell:

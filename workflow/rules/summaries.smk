@@ -21,7 +21,7 @@ rule aggregate:
         mem_mb=1000,
         runtime=30,
     params:
-        definition=lambda wildcards: pipeline.definition(wildcards.study),
+        definition=untracked(lambda wildcards: pipeline.definition(wildcards.study)),
     message:
         "Aggregating {wildcards.study}"
     shell:
@@ -50,7 +50,7 @@ rule statements:
         runtime=10,
     params:
         # Snakemake lists an input once, even if one study serves several statements.
-        summaries=summaries(pipeline.statement_studies.values()),
+        summaries=untracked(lambda _: summaries(pipeline.statement_studies.values())),
     message:
         "Testing the paper's statements"
     shell:

@@ -141,7 +141,10 @@ def statements(output: Path, paths: Path, epsilon: Path, rho: Path, rate: Path) 
 
 @app.command()
 def provenance(output: Path, summaries: list[Path]) -> None:
-    """Write the page that says what was run, what it cost, and with which software."""
+    """Write the page that says what was run, what it cost, and with which software.
+
+    The summaries only name the studies, and need not exist yet.
+    """
     from covertuav.summary.provenance import write_provenance
     from covertuav.sweep.study import Study
 

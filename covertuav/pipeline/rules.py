@@ -142,7 +142,7 @@ class Pipeline:
     def receipts(self, study: str) -> list[str]:
         """Return the receipts of the batches, finished or not, that hold a study's records.
 
-        Every product descends from a summary, so Snakemake calls this while it builds its graph of
+        Every product descends from receipts, so Snakemake calls this while it builds its graph of
         jobs, whatever the target. That is the one moment at which outdated files can be marked to
         be made again without also becoming targets.
         """

@@ -59,7 +59,7 @@ rule statements:
 
 rule provenance:
     input:
-        summaries(pipeline.studies),
+        lambda _: [receipt for study in pipeline.studies for receipt in pipeline.receipts(study)],
     output:
         report(
             "results/provenance.html",
@@ -75,7 +75,9 @@ rule provenance:
     resources:
         mem_mb=1000,
         runtime=10,
+    params:
+        summaries=untracked(lambda _: summaries(pipeline.studies)),
     message:
         "Recording provenance"
     shell:
-        "covertuav step provenance {output:q} {input:q} > {log:q} 2>&1"
+        "covertuav step provenance {output:q} {params.summaries:q} > {log:q} 2>&1"

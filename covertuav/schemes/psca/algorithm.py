@@ -67,7 +67,7 @@ def _run(scenario: Scenario, first: Plan, start: int, settings: PscaSettings) ->
     maps, rate_unit = rate_maps(scenario), _min_rate(scenario, first)
     history: list[Iteration] = []
     trouble = f"not converged after {settings.max_iterations} iterations"
-    penalty = settings.penalty_start
+    penalty, may_round = settings.penalty_start, True
     try:
         for _ in range(settings.max_iterations):
             subproblem = Subproblem(scenario, maps, iterate, rate_unit)
@@ -81,14 +81,23 @@ def _run(scenario: Scenario, first: Plan, start: int, settings: PscaSettings) ->
                 Iteration(start, _min_rate(scenario, plan), objective, penalty, iterate.binary_gap)
             )
             if has_converged(before, iterate, penalty, settings):
-                trouble = _flaw(iterate, history[-1].min_rate)
-                break
+                if iterate.binary_gap < _SHARE_TOLERANCE or not may_round:
+                    trouble = _flaw(iterate, history[-1].min_rate)
+                    break
+                # The relaxation lets a user who cannot hide keep part of a slot, whatever μ is.
+                iterate = first_iterate(scenario, _rescheduled(scenario, iterate), "lp")
+                may_round = False
             penalty = min(settings.penalty_growth * penalty, settings.penalty_max)
     except SolveError as error:
         trouble = f"{error} in iteration {len(history) + 1}"
     note = trouble and f"{name} start: {trouble}"
-    rescheduled = plan_for_path(scenario, flyable_path(scenario, iterate.position))
-    return Solution(_best(scenario, best, rescheduled), not note, tuple(history), note)
+    best = _best(scenario, best, _rescheduled(scenario, iterate))
+    return Solution(best, not note, tuple(history), note)
+
+
+def _rescheduled(scenario: Scenario, iterate: Iterate) -> Plan:
+    """Return the iterate's path with the max-min binary schedule in place of its own."""
+    return plan_for_path(scenario, flyable_path(scenario, iterate.position))
 
 
 def _flaw(last: Iterate, rounded_rate: float) -> str:

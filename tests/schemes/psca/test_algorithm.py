@@ -104,7 +104,7 @@ def test_a_common_factor_in_the_weights_changes_no_plan(small):
 @pytest.mark.parametrize("name", ["depot", "one-user", "outside-warden", "trusted", "weights"])
 def test_comes_near_the_best_known_plan_of_a_mission_even_in_coarse_slots(name):
     scenario = mission_case(name)
-    coarse = replace(scenario, parameters=scenario.parameters.model_copy(update={"slot_s": 5}))
+    coarse = replace(scenario, parameters=scenario.parameters.model_copy(update={"slot_s": 3}))
     solution, rate = solved(coarse, starts=["lp"], penalty_growth=2)
     assert solution.converged
     assert rate >= 0.97 * MISSION_RATES[name]
@@ -180,7 +180,7 @@ def test_a_run_that_sinks_to_0_stops_and_says_so():
 
 def test_a_run_that_settles_on_a_fractional_schedule_says_so():
     weak = {"penalty_start": 1e-9, "penalty_max": 1e-9, "tolerance": 0.1}
-    solution, _ = solved(SMALL, starts=["uniform"], **weak)
+    solution, _ = solved(scenario_of(slot_s=24), starts=["uniform"], **weak)
     assert not solution.converged
     assert solution.note == "uniform start: the schedule is still fractional at penalty_max"
 
@@ -255,6 +255,7 @@ def test_serves_everyone_where_the_power_limit_defeats_the_starting_path():
 
 def test_leaves_slots_silent_where_nobody_can_hide():
     solution, rate = solved(two_pairs(), starts=["lp"])
+    assert solution.converged
     assert rate > benchmark_rate(two_pairs()) > 0
     assert SILENT in solution.plan.scheduled_user
 

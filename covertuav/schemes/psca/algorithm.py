@@ -22,6 +22,9 @@ from covertuav.support.arrays import Floats
 _SHARE_TOLERANCE = 1e-2
 # A change in η/η⁰ below this is the solver's error. A run that sinks to 0 stops by this rule.
 _RATE_RESOLUTION = 1e-6
+# A fresh schedule must raise the rate by this fraction to be worth further iterations.
+_LEAST_GAIN = 1e-3
+_SUNK = "the rate sank to 0, as a user lost all its slots"
 
 
 def solve_psca(scenario: Scenario, shaf: Floats, settings: PscaSettings) -> Solution:
@@ -65,48 +68,52 @@ def _run(scenario: Scenario, first: Plan, start: int, settings: PscaSettings) ->
     name = settings.starts[start]
     iterate, best = first_iterate(scenario, first, name), first
     maps, rate_unit = rate_maps(scenario), _min_rate(scenario, first)
+    penalty, may_reschedule = settings.penalty_start, True
     history: list[Iteration] = []
-    trouble = f"not converged after {settings.max_iterations} iterations"
-    penalty, may_round = settings.penalty_start, True
     try:
         for _ in range(settings.max_iterations):
             subproblem = Subproblem(scenario, maps, iterate, rate_unit)
             before, iterate = iterate, subproblem.solve(penalty, settings.solver)
             plan = rounded_plan(scenario, iterate)
-            best = _best(scenario, best, plan)
-            # φ, the left side of (45).
-            slack = iterate.binary_gap + float(np.sum((iterate.share - before.share) ** 2))
-            objective = rate_unit * (iterate.min_rate - penalty * slack)
-            history.append(
-                Iteration(start, _min_rate(scenario, plan), objective, penalty, iterate.binary_gap)
-            )
+            best, rate = _best(scenario, best, plan), _min_rate(scenario, plan)
+            objective = rate_unit * (iterate.min_rate - penalty * _slack(before, iterate))
+            history.append(Iteration(start, rate, objective, penalty, iterate.binary_gap))
             if has_converged(before, iterate, penalty, settings):
-                if iterate.binary_gap < _SHARE_TOLERANCE or not may_round:
-                    trouble = _flaw(iterate, history[-1].min_rate)
+                trouble = _flaw(iterate, rate)
+                if trouble == _SUNK or not may_reschedule:
                     break
-                # The relaxation lets a user who cannot hide keep part of a slot, whatever μ is.
-                iterate = first_iterate(scenario, _rescheduled(scenario, iterate), "lp")
-                may_round = False
+                # The penalty rounds each x on its own, and can leave a user a slot short.
+                fresh = _rescheduled(scenario, iterate)
+                if not trouble and _min_rate(scenario, fresh) < rate * (1 + _LEAST_GAIN):
+                    break
+                iterate, best = first_iterate(scenario, fresh, "lp"), _best(scenario, best, fresh)
+                may_reschedule = False
             penalty = min(settings.penalty_growth * penalty, settings.penalty_max)
+        else:
+            trouble = f"not converged after {settings.max_iterations} iterations"
     except SolveError as error:
         trouble = f"{error} in iteration {len(history) + 1}"
-    note = trouble and f"{name} start: {trouble}"
     best = _best(scenario, best, _rescheduled(scenario, iterate))
-    return Solution(best, not note, tuple(history), note)
+    return Solution(best, not trouble, tuple(history), trouble and f"{name} start: {trouble}")
 
 
-def _rescheduled(scenario: Scenario, iterate: Iterate) -> Plan:
-    """Return the iterate's path with the max-min binary schedule in place of its own."""
-    return plan_for_path(scenario, flyable_path(scenario, iterate.position))
+def _slack(before: Iterate, after: Iterate) -> float:
+    """Return φ, the left side of (45)."""
+    return after.binary_gap + float(np.sum((after.share - before.share) ** 2))
 
 
 def _flaw(last: Iterate, rounded_rate: float) -> str:
     """Say why an iterate that has stopped moving is no solution of (P1), or return ""."""
     if rounded_rate == 0 or last.share.sum(axis=0).min() < _SHARE_TOLERANCE:
-        return "the rate sank to 0, as a user lost all its slots"
+        return _SUNK
     if last.binary_gap >= _SHARE_TOLERANCE:
         return "the schedule is still fractional at penalty_max"
     return ""
+
+
+def _rescheduled(scenario: Scenario, iterate: Iterate) -> Plan:
+    """Return the iterate's path with the max-min binary schedule in place of its own."""
+    return plan_for_path(scenario, flyable_path(scenario, iterate.position))
 
 
 def _plan_serving_all(scenario: Scenario, benchmark: Plan, solver: str) -> Plan | None:

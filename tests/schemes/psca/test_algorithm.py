@@ -86,6 +86,12 @@ def test_the_penalty_does_not_outweigh_a_low_rate():
     assert solution.history[-1].min_rate > 1.2 * benchmark_rate(scenario)
 
 
+def test_a_run_that_the_penalty_leaves_a_slot_short_goes_on_from_a_fresh_schedule():
+    solution, rate = solved(random_scenario(102, most_users=6, most_slots=60), starts=["lp"])
+    assert solution.converged
+    assert solution.history[-1].min_rate == pytest.approx(rate, rel=1e-4)
+
+
 def test_the_iterates_own_power_puts_the_strongest_warden_at_the_limit():
     scenario = scenario_of(slot_s=10)
     plan = solve_benchmark(scenario, shaf_path(scenario)).plan

@@ -118,7 +118,7 @@ class Ledger:
             self._made[name] = _Made(
                 **dict(product), configuration=self._configuration, content=self._content(name)
             )
-        leftovers = self.leftovers(project)
+        leftovers = self.leftovers(project) - made.keys()
         for name, study in project.studies.items():
             if f"{name}/summary" in made:
                 # What the first release left beside an earlier summary is in no ledger.

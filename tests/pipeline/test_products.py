@@ -80,6 +80,11 @@ def test_a_product_that_a_run_did_not_get_to_stays_outdated(folder):
     assert outdated(folder) == {"figures/f"}
 
 
+def test_provenance_can_be_made_ahead_of_the_summaries(folder):
+    run(folder, CONFIG.replace("slot_s: 20", "slot_s: 10"), skip=ALL - {"provenance"})
+    assert on_disk() == ALL
+
+
 def test_points_that_are_solved_again_outdate_their_summary(folder):
     commands.forget(studies=["a"])
     assert outdated(folder) == FROM_A

@@ -4,6 +4,7 @@ Optimisers and bounds know wardens only through this table, so a new kind of war
 It also goes into the direct formulas of `covert.py` and into the evaluation, which check the table.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,10 @@ from covertuav.model.covert import cover_cost, cover_cost_at
 from covertuav.model.uncertainty import RIM_MARGIN, rim_points
 from covertuav.problem.scenario import Scenario
 from covertuav.support.arrays import Floats, Integers
-from covertuav.support.kernels import kernel
+from covertuav.support.kernels import inner_loop, kernel
+
+#: The disc in which a warden outbids one less than this much dearer is too large to be accurate.
+_CLEARLY_DEARER = 1.01
 
 
 class Wardens(NamedTuple):
@@ -44,7 +48,7 @@ def warden_table(scenario: Scenario, safe: bool = True) -> Wardens:
             for at most that, and passes False.
     """
     margin = RIM_MARGIN if safe and scenario.warden_uncertainty_m else 1.0
-    rows, hopeless = [], scenario.inside_a_disc
+    rows, hopeless, squared_height = [], scenario.inside_a_disc, float(scenario.altitude_m**2)
     for user, cost_of_users in enumerate(cover_cost(scenario)):
         positions, costs = [scenario.users], [cost_of_users]
         if scenario.epsilon < 1 and not hopeless[user]:
@@ -52,7 +56,7 @@ def warden_table(scenario: Scenario, safe: bool = True) -> Wardens:
                 positions.append(rim_points(scenario, centre, scenario.users[user]))
                 costs.append(margin * cover_cost_at(scenario, user, positions[-1]))
         position, cost = np.concatenate(positions), np.concatenate(costs)
-        kept = _undominated(position, cost, float(scenario.altitude_m**2))
+        kept = _undominated(position, cost, np.argsort(-cost, kind="stable"), squared_height)
         rows.append((position[kept], cost[kept]))
     first_row = np.cumsum([0, *(len(cost) for _, cost in rows)])
     position, cost = map(np.concatenate, zip(*rows, strict=True))
@@ -60,22 +64,45 @@ def warden_table(scenario: Scenario, safe: bool = True) -> Wardens:
 
 
 @kernel
-def _undominated(position: Floats, cost: Floats, squared_height: float) -> Integers:
-    """Return the wardens for which no other one asks for more noise wherever the UAV is."""
+def _undominated(
+    position: Floats, cost: Floats, dearest_first: Integers, squared_height: float
+) -> Integers:
+    """Return the wardens without each that is outbid by dearer ones, wherever the UAV is."""
     kept, count = np.empty(len(cost), np.int64), 0
-    strongest = cost.argmax()
-    for warden, weak in enumerate(cost):
-        # The strongest warden dominates most others, so it is tried first.
-        for turn in range(-1, len(cost)):
-            other = strongest if turn < 0 else turn
-            strong = cost[other]
-            apart = (position[other, 0] - position[warden, 0]) ** 2
-            apart += (position[other, 1] - position[warden, 1]) ** 2
-            # Of two wardens that are alike, the first stays.
-            ahead = strong > weak or (strong == weak and other < warden)
-            everywhere = (strong - weak) ** 2 * squared_height >= strong * weak * apart
-            if not weak or (ahead and everywhere):
-                break
-        else:
+    for warden in dearest_first:
+        if cost[warden] and not _is_outbid(position, cost, squared_height, warden, kept[:count]):
             kept[count], count = warden, count + 1
     return kept[:count]
+
+
+@inner_loop
+def _is_outbid(
+    position: Floats, cost: Floats, squared_height: float, warden: int, dearer: Integers
+) -> bool:
+    """Tell whether one or two of the `dearer` wardens ask for at least as much everywhere.
+
+    The warden asks for more than a dearer one only within a disc, which may be empty. A second one
+    may ask for more than it throughout that disc. Positions are relative to the warden.
+    """
+    own = cost[warden]
+    for first in dearer:
+        x, y = position[first, 0] - position[warden, 0], position[first, 1] - position[warden, 1]
+        lead, spread = cost[first] - own, cost[first] * own * (x * x + y * y)
+        if spread <= lead**2 * squared_height:
+            return True
+        if cost[first] < _CLEARLY_DEARER * own:
+            continue
+        centre_x, centre_y = x * cost[first] / lead, y * cost[first] / lead
+        radius = math.sqrt(spread / lead**2 - squared_height)
+        for second in dearer:
+            x = centre_x - (position[second, 0] - position[warden, 0])
+            y = centre_y - (position[second, 1] - position[warden, 1])
+            # At a distance t downhill from the centre, its lead is lead − 2·slope·t + bend·t².
+            lead = cost[second] * (x * x + y * y + squared_height)
+            lead -= own * (centre_x**2 + centre_y**2 + squared_height)
+            slope = math.hypot(cost[second] * x - own * centre_x, cost[second] * y - own * centre_y)
+            bend = cost[second] - own
+            worst = radius if slope >= bend * radius else slope / bend
+            if lead - 2 * slope * worst + bend * worst**2 > 0:
+                return True
+    return False

@@ -39,16 +39,14 @@ BUILT_IN = {
     ),
     "psca": BuiltIn(
         "covertuav.schemes.psca:solve_psca",
-        version=1,
+        version=2,
         settings=PscaSettings,
-        seconds=lambda users, slots, settings: (
-            (0.5 + 5.5e-3 * users * slots) * len(settings.starts)
-        ),
+        seconds=lambda users, slots, settings: (0.5 + 4e-3 * users * slots) * len(settings.starts),
         memory_mb=lambda users, slots: 0.02 * users * slots,
     ),
     "fast": BuiltIn(
         "covertuav.schemes.fast:solve_fast",
-        version=1,
+        version=2,
         settings=FastSettings,
         seconds=lambda users, slots, settings: (
             (4e-4 * users**2 + 5e-7 * users * slots) * settings.effort

@@ -23,5 +23,15 @@ def test_the_table_leaves_out_a_warden_that_never_asks_for_the_most():
     assert wardens.position[wardens.user == 0].tolist() == [[100, 0], [-110, 0]]
 
 
+def test_the_table_leaves_out_a_warden_that_two_others_outbid_together():
+    def kept(*others):
+        wardens = warden_table(scenario_of([[0, 0], *others]))
+        return wardens.position[wardens.user == 0].tolist()
+
+    east, west, farther_west = [200, 0], [-210, 0], [-350, 0]
+    assert kept(east, farther_west) == [east, farther_west]
+    assert kept(east, west, [0, 300]) == [east, west]
+
+
 def test_without_covertness_the_table_is_empty():
     assert not warden_table(scenario_of(epsilon=1)).first_row.any()

@@ -9,14 +9,14 @@ from covertuav.config.fast import FastSettings
 from covertuav.config.psca import DEFAULT_SOLVER
 from covertuav.evaluation.metrics import evaluate_plan
 from covertuav.model.peaks import find_peaks
-from covertuav.model.rate_maps import rate_maps
+from covertuav.model.rate_maps import rate_maps, rates_along
 from covertuav.problem.plan import Iteration, Plan, Solution
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.benchmark import solve_benchmark
 from covertuav.schemes.fast.balance import schedule_ceiling
 from covertuav.schemes.fast.drafts import Draft
 from covertuav.schemes.fast.orders import OrderSearch
-from covertuav.schemes.fast.scaling import Problem, all_rates, scaled_problem
+from covertuav.schemes.fast.scaling import Problem, scaled_problem
 from covertuav.schemes.fast.tuning import FAR_SHORT
 from covertuav.schemes.fast.whole_slots import Candidate, candidates_from, improvements
 from covertuav.schemes.repair import covert_plan
@@ -35,7 +35,7 @@ def solve_fast(scenario: Scenario, start: Floats, settings: FastSettings) -> Sol
     """
     maps = rate_maps(scenario)
     peaks = find_peaks(maps)
-    if not peaks.rate.all() or scenario.n_slots < scenario.n_users:
+    if not peaks.rate.all() or scenario.n_slots < scenario.n_users or not scenario.can_reach_end:
         return solve_benchmark(scenario, start)  # No plan serves every user.
     problem = scaled_problem(scenario, maps, peaks)
     search = OrderSearch(problem, peaks.position / scenario.altitude_m)
@@ -43,7 +43,7 @@ def solve_fast(scenario: Scenario, start: Floats, settings: FastSettings) -> Sol
     found = list(candidates_from(problem, drafts))
 
     floor = 0.0
-    if not _beats_every_schedule(problem, start / scenario.altitude_m, found):
+    if not _beats_every_schedule(scenario, problem, start, found):
         plan = solve_benchmark(scenario, start).plan
         floor = evaluate_plan(scenario, plan).min_rate / problem.rate_unit
         found += _improved(scenario, problem, plan)
@@ -64,12 +64,18 @@ def solve_fast(scenario: Scenario, start: Floats, settings: FastSettings) -> Sol
     )
 
 
-def _beats_every_schedule(problem: Problem, path: Floats, found: list[Candidate]) -> bool:
+def _beats_every_schedule(
+    scenario: Scenario, problem: Problem, path: Floats, found: list[Candidate]
+) -> bool:
     """Tell whether duality proves the best candidate better than any schedule on `path`."""
     if not found:
         return False
     best = max(found, key=_RATE)
-    ceiling = schedule_ceiling(all_rates(problem, path), best.draft.outcome.price, best.rate)
+    if scenario.warden_uncertainty_m:
+        rates = rates_along(rate_maps(scenario, safe=False), path)
+    else:
+        rates = rates_along(problem.maps, path / scenario.altitude_m)
+    ceiling = schedule_ceiling(problem.gain * rates, best.draft.outcome.price, best.rate)
     return ceiling * _CLEAR_LEAD < best.rate
 
 

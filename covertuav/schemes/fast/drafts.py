@@ -10,7 +10,7 @@ from covertuav.schemes.fast.mesh import Mesh, mesh_of, path_of
 from covertuav.schemes.fast.programme import Outcome, optimise
 from covertuav.schemes.fast.rounding import whole_lengths
 from covertuav.schemes.fast.scaling import Problem, all_rates, scheduled_rates
-from covertuav.schemes.fast.sketch import Tour, cycle_of, sketch
+from covertuav.schemes.fast.sketch import Tour, order_of, sketch
 from covertuav.support.arrays import Floats, Integers
 
 
@@ -44,9 +44,8 @@ def rescheduled(problem: Problem, draft: Draft) -> Draft:
         bids = all_rates(problem, path) * draft.outcome.price
         held = np.where(schedule == SILENT, 0, bids[np.arange(len(path)), schedule])
         other = np.where(bids.max(axis=1) > held * tuning.BETTER, bids.argmax(axis=1), schedule)
-        if not serves_all(problem, other) or cycle_of(other.tolist()) == cycle_of(
-            schedule.tolist()
-        ):
+        orders = {order_of(problem, each.tolist()) for each in (schedule, other)}
+        if len(orders) == 1 or not serves_all(problem, other):
             break
         trial = _refitted(problem, path, other, draft.outcome.price, draft.rate)
         if trial.rate <= draft.rate * tuning.BETTER:
@@ -66,15 +65,14 @@ def rounded(problem: Problem, draft: Draft, cautious: bool = False) -> tuple[Flo
 
 
 def serves_all(problem: Problem, schedule: Integers) -> bool:
-    """Tell whether a schedule can have a mesh: it has every user, and no silence at its ends."""
-    slots = np.bincount(schedule - SILENT, minlength=len(problem.need) + 1)
-    return bool(slots[1:].all()) and SILENT not in (schedule[0], schedule[-1])
+    """Tell whether every user has a slot."""
+    return bool(np.bincount(schedule - SILENT, minlength=len(problem.need) + 1)[1:].all())
 
 
 def _relaxed(
     problem: Problem, mesh: Mesh, price: Floats, tolerance: float, to_beat: float
 ) -> Draft:
-    outcome = optimise(problem, mesh, True, price, tolerance, to_beat)
+    outcome = optimise(problem, mesh, price, tolerance, to_beat)
     return Draft(outcome.total.min() if outcome.converged else 0.0, mesh, outcome)
 
 
@@ -91,7 +89,7 @@ def _recut(
     """Start the flight where a slot is worth most, since that place gets the last slot too."""
     worth = scheduled_rates(problem, path, schedule) * price[schedule]
     best = worth[:-1].argmax()
-    if worth[best] <= tuning.BETTER_START * worth[0]:
+    if len(problem.ends) or worth[best] <= tuning.BETTER_START * worth[0]:
         return path, schedule
     order = (best + np.arange(len(path))) % (len(path) - 1)
     return path[order], schedule[order]

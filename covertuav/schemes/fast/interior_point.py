@@ -5,12 +5,12 @@
 The slacks t and s have the multipliers λ, called prices, and z. The start may break c ≥ 0. With the
 barrier parameter μ, and Δs, Δt and Δz eliminated, Newton's equations are the KKT system
 
-    ⎡ H + Jᵀ(Z/S)J   −Gᵀ   a   0 ⎤ ⎡ Δx ⎤   ⎡ Jᵀ(μ − z(c − s))/s ⎤
+    ⎡ B + Jᵀ(Z/S)J   −Gᵀ   a   0 ⎤ ⎡ Δx ⎤   ⎡ Jᵀ(μ − z(c − s))/s ⎤
     ⎢ −G            −T/Λ   0   1 ⎥ ⎢ λ⁺ ⎥ = ⎢ f − t − μ/λ        ⎥
     ⎢ aᵀ              0    0   0 ⎥ ⎢ ν⁺ ⎥   ⎢ 0                  ⎥
     ⎣ 0               1ᵀ   0   0 ⎦ ⎣ η⁺ ⎦   ⎣ 1                  ⎦
 
-G and J are the Jacobians of f and c, H stands for −∇²(λᵀf + zᵀc), and ⁺ marks a new value.
+G and J are the Jacobians of f and c, B stands for −∇²(λᵀf + zᵀc), and ⁺ marks a new value.
 """
 
 from collections.abc import Callable
@@ -51,11 +51,11 @@ class Linearisation(NamedTuple):
     Attributes:
         total: f_k.
         gradient: The gradients of the terms that add up to the f_k. Their sums by `owner` are G.
-        owner: The k of each term.
+        owner: The k of each term that has a gradient.
         constraint: c_i.
         jacobian: J.
         least_slack: The least s_i to start from, which tells the scale of the constraint.
-        curvature: H is the sum of curvature·vvᵀ over the rows v of `direction`.
+        curvature: B is the sum of curvature·vvᵀ over the rows v of `direction`.
         direction: Each v has one entry, or its entries are in the columns of one row of J.
         fixed_sum: The columns in which a is 1.
         price_column: The places of the λ_k among the KKT system's unknowns. ν and η come last.
@@ -200,7 +200,9 @@ def _assemble(
     """Write the KKT system's matrix and right-hand side."""
     slack, multiplier = iterate
     jacobian, gradient, nu, eta = local.jacobian, local.gradient, local.size - 2, local.size - 1
-    kkt.entries[:], right[:] = 0.0, 0.0
+    for vector in (kkt.entries, right):
+        for at in range(len(vector)):
+            vector[at] = 0.0
     for row, curvature in enumerate(local.curvature):
         add_outer_product(kkt, local.direction, row, curvature)
     for row, value in enumerate(local.constraint):

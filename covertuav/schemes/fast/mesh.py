@@ -12,12 +12,14 @@ import numpy as np
 
 from covertuav.problem.plan import SILENT
 from covertuav.schemes.fast.tuning import LEAST_LENGTH
-from covertuav.support.arrays import Floats, Integers
+from covertuav.support.arrays import Booleans, Floats, Integers
 from covertuav.support.kernels import inner_loop, kernel, subroutine
 
 
 class Mesh(NamedTuple):
-    """The nodes of a flight. The first and the last are at one place.
+    """The nodes of a flight. The first and the last are its ends.
+
+    A silent first or last slot is a block of its own, whose user is `SILENT`.
 
     Attributes:
         position: Each node's position, shape (node, axis).
@@ -25,6 +27,7 @@ class Mesh(NamedTuple):
         span: Each node's block, as an even index into `length`.
         phase: How far through its block each node is, from 0 to 1.
         length: For a block its slots less one, and for a gap its silent slots.
+        relaxed: Which lengths are unknowns. The others are whole numbers.
     """
 
     position: Floats
@@ -32,13 +35,14 @@ class Mesh(NamedTuple):
     span: Integers
     phase: Floats
     length: Floats
+    relaxed: Booleans
 
 
 @kernel
 def mesh_of(path: Floats, schedule: Integers, step: float, segments: int, relaxed: bool) -> Mesh:
     """Return a mesh for a flight, with about `segments` segments along the way of each block.
 
-    The first and last slots must not be silent. In a `relaxed` mesh every span can grow.
+    In a `relaxed` mesh, every block with a user has at least two nodes, so that it can grow.
     """
     slots = len(schedule)
     moved, rest = _motion(path, step)
@@ -46,11 +50,13 @@ def mesh_of(path: Floats, schedule: Integers, step: float, segments: int, relaxe
     phase, length = np.empty(2 * slots), np.zeros(2 * slots)
     nodes, block, first = 0, 0, 0
     while first < slots:
-        last, way = first, step / 2
+        last, way, silent = first, step / 2, schedule[first] == SILENT
         while last + 1 < slots and schedule[last + 1] == schedule[first]:
+            if silent and (first == 0 or last + 2 == slots):
+                break
             last += 1
             way += moved[last]
-        if schedule[first] == SILENT:
+        if silent and 0 < first < slots - 1:
             length[block - 1] = last - first + 1
         else:
             length[block], since = last - first, 0.0
@@ -62,7 +68,7 @@ def mesh_of(path: Floats, schedule: Integers, step: float, segments: int, relaxe
                     chosen[nodes], span[nodes] = slot, block
                     phase[nodes] = (slot - first) / max(last - first, 1)
                     nodes, since = nodes + 1, 0.0
-            if relaxed and first == last:
+            if relaxed and first == last and not silent:
                 chosen[nodes], span[nodes], phase[nodes] = first, block, 1.0
                 nodes += 1
             block += 2
@@ -71,9 +77,10 @@ def mesh_of(path: Floats, schedule: Integers, step: float, segments: int, relaxe
     for node, slot in enumerate(chosen[:nodes]):
         position[node, 0], position[node, 1] = path[slot, 0], path[slot, 1]
         user[node] = schedule[slot]
-    mesh = Mesh(position, user, span[:nodes], phase[:nodes], length[: block - 1])
+    whole = np.zeros(block - 1, np.bool_)
+    mesh = Mesh(position, user, span[:nodes], phase[:nodes], length[: block - 1], whole)
     if relaxed:
-        loosen(mesh, slots)
+        relax(mesh, slots)
     return mesh
 
 
@@ -95,14 +102,19 @@ def _motion(path: Floats, step: float) -> tuple[Floats, Integers]:
     return moved, rest
 
 
-@subroutine
-def loosen(mesh: Mesh, slots: int) -> None:
-    """Move all lengths off 0, as an interior-point method needs, and make them fill the period."""
-    for span in range(len(mesh.length)):
-        mesh.length[span] = max(mesh.length[span], LEAST_LENGTH)
-    scale = (slots - (len(mesh.length) + 1) // 2) / mesh.length.sum()
-    for span in range(len(mesh.length)):
-        mesh.length[span] *= scale
+@inner_loop
+def relax(mesh: Mesh, slots: int) -> None:
+    """Make the lengths unknowns, off 0 as an interior-point method needs, that fill the period."""
+    spans, total = len(mesh.length), 0.0
+    for span in range(spans):
+        silent_end = (span == 0 and mesh.user[0] == SILENT) or (
+            span == spans - 1 and mesh.user[-1] == SILENT
+        )
+        mesh.relaxed[span] = not silent_end
+        mesh.length[span] = 0 if silent_end else max(mesh.length[span], LEAST_LENGTH)
+        total += mesh.length[span]
+    for span in range(spans):
+        mesh.length[span] *= (slots - (spans + 1) // 2) / total
 
 
 @inner_loop
@@ -131,19 +143,23 @@ def path_of(mesh: Mesh, length: Integers) -> tuple[Floats, Integers]:
     slots = length.sum() + (len(length) + 1) // 2
     path, schedule = np.empty((slots, 2)), np.full(slots, SILENT)
     slot, block_start, earlier = 0, 0, -1.0
-    for node in range(len(mesh.span)):
-        span, before = mesh.span[node], max(node - 1, 0)
+    for node, span in enumerate(mesh.span):
+        before = max(node - 1, 0)
         if span != mesh.span[before]:
             block_start += length[span - 2] + length[span - 1] + 1
+        if span != mesh.span[before] or not node:
+            for served in range(block_start, block_start + length[span] + 1):
+                schedule[served] = mesh.user[node]
         time = block_start + mesh.phase[node] * length[span]
+        if node == len(mesh.span) - 1:
+            time = slots - 1  # Even if it is the only node of a block that has grown.
         while slot <= time:
             behind = (time - slot) / (time - earlier)
             for axis in range(2):
                 here = mesh.position[node, axis]
                 path[slot, axis] = here + behind * (mesh.position[before, axis] - here)
-            if slot >= block_start:
-                schedule[slot] = mesh.user[node]
             slot += 1
         earlier = time
-    path[-1, 0], path[-1, 1] = path[0, 0], path[0, 1]
+    # A last block of one slot must still end at its last node.
+    path[-1, 0], path[-1, 1] = mesh.position[-1, 0], mesh.position[-1, 1]
     return path, schedule

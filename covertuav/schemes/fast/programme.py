@@ -1,18 +1,21 @@
 """The design problem on a mesh, in the form that the interior-point method takes.
 
-docs/fast.md states it in formulas. The unknowns are each node's position q and noise power p and,
-in the relaxed programme, each span's length. Every user's total is at least η, and
+docs/fast.md states it in formulas. The unknowns are each node's position q, noise power p and
+back-off b, and the relaxed spans' lengths. Every user's total is at least η, and
 
-- at each node, p is at least what each warden demands, and at most the limit;
+- at each node, p is at least what each warden demands, and at most b times the limit;
+- b is at least 1 with power control, where the user sends at 1/b of its power, and else just 1;
 - each segment is no longer than its moves allow;
 - no length is negative, and their sum stays the same.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from covertuav.model.rate_maps import covert_power, disturbance, rate_of, rate_slope, squared_range
+from covertuav.problem.plan import SILENT
 from covertuav.schemes.fast.interior_point import Goal, Linearisation, maximise_least
 from covertuav.schemes.fast.mesh import Mesh, node_weight, segment_moves
 from covertuav.schemes.fast.scaling import Problem, slot_rate
@@ -35,6 +38,7 @@ class Columns(NamedTuple):
     """The place of each unknown in the KKT system, by node or by span, or `CONSTANT`."""
 
     power: Integers
+    back_off: Integers
     x: Integers
     y: Integers
     length: Integers
@@ -45,14 +49,14 @@ class Programme(NamedTuple):
 
     Attributes:
         segments: How many segments have a speed limit: none if the UAV stands still.
-        relaxed_spans: How many spans have an unknown length: all or none.
+        relaxed_spans: The spans whose length is unknown.
     """
 
     problem: Problem
     mesh: Mesh
     columns: Columns
     segments: int
-    relaxed_spans: int
+    relaxed_spans: Integers
 
 
 class Outcome(NamedTuple):
@@ -73,14 +77,15 @@ class Outcome(NamedTuple):
 
 @kernel
 def optimise(
-    problem: Problem, mesh: Mesh, relaxed: bool, price: Floats, tolerance: float, to_beat: float
+    problem: Problem, mesh: Mesh, price: Floats, tolerance: float, to_beat: float
 ) -> Outcome:
-    """Move the mesh's nodes and, if `relaxed`, change its lengths, in place.
+    """Move the mesh's nodes and change its relaxed lengths, in place.
 
     `price` is a guess at the users' prices. The method gives up as soon as the multipliers show
     that the rate `to_beat` is out of reach.
     """
-    programme, local = set_up(problem, mesh, relaxed)
+    programme, local = set_up(problem, mesh)
+    relaxed = len(programme.relaxed_spans) > 0
     goal = Goal(FIRST_RELAXED_GAP if relaxed else FIRST_WHOLE_GAP, tolerance, to_beat, not relaxed)
     converged, multiplier = maximise_least(programme, linearise, move, local, price, goal)
     price = multiplier[len(local.constraint) :].copy()
@@ -88,29 +93,38 @@ def optimise(
 
 
 @subroutine
-def set_up(problem: Problem, mesh: Mesh, relaxed: bool) -> tuple[Programme, Linearisation]:
+def set_up(problem: Problem, mesh: Mesh) -> tuple[Programme, Linearisation]:
     """Number the unknowns along the flight, which keeps the KKT system's skyline low."""
     nodes, users, first_row = len(mesh.user), len(problem.need), problem.maps.wardens.first_row
-    segments, spans = nodes - 1 if problem.step > 0 else 0, len(mesh.length) if relaxed else 0
-    power, x = np.empty(nodes, np.int64), np.empty(nodes, np.int64)
+    segments, closed = nodes - 1 if problem.step > 0 else 0, not len(problem.ends)
+    power, back_off = np.full(nodes, CONSTANT), np.full(nodes, CONSTANT)
+    x, y = np.full(nodes, CONSTANT), np.full(nodes, CONSTANT)
     length, price = np.full(len(mesh.length), CONSTANT), np.empty(users, np.int64)
+    relaxed_spans, fixed_sum = np.empty(len(length), np.int64), np.empty(len(length), np.int64)
     last_node = np.empty(users, np.int64)
     for node, user in enumerate(mesh.user):
-        last_node[user] = node
-    count, rows = 0, segments + spans
+        if user != SILENT:
+            last_node[user] = node
+    count = spans = power_rows = 0
     for node, user in enumerate(mesh.user):
-        rows += 1 + first_row[user + 1] - first_row[user]
-        power[node], count = count, count + 1
-        if node == nodes - 1 or (node > 0 and segments):
-            x[node], count = count, count + 2
+        if user != SILENT and first_row[user + 1] > first_row[user]:
+            power[node], count = count, count + 1
+            power_rows += 1 + first_row[user + 1] - first_row[user]
+            if problem.maps.power_control:
+                back_off[node], count, power_rows = count, count + 1, power_rows + 1
+        if closed if node == nodes - 1 else 0 < node < segments:
+            x[node], y[node], count = count, count + 1, count + 2
         if node == nodes - 1 or mesh.span[node + 1] != mesh.span[node]:
-            for span in range(mesh.span[node], min(mesh.span[node] + 2, spans)):
-                length[span], count = count, count + 1
-        if last_node[user] == node:
+            for span in range(mesh.span[node], min(mesh.span[node] + 2, len(length))):
+                if mesh.relaxed[span]:
+                    length[span] = fixed_sum[spans] = count
+                    relaxed_spans[spans], spans, count = span, spans + 1, count + 1
+        if user != SILENT and last_node[user] == node:
             price[user], count = count, count + 1
-    # The flight ends where it starts, and a UAV that cannot move is there throughout.
-    x[: 1 if segments else nodes] = x[-1]
-    directions = 2 * segments + spans + 2 * nodes
+    # A closed flight starts where it ends, and a UAV that cannot move is there throughout.
+    for node in range(1 if segments else nodes):
+        x[node], y[node] = x[-1], y[-1]
+    rows, directions = segments + spans + power_rows, 2 * segments + spans + 2 * nodes
     local = Linearisation(
         total=np.empty(users),
         gradient=empty_rows(nodes),
@@ -118,13 +132,14 @@ def set_up(problem: Problem, mesh: Mesh, relaxed: bool) -> tuple[Programme, Line
         constraint=np.empty(rows),
         jacobian=empty_rows(rows),
         least_slack=np.empty(rows),
-        curvature=np.empty(directions),
+        curvature=np.zeros(directions),
         direction=empty_rows(directions),
-        fixed_sum=length[:spans],
+        fixed_sum=fixed_sum[:spans],
         price_column=price,
         size=count + 2,
     )
-    return Programme(problem, mesh, Columns(power, x, x + 1, length), segments, spans), local
+    columns = Columns(power, back_off, x, y, length)
+    return Programme(problem, mesh, columns, segments, relaxed_spans[:spans]), local
 
 
 @inner_loop
@@ -132,9 +147,10 @@ def move(programme: Programme, step: Floats, share: float) -> None:
     """Add a share of a Newton step to the mesh. The powers follow from the positions."""
     mesh, columns = programme.mesh, programme.columns
     for node in range(len(mesh.user)):
-        mesh.position[node, 0] += share * step[columns.x[node]]
-        mesh.position[node, 1] += share * step[columns.y[node]]
-    for span in range(programme.relaxed_spans):
+        if columns.x[node] != CONSTANT:
+            mesh.position[node, 0] += share * step[columns.x[node]]
+            mesh.position[node, 1] += share * step[columns.y[node]]
+    for span in programme.relaxed_spans:
         mesh.length[span] += share * step[columns.length[span]]
 
 
@@ -143,46 +159,77 @@ def linearise(programme: Programme, multiplier: Floats, local: Linearisation) ->
     """Fill in the totals and the constraints, their derivatives, and the curvature."""
     for node in range(programme.segments):
         _limit_speed(programme, node, multiplier[node], local)
-    for span in range(programme.relaxed_spans):
-        _keep_length_positive(programme, span, local)
-    local.total[:] = 0.0
-    row = programme.segments + programme.relaxed_spans
+    for at in range(len(programme.relaxed_spans)):
+        _keep_length_positive(programme, at, local)
+    for user in range(len(local.total)):
+        local.total[user] = 0.0
+    row = programme.segments + len(programme.relaxed_spans)
     first_direction = row + programme.segments
     for node, user in enumerate(programme.mesh.user):
+        if user == SILENT:
+            continue
         x, y = programme.mesh.position[node, 0], programme.mesh.position[node, 1]
-        # With p reset to the least covert power, the totals are true at every iteration.
+        # With p and b reset to their least values, the totals are true at every iteration.
         power = covert_power(programme.problem.maps, user, x, y)
         price = multiplier[len(local.constraint) + user]
-        of_rate = price * _add_rate(programme, node, power, local)
-        row, of_wardens = _limit_power(programme, node, power, row, multiplier, local)
+        curvature = price * _add_rate(programme, node, power, local)
+        if programme.columns.power[node] != CONSTANT:
+            row = _limit_power(programme, node, power, row, local)
+            row, of_wardens = _hide_user(programme, node, power, row, multiplier, local)
+            curvature += of_wardens
         for axis, column in enumerate((programme.columns.x[node], programme.columns.y[node])):
-            local.curvature[first_direction + 2 * node + axis] = of_rate + of_wardens
-            set_row(local.direction, first_direction + 2 * node + axis, (column,), (1.0,))
+            local.curvature[first_direction + 2 * node + axis] = curvature
+            set_row(local.direction, first_direction + 2 * node + axis, (column, 1.0))
 
 
 @inner_loop
 def _add_rate(programme: Programme, node: int, power: float, local: Linearisation) -> float:
     """Add a node's term to its user's total, and return the term's curvature in q, negated.
 
-    The rate is convex in the squared range and in p. Leaving that curvature out, as successive
-    convex approximation does, keeps H positive semidefinite and the step cautious.
+    The rate is convex in the squared range and in the disturbance. Leaving that curvature out, as
+    successive convex approximation does, keeps B positive semidefinite and the step cautious.
     """
     problem, mesh, columns = programme.problem, programme.mesh, programme.columns
     maps, user, x, y = problem.maps, mesh.user[node], mesh.position[node, 0], mesh.position[node, 1]
     squared, disturbed = squared_range(maps, maps.users, user, x, y), disturbance(maps, user, power)
-    rate = problem.gain * rate_of(squared * disturbed)
+    rate = problem.gain[user] * rate_of(squared * disturbed)
     weight, weight_slope = node_weight(mesh, node)
     local.total[user] += weight * rate
-    slope = weight * problem.gain * rate_slope(squared * disturbed)
-    by_range, by_power = 2 * slope * disturbed, slope * squared * maps.self_interference[user]
-    by_x, by_y = by_range * (x - maps.users[user, 0]), by_range * (y - maps.users[user, 1])
-    at = columns.power[node], columns.x[node], columns.y[node], columns.length[mesh.span[node]]
-    set_row(local.gradient, node, at, (by_power, by_x, by_y, weight_slope * rate))
+    slope = weight * problem.gain[user] * rate_slope(squared * disturbed)
+    by_range, by_disturbance = 2 * slope * disturbed, slope * squared
+    set_row(
+        local.gradient,
+        node,
+        (columns.power[node], by_disturbance * maps.self_interference[user]),
+        (columns.back_off[node], by_disturbance * maps.noise[user]),
+        (columns.x[node], by_range * (x - maps.users[user, 0])),
+        (columns.y[node], by_range * (y - maps.users[user, 1])),
+        (columns.length[mesh.span[node]], weight_slope * rate),
+    )
     return -by_range
 
 
 @inner_loop
 def _limit_power(
+    programme: Programme, node: int, power: float, row: int, local: Linearisation
+) -> int:
+    """Write b·limit − p ≥ 0 and, with power control, b − 1 ≥ 0. Return the next free row."""
+    maps, columns = programme.problem.maps, programme.columns
+    limit = maps.limit[programme.mesh.user[node]]
+    set_row(local.jacobian, row, (columns.power[node], -1.0), (columns.back_off[node], limit))
+    local.least_slack[row] = _least_power_slack(programme, node, power)
+    if not maps.power_control:
+        local.constraint[row] = limit - _MARGIN * (limit - 1) - power
+        return row + 1
+    back_off = max(1.0, power / limit)
+    local.constraint[row], local.constraint[row + 1] = back_off * limit - power, back_off - 1
+    local.least_slack[row + 1] = LEAST_SLACK * back_off
+    set_row(local.jacobian, row + 1, (columns.back_off[node], 1.0))
+    return row + 2
+
+
+@inner_loop
+def _hide_user(
     programme: Programme,
     node: int,
     power: float,
@@ -190,27 +237,34 @@ def _limit_power(
     multiplier: Floats,
     local: Linearisation,
 ) -> tuple[int, float]:
-    """Write limit − p ≥ 0 and each warden's p − cost·(‖q − w‖² + H²) ≥ 0, from `row` on.
+    """Write each warden's p − cost·(‖q − v‖² + H²) ≥ 0.
 
-    Return the next free row, and these constraints' part of H, which is the same in x and y.
+    Return the next free row, and these constraints' part of B, which is the same in x and y.
     """
     maps, mesh, columns = programme.problem.maps, programme.mesh, programme.columns
     user, x, y = mesh.user[node], mesh.position[node, 0], mesh.position[node, 1]
     position, cost, first_row = maps.wardens
-    headroom, curvature = maps.limit[user] - 1, 0.0
-    least_slack = min(LEAST_SLACK_OF_HEADROOM * headroom, LEAST_SLACK * power)
-    local.constraint[row] = 1 + (1 - _MARGIN) * headroom - power
-    local.least_slack[row] = least_slack
-    set_row(local.jacobian, row, (columns.power[node],), (-1.0,))
-    at = columns.power[node], columns.x[node], columns.y[node]
+    least_slack, curvature = _least_power_slack(programme, node, power), 0.0
     for warden in range(first_row[user], first_row[user + 1]):
-        row += 1
         local.constraint[row] = power - cost[warden] * squared_range(maps, position, warden, x, y)
-        local.least_slack[row], twice = least_slack, 2 * cost[warden]
-        by_x, by_y = twice * (position[warden, 0] - x), twice * (position[warden, 1] - y)
-        set_row(local.jacobian, row, at, (1.0, by_x, by_y))
-        curvature += twice * multiplier[row]
-    return row + 1, curvature
+        local.least_slack[row] = least_slack
+        set_row(
+            local.jacobian,
+            row,
+            (columns.power[node], 1.0),
+            (columns.x[node], 2 * cost[warden] * (position[warden, 0] - x)),
+            (columns.y[node], 2 * cost[warden] * (position[warden, 1] - y)),
+        )
+        curvature += 2 * cost[warden] * multiplier[row]
+        row += 1
+    return row, curvature
+
+
+@inner_loop
+def _least_power_slack(programme: Programme, node: int, power: float) -> float:
+    maps = programme.problem.maps
+    headroom = math.inf if maps.power_control else maps.limit[programme.mesh.user[node]] - 1
+    return min(LEAST_SLACK_OF_HEADROOM * headroom, LEAST_SLACK * power)
 
 
 @inner_loop
@@ -220,12 +274,18 @@ def _limit_speed(programme: Programme, node: int, multiplier: float, local: Line
     x, y, length = programme.columns.x, programme.columns.y, programme.columns.length[span]
     used = along_x**2 + along_y**2
     local.constraint[node], local.least_slack[node] = reach * (1 - used) / 2, LEAST_SLACK * reach
-    slopes = along_x, along_y, -along_x, -along_y, reach_slope * (1 + used) / 2
-    set_row(local.jacobian, node, (x[node], y[node], x[node + 1], y[node + 1], length), slopes)
+    set_row(
+        local.jacobian,
+        node,
+        (x[node], along_x),
+        (y[node], along_y),
+        (x[node + 1], -along_x),
+        (y[node + 1], -along_y),
+        (length, reach_slope * (1 + used) / 2),
+    )
     for row, axis, along in ((2 * node, x, along_x), (2 * node + 1, y, along_y)):
-        local.curvature[row] = multiplier / reach
-        at = axis[node], axis[node + 1], length
-        set_row(local.direction, row, at, (1.0, -1.0, along * reach_slope))
+        local.curvature[row], by_length = multiplier / reach, (length, along * reach_slope)
+        set_row(local.direction, row, (axis[node], 1.0), (axis[node + 1], -1.0), by_length)
 
 
 @inner_loop
@@ -239,15 +299,16 @@ def _segment(programme: Programme, node: int) -> tuple[int, float, float, float,
 
 
 @inner_loop
-def _keep_length_positive(programme: Programme, span: int, local: Linearisation) -> None:
-    row, direction = programme.segments + span, 2 * programme.segments + span
+def _keep_length_positive(programme: Programme, at: int, local: Linearisation) -> None:
+    row, direction = programme.segments + at, 2 * programme.segments + at
+    span = programme.relaxed_spans[at]
     length, column = programme.mesh.length[span], programme.columns.length[span]
     local.constraint[row] = local.least_slack[row] = length
-    set_row(local.jacobian, row, (column,), (1.0,))
-    # H omits the cross term between a block's length and its rates. This proximal term keeps the
+    set_row(local.jacobian, row, (column, 1.0))
+    # B omits the cross term between a block's length and its rates. This proximal term keeps the
     # step short instead.
     local.curvature[direction] = PROXIMAL_WEIGHT / (programme.problem.slots * (1 + length))
-    set_row(local.direction, direction, (column,), (1.0,))
+    set_row(local.direction, direction, (column, 1.0))
 
 
 @subroutine

@@ -1,5 +1,7 @@
 """From a mesh to whole slots that meet every constraint."""
 
+import math
+
 import numpy as np
 
 from covertuav.problem.plan import SILENT
@@ -44,16 +46,23 @@ def whole_lengths(problem: Problem, mesh: Mesh, total: Floats, negligible: float
 
 @kernel
 def repair(problem: Problem, path: Floats, schedule: Integers) -> float:
-    """Shrink a path to the speed limit and silence what cannot be hidden. Return the least rate."""
-    longest = 0.0
-    for slot in range(1, len(path)):
-        across, up = path[slot, 0] - path[slot - 1, 0], path[slot, 1] - path[slot - 1, 1]
-        longest = max(longest, np.sqrt(across**2 + up**2))
-    if longest > problem.step:
-        for axis in range(2):
-            centre = path[:, axis].mean()
-            for slot in range(len(path)):
-                path[slot, axis] = centre + (path[slot, axis] - centre) * problem.step / longest
+    """Shrink a path to the speed limit and silence what cannot be hidden. Return the least total.
+
+    A closed path shrinks towards its centre, and one with fixed ends towards the direct flight.
+    """
+    moves, longest, centre = len(path) - 1, 0.0, 0j
+    for slot in range(moves):
+        across, up = path[slot + 1, 0] - path[slot, 0], path[slot + 1, 1] - path[slot, 1]
+        longest = max(longest, math.sqrt(across**2 + up**2))
+        centre += complex(path[slot, 0], path[slot, 1]) / moves
+    start, end = complex(path[0, 0], path[0, 1]), complex(path[-1, 0], path[-1, 1])
+    origin, direct = start if len(problem.ends) else centre, (end - start) / moves
+    if longest > max(problem.step, abs(direct)):
+        scale = max(0.0, problem.step - abs(direct)) / (longest - abs(direct))
+        for slot in range(len(path)):
+            target = origin + slot * direct
+            place = target + (complex(path[slot, 0], path[slot, 1]) - target) * scale
+            path[slot, 0], path[slot, 1] = place.real, place.imag
     total = np.zeros(len(problem.need))
     for slot, rate in enumerate(scheduled_rates(problem, path, schedule)):
         if rate > 0:

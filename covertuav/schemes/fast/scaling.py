@@ -6,7 +6,6 @@ import numpy as np
 
 from covertuav.model.peaks import Peaks
 from covertuav.model.rate_maps import RateMaps, in_units, rate_at, rates_along
-from covertuav.model.wardens import Wardens
 from covertuav.problem.plan import SILENT
 from covertuav.problem.scenario import Scenario
 from covertuav.support.arrays import Floats, Integers
@@ -20,11 +19,12 @@ class Problem(NamedTuple):
     """Problem (P1) with the power eliminated, scaled so that its numbers are near 1.
 
     Lengths are in units of H, and each user's noise power in units of its least covert power. A
-    user's total, the sum of its rates over the slots, is in units of the hover bound.
+    user's total, its mean rate over its weight, is in units of the hover bound.
 
     Attributes:
         maps: The rate maps.
-        gain: Turns bit/s/Hz in one slot into the unit of a total.
+        gain: Turns bit/s/Hz in one slot into the unit of a total, by user.
+        ends: The fixed start and end, shape (2, axis). It has no rows for a closed flight.
         step: The longest move between two slots.
         slots: N.
         need: Each user's share of the slots if travel took no time.
@@ -32,7 +32,8 @@ class Problem(NamedTuple):
     """
 
     maps: RateMaps
-    gain: float
+    gain: Floats
+    ends: Floats
     step: float
     slots: int
     need: Floats
@@ -41,22 +42,17 @@ class Problem(NamedTuple):
 
 def scaled_problem(scenario: Scenario, maps: RateMaps, peaks: Peaks) -> Problem:
     """Return the problem for a scenario in which every user can be served somewhere."""
-    hiding, ones = peaks.least_power.all(), np.ones(scenario.n_users)
-    maps = in_units(maps, scenario.altitude_m, peaks.least_power if hiding else ones)
-    if not hiding:
-        # Without covertness, each user gets one stand-in warden that never binds.
-        stand_ins = Wardens(maps.users, ones, np.arange(len(ones) + 1))
-        maps = maps._replace(wardens=stand_ins, limit=np.inf * ones, self_interference=0 * ones)
-    # The barrier needs a finite limit; this one is out of reach anywhere near the layout.
-    cost = np.maximum.reduceat(maps.wardens.cost, maps.wardens.first_row[:-1])
-    out_of_reach = 100 * cost * (np.ptp(maps.users, axis=0).max() ** 2 + 1)
-    step, unit = scenario.max_step_m / scenario.altitude_m, float(1 / np.sum(1 / peaks.rate))
+    height_m, best = scenario.altitude_m, peaks.rate / scenario.weights
+    step, unit = scenario.max_step_m / height_m, float(1 / np.sum(1 / best))
+    ends_m = [end for end in (scenario.start, scenario.end) if end is not None]
+    moves = (scenario.n_slots > 2 or ends_m) and step * scenario.n_slots > _LEAST_REACH
     return Problem(
-        maps._replace(limit=np.minimum(maps.limit, out_of_reach)),
-        gain=1 / (unit * scenario.n_slots),
-        step=step if scenario.n_slots > 2 and step * scenario.n_slots > _LEAST_REACH else 0.0,
+        in_units(maps, height_m, np.where(peaks.least_power > 0, peaks.least_power, 1.0)),
+        gain=1 / (unit * scenario.n_slots * scenario.weights),
+        ends=np.reshape(ends_m, (-1, 2)) / height_m,
+        step=step if moves else 0.0,
         slots=scenario.n_slots,
-        need=unit / peaks.rate,
+        need=unit / best,
         rate_unit=unit,
     )
 
@@ -64,7 +60,7 @@ def scaled_problem(scenario: Scenario, maps: RateMaps, peaks: Peaks) -> Problem:
 @inner_loop
 def slot_rate(problem: Problem, user: int, x: float, y: float) -> float:
     """Return what one slot at (x, y) adds to a user's total."""
-    return 0.0 if user == SILENT else problem.gain * rate_at(problem.maps, user, x, y)
+    return 0.0 if user == SILENT else problem.gain[user] * rate_at(problem.maps, user, x, y)
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from covertuav.problem.plan import SILENT
-from covertuav.schemes.fast.mesh import Mesh, loosen
+from covertuav.schemes.fast.mesh import Mesh, relax
 from covertuav.schemes.fast.scaling import Problem, scheduled_rates, slot_rate
 from covertuav.schemes.fast.tuning import LEAST_HOVER, SPARE_TIME
 from covertuav.support.arrays import Floats, Integers
@@ -18,7 +18,7 @@ Complexes = NDArray[np.complex128]
 
 
 class Tour(NamedTuple):
-    """The stops of a closed flight, in order.
+    """The stops of a flight in order, without its fixed ends.
 
     Attributes:
         user: Who is served around each stop.
@@ -29,9 +29,11 @@ class Tour(NamedTuple):
     position: Floats
 
 
-def cycle_of(users: list[int]) -> tuple[int, ...]:
-    """Return the order of service in a tour or a schedule, alike for any start and direction."""
-    turns = [user for user, _ in groupby(user for user in users if user != SILENT)]
+def order_of(problem: Problem, users: list[int]) -> tuple[int, ...]:
+    """Return the order of service. That of a closed flight is alike for any start and direction."""
+    turns = [user for user, _ in groupby(users) if user != SILENT]
+    if len(problem.ends):
+        return tuple(turns)
     turns = turns[: -1 if turns[0] == turns[-1] else None] or turns
     ways, first = (turns, turns[::-1]), min(turns)
     return tuple(min(w[at:] + w[:at] for w in ways for at, user in enumerate(w) if user == first))
@@ -39,73 +41,91 @@ def cycle_of(users: list[int]) -> tuple[int, ...]:
 
 @kernel
 def sketch(problem: Problem, tour: Tour, segments: int) -> Mesh:
-    """Return a flight that hovers at each stop, with `segments` segments on each side of it.
-
-    It starts and ends at a stop of the user who needs most time, who therefore has two blocks.
-    """
-    blocks = len(tour.user) + 1
-    user, stop = _closed_and_shrunk(problem, tour)
-    way, length = _ways(problem, user, stop)
-    flying = np.abs(way) / max(problem.step, 1e-9)
+    """Return a flight that hovers at each stop, with `segments` segments on each side of it."""
+    user, stop = _as_flown(problem, tour)
+    _shrink_to_reach(problem, stop)
+    way, flying, length = _ways(problem, user, stop)
     hovering = _hover_slots(problem, user, flying, problem.slots - length.sum())
 
-    nodes = 2 * (segments + 1) * (blocks - 1) + 2
-    owner, span = np.empty(nodes, np.int64), np.empty(nodes, np.int64)
-    mesh, node = Mesh(np.empty((nodes, 2)), owner, span, np.empty(nodes), length), 0
+    blocks, most = len(user), 2 * (segments + 1) * len(user)
+    owner, span = np.empty(most, np.int64), np.empty(most, np.int64)
+    position, phase, node = np.empty((most, 2)), np.empty(most), 0
     for block in range(blocks):
         inward, outward = flying[block, 0], flying[block, 1]
         whole = inward + hovering[block] + outward
         length[2 * block] = whole - 1
         for side in range(2):
-            pieces = 0 if (block, side) in ((0, 0), (blocks - 1, 1)) else segments
+            pieces = 0 if 2 * block + side in (0, 2 * blocks - 1) else segments
+            if pieces and user[block] == SILENT:
+                continue
             for piece in range(pieces + 1):
                 away = (piece if side else pieces - piece) / max(pieces, 1)
-                position = stop[block] + away * way[block, side]
+                place = stop[block] + away * way[block, side]
                 time = whole - (1 - away) * outward if side else (1 - away) * inward
                 even = (side * (segments + 1) + piece) / (2 * segments + 1) if pieces else side
-                mesh.position[node, 0], mesh.position[node, 1] = position.real, position.imag
-                mesh.phase[node] = (1 - SPARE_TIME) * time / whole + SPARE_TIME * even
+                position[node, 0], position[node, 1] = place.real, place.imag
+                phase[node] = (1 - SPARE_TIME) * time / whole + SPARE_TIME * even
                 owner[node], span[node] = user[block], 2 * block
                 node += 1
-    loosen(mesh, problem.slots)
+    whole_spans = np.zeros(len(length), np.bool_)
+    mesh = Mesh(position[:node], owner[:node], span[:node], phase[:node], length, whole_spans)
+    relax(mesh, problem.slots)
     return mesh
 
 
 @subroutine
-def _closed_and_shrunk(problem: Problem, tour: Tour) -> tuple[Integers, Complexes]:
-    """Return the users and stops in the order flown, drawn together if the way is too long."""
-    size, reach = len(tour.user), problem.step * (problem.slots - 1)
-    first = problem.need[tour.user].argmax()
-    user, stop = np.empty(size + 1, np.int64), np.empty(size + 1, np.complex128)
-    way, centre = 0.0, 0j
-    for at in range(size + 1):
-        source = (first + at) % size
-        user[at] = tour.user[source]
-        stop[at] = complex(tour.position[source, 0], tour.position[source, 1])
-        if at:
-            way += abs(stop[at] - stop[at - 1])
-            centre += stop[at] / size
-    if way > reach:
-        for at in range(size + 1):
-            stop[at] = centre + (stop[at] - centre) * (reach / way)
+def _as_flown(problem: Problem, tour: Tour) -> tuple[Integers, Complexes]:
+    """Return the users and places of the blocks, from the first slot to the last.
+
+    A closed flight starts and ends at the user who needs most time. A fixed end serves the user of
+    the stop next to it, if it can.
+    """
+    size, fixed, first = len(tour.user), len(problem.ends) // 2, 0
+    for at, each in enumerate(tour.user):
+        first = at if problem.need[each] > problem.need[tour.user[first]] else first
+    user, stop = np.empty(size + 1 + fixed, np.int64), np.empty(size + 1 + fixed, np.complex128)
+    for at in range(len(user)):
+        source = min(max(at - 1, 0), size - 1) if fixed else (first + at) % size
+        user[at], x, y = tour.user[source], tour.position[source, 0], tour.position[source, 1]
+        if fixed and at in (0, size + 1):
+            x, y = problem.ends[min(at, 1), 0], problem.ends[min(at, 1), 1]
+            user[at] = user[at] if slot_rate(problem, user[at], x, y) else SILENT
+        stop[at] = complex(x, y)
     return user, stop
 
 
+@inner_loop
+def _shrink_to_reach(problem: Problem, stop: Complexes) -> None:
+    """Draw the stops towards their centre, or towards the direct flight, if the way is too long."""
+    legs, way, centre = len(stop) - 1, 0.0, 0j
+    for at in range(legs):
+        way += abs(stop[at + 1] - stop[at])
+        centre += stop[at] / legs
+    origin, direct = stop[0] if len(problem.ends) else centre, stop[-1] - stop[0]
+    spare = max(0.0, problem.step * (problem.slots - 1) - abs(direct))
+    if way - abs(direct) > spare:
+        for at in range(legs + 1):
+            target = origin + direct * (at / legs)
+            stop[at] = target + (stop[at] - target) * (spare / (way - abs(direct)))
+
+
 @subroutine
-def _ways(problem: Problem, user: Integers, stop: Complexes) -> tuple[Complexes, Floats]:
-    """Return each block's way in and out, as vectors from its stop, and the spans' silent slots.
+def _ways(problem: Problem, user: Integers, stop: Complexes) -> tuple[Complexes, Floats, Floats]:
+    """Return each block's ways in and out from its stop, their slots, and the gaps' slots.
 
     Neighbours split the leg between them, and it is silent where neither can be served.
     """
-    way, length = np.zeros((len(stop), 2), np.complex128), np.zeros(2 * len(stop) - 1)
+    way, flying = np.zeros((len(stop), 2), np.complex128), np.zeros((len(stop), 2))
+    length, step = np.zeros(2 * len(stop) - 1), max(problem.step, 1e-9)
     for block in range(len(stop) - 1):
         leg = stop[block + 1] - stop[block]
         out = _served_part(problem, user[block], stop[block], leg / 2)
         back = _served_part(problem, user[block + 1], stop[block + 1], out - leg)
         out = _served_part(problem, user[block], stop[block], leg + back)
         way[block, 1], way[block + 1, 0] = out, back
-        length[2 * block + 1] = abs(leg + back - out) / max(problem.step, 1e-9)
-    return way, length
+        flying[block, 1], flying[block + 1, 0] = abs(out) / step, abs(back) / step
+        length[2 * block + 1] = abs(leg + back - out) / step
+    return way, flying, length
 
 
 @inner_loop
@@ -113,34 +133,37 @@ def _served_part(problem: Problem, user: int, stop: complex, way: complex) -> co
     """Shorten a way from a stop until the user can be served at its end."""
     for _ in range(12):
         if slot_rate(problem, user, (stop + way).real, (stop + way).imag) > 0:
-            break
+            return way
         way *= 0.8
-    return way
+    return 0j if user == SILENT else way
 
 
 @subroutine
 def _hover_slots(problem: Problem, users: Integers, flying: Floats, slots: float) -> Floats:
     """Share out the time not spent flying, so that users get slots in proportion to their need."""
     flown, visits = np.zeros(len(problem.need)), np.zeros(len(problem.need))
+    hovering, fixed = np.empty(len(users)), len(problem.ends) // 2
     for block, user in enumerate(users):
-        flown[user] += flying[block, 0] + flying[block, 1]
-        visits[user] += 1
-    hovering = np.empty(len(users))
+        if user != SILENT:
+            flown[user] += flying[block, 0] + flying[block, 1]
+            visits[user] += fixed <= block < len(users) - fixed
     for block, user in enumerate(users):
-        due = problem.need[user] * max(slots, 1.0)
-        hovering[block] = max(due - flown[user], LEAST_HOVER * due) / visits[user]
-    return hovering * max((slots - flown.sum()) / hovering.sum(), LEAST_HOVER)
+        hovering[block] = 1  # At a fixed end, nobody lingers.
+        if fixed <= block < len(users) - fixed:
+            due = problem.need[user] * max(slots, 1.0)
+            hovering[block] = max(due - flown[user], LEAST_HOVER * due) / visits[user]
+    scale = max((slots - flown.sum()) / hovering.sum(), LEAST_HOVER)
+    for block in range(len(users)):
+        hovering[block] *= scale
+    return hovering
 
 
-@kernel
 def tour_of(problem: Problem, mesh: Mesh) -> Tour:
-    """Return each block's best position. A last block of the first user is no new stop."""
+    """Return each block's best place. A closed flight's last block may be part of its first."""
     blocks = (len(mesh.length) + 1) // 2
-    blocks -= mesh.user[0] == mesh.user[-1]
-    tour, best = Tour(np.empty(blocks, np.int64), np.empty((blocks, 2))), np.full(blocks, -np.inf)
-    for node, rate in enumerate(scheduled_rates(problem, mesh.position, mesh.user)):
-        block = mesh.span[node] // 2 % blocks
-        if not rate <= best[block]:
-            best[block], tour.user[block] = rate, mesh.user[node]
-            tour.position[block, 0], tour.position[block, 1] = mesh.position[node]
-    return tour
+    blocks -= blocks > 1 and not len(problem.ends) and mesh.user[0] == mesh.user[-1]
+    block = mesh.span // 2 % blocks
+    ranked = np.lexsort((-scheduled_rates(problem, mesh.position, mesh.user), block))
+    best = ranked[np.searchsorted(block[ranked], np.arange(blocks))]
+    best = best[mesh.user[best] != SILENT]
+    return Tour(mesh.user[best], mesh.position[best])

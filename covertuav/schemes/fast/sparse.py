@@ -29,14 +29,12 @@ def empty_rows(count: int) -> SparseRows:
 
 
 @inner_loop
-def set_row(
-    rows: SparseRows, row: int, columns: tuple[int, ...], entries: tuple[float, ...]
-) -> None:
-    """Replace a row."""
+def set_row(rows: SparseRows, row: int, *entries: tuple[int, float]) -> None:
+    """Replace a row by some pairs of a column and a value."""
     width = 0
-    for at in range(len(columns)):
-        if columns[at] != CONSTANT:
-            rows.column[row, width], rows.entry[row, width] = columns[at], entries[at]
+    for column, entry in entries:
+        if column != CONSTANT:
+            rows.column[row, width], rows.entry[row, width] = column, entry
             width += 1
     rows.width[row] = width
 

@@ -1,6 +1,7 @@
 """Visiting orders: a short tour, and the tours that differ least from a given one.
 
-A tour is a list of indices into some stops. It may visit a stop twice.
+A tour is a list of indices into some stops. It may visit a stop twice. Fixed ends are two more
+stops, joined by a leg that no move breaks, which turns the way from start to end into a cycle.
 """
 
 from collections.abc import Iterator
@@ -14,36 +15,55 @@ _REVERSE, _REPEAT = 0, -1  # A positive kind moves that many stops.
 _LONGEST_MOVED = 3
 
 
-def short_tour(stops: Floats) -> list[int]:
-    """Return the nearest-neighbour tour from stop 0, shortened by 2-opt and Or-opt moves."""
-    distance, tour = _distances(stops), np.arange(len(stops))
+def short_tour(stops: Floats, ends: Floats) -> list[int]:
+    """Return the nearest-neighbour tour, shortened by 2-opt and Or-opt moves."""
+    distance = _distances(stops, ends)
+    tour = np.roll(np.arange(len(distance)), len(ends))
     for place in range(1, len(tour)):
         nearest = place + distance[tour[place - 1], tour[place:]].argmin()
         tour[place], tour[nearest] = tour[nearest], tour[place]
     while True:
-        detour, move = _moves(distance, tour)
-        if detour.min(initial=0) >= -1e-12 * distance.max():
-            return tour.tolist()
+        detour, move = _moves(distance, tour, len(stops))
+        if detour.min(initial=0) >= -1e-12 * np.abs(distance).max():
+            return _without_ends(tour.tolist(), len(stops))
         tour = np.array(_moved(tour.tolist(), *move[detour.argmin()]))
 
 
-def nearby_tours(stops: Floats, count: int) -> Iterator[list[int]]:
+def nearby_tours(stops: Floats, ends: Floats, count: int) -> Iterator[list[int]]:
     """Yield the shortest of the tours that are one move away from visiting the stops in order."""
-    detour, move = _moves(_distances(stops), np.arange(len(stops)))
+    distance = _distances(stops, ends)
+    detour, move = _moves(distance, np.arange(len(distance)), len(stops))
     # Equal detours must not be ranked by their rounding errors.
     for each in move[np.argsort(detour.round(9), kind="stable")[:count]].tolist():
-        yield _moved(list(range(len(stops))), *each)
+        if tour := _without_ends(_moved(list(range(len(distance))), *each), len(stops)):
+            yield tour
 
 
-def _distances(stops: Floats) -> Floats:
-    return np.sqrt(((stops[:, None] - stops) ** 2).sum(axis=2))
+def _distances(stops: Floats, ends: Floats) -> Floats:
+    """Return the distances between the stops, the end and the start, in that order."""
+    places = np.concatenate([stops, ends[::-1]]) @ [1, 1j]
+    distance = np.abs(places[:, None] - places)
+    if len(ends):
+        distance[-1, -2] = distance[-2, -1] = -10 * (1 + distance.max())
+    return distance
+
+
+def _without_ends(tour: list[int], stops: int) -> list[int]:
+    """Return the stops from the start to the end, or none if the two are not side by side."""
+    end, start = stops, stops + 1
+    if start not in tour:
+        return tour
+    rest = tour[tour.index(start) + 1 :] + tour[: tour.index(start)]
+    *between, last = rest[::-1] if rest[0] == end else rest
+    return between if last == end else []
 
 
 @kernel
-def _moves(distance: Floats, tour: Integers) -> tuple[Floats, Integers]:
+def _moves(distance: Floats, tour: Integers, stops: int) -> tuple[Floats, Integers]:
     """Return each move's change in length, and the moves as rows (kind, start, offset).
 
     A move takes the stops from `start` on, and puts them after the stop `offset` places later.
+    Only the first `stops` places, which are no ends, can be visited twice.
     """
     size = len(tour)
     most = (2 + _LONGEST_MOVED) * size**2
@@ -52,7 +72,9 @@ def _moves(distance: Floats, tour: Integers) -> tuple[Floats, Integers]:
         before, head = tour[start - 1], tour[start]
         for offset in range(1, size - 1):
             left, right = tour[(start + offset) % size], tour[(start + offset + 1) % size]
-            for kind in range(_REPEAT, min(offset, _LONGEST_MOVED) + 1):
+            for kind in range(
+                _REPEAT if head < stops else _REVERSE, min(offset, _LONGEST_MOVED) + 1
+            ):
                 if kind == _REVERSE:
                     added = distance[before, left] + distance[head, right] - distance[before, head]
                 elif kind == _REPEAT:

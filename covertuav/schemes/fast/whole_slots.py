@@ -87,7 +87,7 @@ def _polished(
 ) -> Candidate:
     """Optimise the path for a fixed schedule."""
     mesh = mesh_of(*start, problem.step, tuning.WHOLE_SEGMENTS, False)
-    outcome = optimise(problem, mesh, False, price, tuning.WHOLE_TOLERANCE, to_beat)
+    outcome = optimise(problem, mesh, price, tuning.WHOLE_TOLERANCE, to_beat)
     path, schedule = path_of(mesh, mesh.length.astype(np.int64))
     rate = repair(problem, path, schedule)
     return Candidate(rate, path, schedule, mesh, outcome, draft or Draft(np.inf, mesh, outcome))

@@ -8,18 +8,17 @@ from covertuav.schemes.fast.interior_point import Goal, Linearisation, maximise_
 from covertuav.schemes.fast.sparse import empty_rows, set_row
 
 SLOPES = np.array([[1.0, 0.2, -0.3], [-0.4, 1.0, 0.1], [0.5, 0.6, 0.2], [0.3, 0.3, 2.0]])
-AXES = (0, 1, 2)
 
 
 def linearise(x, multiplier, local):
     local.total[:] = 1 + SLOPES @ x
     for k, slopes in enumerate(SLOPES):
-        set_row(local.gradient, k, AXES, slopes)
+        set_row(local.gradient, k, *enumerate(slopes))
     local.constraint[0], local.least_slack[0] = 1 - x @ x, 0.1
-    set_row(local.jacobian, 0, AXES, -2 * x)
-    for axis in AXES:
+    set_row(local.jacobian, 0, *enumerate(-2 * x))
+    for axis in range(3):
         local.curvature[axis] = 2 * multiplier[0]
-        set_row(local.direction, axis, (axis,), (1.0,))
+        set_row(local.direction, axis, (axis, 1.0))
 
 
 def move(x, step, share):

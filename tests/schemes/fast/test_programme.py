@@ -5,21 +5,23 @@ import pytest
 
 from covertuav.model.peaks import find_peaks
 from covertuav.model.rate_maps import covert_power, rate_maps
+from covertuav.problem.plan import SILENT
 from covertuav.schemes.fast.programme import linearise, move, set_up
 from covertuav.schemes.fast.scaling import scaled_problem
 from covertuav.schemes.fast.sketch import Tour, sketch
-from tests.scenarios import reference_case
+from covertuav.schemes.fast.sparse import CONSTANT
+from tests.scenarios import mission_case
 
 STEP = 1e-6
 
 
-@pytest.fixture(params=["paper", "random5"])
+@pytest.fixture(params=["weights", "crowded", "depot", "all-together"])
 def programme_and_room(request):
-    scenario = reference_case(request.param)
+    scenario = mission_case(request.param)
     peaks = find_peaks(maps := rate_maps(scenario))
     problem = scaled_problem(scenario, maps, peaks)
     tour = Tour(np.arange(scenario.n_users), peaks.position / scenario.altitude_m)
-    programme, local = set_up(problem, sketch(problem, tour, 2), True)
+    programme, local = set_up(problem, sketch(problem, tour, 2))
     move(programme, np.random.default_rng(0).normal(size=local.size), 0.02)
     return programme, local
 
@@ -35,10 +37,12 @@ def state(programme, local, multiplier):
     """Return the totals, the constraints, their Jacobian, and the unknowns that follow from q."""
     linearise(programme, multiplier, local)
     mesh, following = programme.mesh, np.zeros(local.size)
-    for user, position, column in zip(
-        mesh.user, mesh.position, programme.columns.power, strict=True
-    ):
-        following[column] = covert_power(programme.problem.maps, user, *position)
+    maps, columns = programme.problem.maps, programme.columns
+    for node in np.flatnonzero(columns.power != CONSTANT):
+        user = mesh.user[node]
+        following[columns.power[node]] = power = covert_power(maps, user, *mesh.position[node])
+        if maps.power_control:
+            following[columns.back_off[node]] = max(1, power / maps.limit[user])
     return local.total.copy(), local.constraint.copy(), dense(local.jacobian, local.size), following
 
 
@@ -56,6 +60,7 @@ def differences(programme, local, multiplier, direction):
 def random_direction(programme, local):
     direction = np.zeros(local.size)
     columns = np.concatenate([programme.columns.x, programme.columns.y, programme.columns.length])
+    columns = columns[columns != CONSTANT]
     direction[columns] = np.random.default_rng(1).normal(size=len(columns))
     return direction
 
@@ -66,7 +71,7 @@ def test_gradients_and_jacobian(programme_and_room):
     multiplier = np.ones(len(local.constraint) + len(local.total))
     total, constraint, _, following = differences(programme, local, multiplier, direction)
     terms = dense(local.gradient, local.size) @ (direction + following)
-    assert np.bincount(local.owner, terms) == pytest.approx(total, abs=1e-7)
+    assert np.bincount(local.owner - SILENT, terms)[1:] == pytest.approx(total, abs=1e-7)
     slopes = dense(local.jacobian, local.size) @ (direction + following)
     assert slopes == pytest.approx(constraint, abs=1e-6)
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -44,38 +44,50 @@ def map_isolated(
 ) -> Generator[Result | Death, None, None]:
     """Yield each task's result in order. After a `Death`, a new process takes the next task.
 
-    An exception in `function` is raised here.
+    A task starts only when its result is asked for, so the caller knows which one is running. An
+    exception in `function` is raised here.
     """
     done = 0
     while done < len(tasks):
-        receiver, sender = multiprocessing.Pipe(duplex=False)
-        child = multiprocessing.Process(target=_work, args=(function, tasks[done:], sender))
+        ours, theirs = multiprocessing.Pipe()
+        child = multiprocessing.Process(target=_work, args=(function, tasks[done:], theirs))
         child.start()
-        sender.close()
+        theirs.close()
         try:
             while done < len(tasks):
                 done += 1
-                if isinstance(result := receiver.recv(), Exception):
+                if (result := _ask(ours)) is None:
+                    child.join()
+                    yield Death.of(child.exitcode or 0)
+                    break
+                if isinstance(result, Exception):
                     raise result
                 yield result
-        except EOFError:
-            child.join()
-            yield Death.of(child.exitcode or 0)
         finally:
-            receiver.close()
             child.kill()
             child.join()
+            ours.close()
 
 
-def _work(function: Callable[[Task], Result], tasks: Sequence[Task], sender: Connection) -> None:
+def _ask(child: Connection) -> Any:
+    """Have the child run its next task. Return the answer, or None if the child has ended."""
+    try:
+        child.send_bytes(b"")
+        return child.recv()
+    except (EOFError, OSError):
+        return None
+
+
+def _work(function: Callable[[Task], Result], tasks: Sequence[Task], parent: Connection) -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     signal.signal(signal.SIGINT, lambda *_: None)  # The parent answers Ctrl-C for both.
     try:
         for task in tasks:
-            sender.send(function(task))
+            parent.recv_bytes()
+            parent.send(function(task))
     except Exception as error:
-        with suppress(BrokenPipeError):
-            sender.send(error)
+        with suppress(OSError):
+            parent.send(error)
 
 
 def _end_with_parent() -> None:

@@ -86,8 +86,6 @@ def _solve(study: Study, loaded: dict[str, Solver], task: Task) -> Record | Deat
     scheme, scenario = study.scheme(task.cell), study.scenario(task.cell)
     if scheme.name not in loaded:
         loaded[scheme.name] = load_solver(scheme)
-    # The kernels are loaded here anyway, and the evaluation can then start without Numba.
-    hover_bound = upper_bound(scenario, "hover")
     # An own scheme that draws from a global generator must not depend on its batch.
     random.seed(0)
     np.random.seed(0)  # noqa: NPY002
@@ -100,8 +98,7 @@ def _solve(study: Study, loaded: dict[str, Solver], task: Task) -> Record | Deat
         return Death("the scheme ran out of memory", from_outside=True)
     finally:
         sys.stdout.flush()
-    record = attempt_record(scenario, made) | provenance_record(scheme)
-    return record | {"key": task.key, "upper_bound": hover_bound}
+    return attempt_record(scenario, made) | provenance_record(scheme) | {"key": task.key}
 
 
 def _failure(study: Study, task: Task, reason: str) -> Record:

@@ -34,7 +34,7 @@ def initialise(batch: Batch, output: Path) -> None:
 
 
 def solve(workspace: Workspace, batch: Batch, starts: Path, output: Path) -> None:
-    """Write the attempt at each point, solving only those that no journal holds."""
+    """Write each point's attempt and hover bound, solving only those that no journal holds."""
     start_of = {record["key"]: record["position"] for record in _whole(starts, batch)}
     kills = Counter(each["key"] for each in _journaled(workspace, batch) if "killed" in each)
 
@@ -42,14 +42,18 @@ def solve(workspace: Workspace, batch: Batch, starts: Path, output: Path) -> Non
         tasks = [Task(key, cell, start_of[key]) for key, cell in missing.items()]
         return solve_tasks(batch.study, tasks, kills, journal)
 
-    write_journal(output, _resume(workspace, batch, attempts))
+    records = _resume(workspace, batch, attempts)
+    # The kernels are loaded here anyway, and the evaluation can then start without Numba.
+    for record, cell in zip(records, batch.cells, strict=True):
+        record["upper_bound"] = upper_bound(batch.study.scenario(cell), "hover")
+    write_journal(output, records)
 
 
 def evaluate(workspace: Workspace, batch: Batch, attempts: Path) -> None:
     """Recompute every point's metrics from its plan, and store the batch."""
     records = []
     for record, cell in zip(track(_whole(attempts, batch), "Evaluating"), batch.cells, strict=True):
-        result = assess(batch.study.scenario(cell), attempt_in(record), record.get("upper_bound"))
+        result = assess(batch.study.scenario(cell), attempt_in(record), record["upper_bound"])
         records.append(record | result_record(result))
         if result.verdict.status == "failed":
             logger.warning("Point %s failed: %s", record["key"], result.verdict.reason)

@@ -13,10 +13,15 @@ Result = TypeVar("Result")
 
 
 class Background:
-    """Does one job at a time. Of the jobs that arrive meanwhile, only the last is done."""
+    """Does one job at a time. Of the jobs that arrive meanwhile, only the last is done.
 
-    def __init__(self, document: Document, show_error: Callable[[str], None]) -> None:
-        self._document, self._show_error = document, show_error
+    With `delay_s`, each job waits that long first, which leaves the browser to more urgent drawing.
+    """
+
+    def __init__(
+        self, document: Document, show_error: Callable[[str], None], delay_s: float = 0
+    ) -> None:
+        self._document, self._show_error, self._delay_s = document, show_error, delay_s
         self._waiting: tuple[Callable[[], Awaitable[Any]], Callable[[Any], None]] | None = None
         self._task: asyncio.Task[None] | None = None
         self._submitted = self._shown = 0
@@ -27,6 +32,10 @@ class Background:
         self._submitted += 1
         if self._task is None or self._task.done():
             self._task = asyncio.create_task(self._run())
+
+    def queue(self, update: Callable[[], None]) -> None:
+        """Submit a change that needs no work, so that no earlier job is shown after it."""
+        self.submit(partial(asyncio.sleep, 0), lambda _: update())
 
     @property
     def behind(self) -> bool:
@@ -42,6 +51,7 @@ class Background:
 
     async def _run(self) -> None:
         while self._waiting:
+            await asyncio.sleep(self._delay_s)
             (work, show), self._waiting, number = self._waiting, None, self._submitted
             try:
                 update = partial(show, await work())

@@ -26,6 +26,8 @@ from covertuav.figures import labels
 from covertuav.problem.status import outcome
 from covertuav.storage.variables import RATE
 
+#: The rate map and the plots over time wait this long, while the browser draws the new path.
+_PATH_FIRST_S = 0.08
 _DOWNLOAD = """
 const link = document.createElement("a")
 link.href = URL.createObjectURL(new Blob([cb_obj.origin.tags[0]], {type: "text/yaml"}))
@@ -45,8 +47,9 @@ class Page:
         self._plans = Background(document, self._refuse)
         self._first: tuple[Request, xr.Dataset | None] | None = None
         self._times = TimePanel()
+        self._time_updates = Background(document, self._refuse, _PATH_FIRST_S)
         self._keys = KeyPanel(self._solve)
-        self._map = MapPanel(self._times.slots, self._solve, Background(document, self._refuse))
+        self._map = MapPanel(self._solve, Background(document, self._refuse, _PATH_FIRST_S))
         self._rate = text(name="rate", font_size="22px", font_weight="600", white_space="nowrap")
         self._busy = text(name="busy", color=ALERT, align_self="center", margin_left="auto")
         self._details = text(name="details", height="3.9em", overflow_y="auto", margin_top="0")
@@ -82,6 +85,7 @@ class Page:
             "result": column(headline, self._details, sizing_mode="stretch_width"),
             "tools": self._map.tools,
             "map": self._map.plot,
+            "scale": self._map.rates.scale,
             "controls": self._keys.layout,
             "times": self._times.layout,
         }
@@ -114,23 +118,21 @@ class Page:
         """Put a scenario into the controls. It is what later changes are compared with."""
         self._first = request, point
         self._keys.load(request.scenario)
-        self._map.load(request.scenario)
+        self._map.editor.load(request.scenario)
 
     def _open(self, request: Request, point: xr.Dataset | None) -> None:
         self._load(request, point)
         if point is None:
             self._solve()
         else:
-            # It queues, so that no solve that is still running is shown after it.
-            answer = partial(asyncio.sleep, 0, (request, point))
-            self._plans.submit(answer, partial(self._show, stored=True))
+            self._plans.queue(partial(self._show, (request, point), stored=True))
 
     def _solve(self, bound: Bound = "hover") -> None:
         if self._first is None:
             return
         first, keys = self._first[0], self._keys.keys()
-        self._map.set_disc_radius(keys["warden_uncertainty_m"])
-        layout = layout_arguments(self._map.places(), keys["user_power_dbm"])
+        self._map.editor.set_disc_radius(keys["warden_uncertainty_m"])
+        layout = layout_arguments(self._map.editor.places(), keys["user_power_dbm"])
 
         async def solve() -> Answer:
             scenario = covertuav.make_scenario(**layout, **keys, aircraft=first.scenario.aircraft)
@@ -143,7 +145,7 @@ class Page:
 
     def _show(self, answer: Answer, stored: bool = False) -> None:
         request, point = answer
-        self._times.show(point)
+        self._time_updates.queue(partial(self._times.show, point))
         self._map.show(request.scenario, point)
         self._download.update(tags=[request.configuration()], disabled=False)
         self._tighten.disabled = request.bound == "flight" or request.scheme != "fast"
@@ -151,7 +153,7 @@ class Page:
 
     def _refuse(self, message: str) -> None:
         if not self._plans.behind:
-            self._times.show(None)
+            self._time_updates.queue(partial(self._times.show, None))
             self._map.show(None, None)
             self._download.disabled = self._tighten.disabled = True
             self._report("No result", message, good=False)

@@ -18,6 +18,7 @@ from tornado.ioloop import IOLoop
 from tornado.netutil import bind_sockets
 from tornado.routing import AnyMatches, Matcher, Rule, RuleRouter
 from tornado.web import Application, ErrorHandler, OutputTransform
+from tornado.websocket import WebSocketHandler
 
 from covertuav import InputError
 from covertuav.explore.opening import Opened
@@ -41,7 +42,7 @@ async def serve(opened: Opened, port: int, announce: Callable[[str], object]) ->
     settings.resources.set_value("server")  # Not Bokeh's CDN, whatever BOKEH_RESOURCES says.
     logging.getLogger("tornado.access").setLevel(logging.ERROR)
     worker = Worker()
-    pages = BokehTornado(
+    pages = _Pages(
         partial(Page.fill, opened=opened, worker=worker),
         extra_websocket_origins=_HOSTS,
         transforms=[_WithContentPolicy],
@@ -59,6 +60,13 @@ async def serve(opened: Opened, port: int, announce: Callable[[str], object]) ->
     finally:
         worker.stop()
         server.stop(wait=False)
+
+
+class _Pages(BokehTornado):  # type: ignore[misc]
+    def new_connection(self, protocol: Any, socket: WebSocketHandler, *rest: Any) -> Any:
+        # A change is several small messages, which TCP would hold back for 40 ms.
+        socket.set_nodelay(True)
+        return super().new_connection(protocol, socket, *rest)
 
 
 class _OwnPage(Matcher):

@@ -3,7 +3,14 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from bokeh.models import CustomJSHover, CustomJSTickFormatter, Div, FixedTicker, Slider
+from bokeh.models import (
+    ColumnDataSource,
+    CustomJSHover,
+    CustomJSTickFormatter,
+    Div,
+    FixedTicker,
+    Slider,
+)
 from bokeh.models.axes import Axis
 from bokeh.plotting import figure
 
@@ -19,6 +26,11 @@ def text(words: str = "", name: str | None = None, **styles: str) -> Div:
     css: Any = {key.replace("_", "-"): value for key, value in styles.items()}
     classes = [name] if name else []
     return Div(text=words, render_as_text=True, disable_math=True, styles=css, css_classes=classes)
+
+
+def source(*columns: str, name: str | None = None) -> ColumnDataSource:
+    """Return an empty table for glyphs to draw from."""
+    return ColumnDataSource({column: [] for column in columns}, name=name)
 
 
 def plot(**options: Any) -> figure:

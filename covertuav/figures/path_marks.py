@@ -1,5 +1,8 @@
 """Where a map marks the direction of flight and who is served. The page shares these."""
 
+from itertools import pairwise
+from typing import NamedTuple
+
 import numpy as np
 import xarray as xr
 
@@ -8,6 +11,21 @@ from covertuav.support.arrays import Floats
 #: A path narrower than this share of the altitude is a hover, and has no direction.
 _SHORTEST_PATH = 0.05
 _CANDIDATES = 150
+
+
+class Turn(NamedTuple):
+    """The slots from `first` up to `stop`, in which one user sends, or nobody."""
+
+    user: int
+    first: int
+    stop: int
+
+
+def turns(point: xr.Dataset) -> list[Turn]:
+    """Return a plan's schedule as its runs of one sender."""
+    sender = point.scheduled_user.values
+    edges = [0, *(np.flatnonzero(np.diff(sender)) + 1).tolist(), len(sender)]
+    return [Turn(int(sender[first]), first, stop) for first, stop in pairwise(edges)]
 
 
 def along_path(position: Floats, shares: Floats) -> Floats:

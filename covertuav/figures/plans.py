@@ -21,8 +21,10 @@ from covertuav.figures.drawing import (
     plain_log_ticks,
     spread,
 )
+from covertuav.figures.path_marks import turns
 from covertuav.figures.site_map import draw_map, map_aspect
 from covertuav.figures.style import line, sender_colour
+from covertuav.problem.plan import SILENT
 from covertuav.storage.variables import RATE
 
 _MOST_NAMES_ON_AXIS = 12
@@ -160,23 +162,22 @@ def _speed(ax: Axes, point: xr.Dataset, index: int) -> None:
 
 
 def _schedule(ax: Axes, point: xr.Dataset, most_names: int) -> None:
-    schedule, users = point.scheduled_user.values, point.sizes["user"]
-    starts = np.flatnonzero(np.diff(schedule, prepend=schedule[0] + 1))
-    edges_s = np.append(starts, len(schedule)) * point.attrs["slot_s"]
+    users, slot_s = point.sizes["user"], point.attrs["slot_s"]
     # With many users the bars overlap their neighbours' rows, to stay visible.
     half = max(0.35, users / 50)
-    turns = [
-        turn for turn in zip(schedule[starts], edges_s, edges_s[1:], strict=False) if turn[0] >= 0
-    ]
+    sent = [turn for turn in turns(point) if turn.user != SILENT]
     bars = [
-        [(start, user - half), (stop, user - half), (stop, user + half), (start, user + half)]
-        for user, start, stop in turns
+        np.multiply(
+            [(first, user - half), (stop, user - half), (stop, user + half), (first, user + half)],
+            (slot_s, 1),
+        )
+        for user, first, stop in sent
     ]
-    shades = [sender_colour(user) for user, _, _ in turns]
+    shades = [sender_colour(turn.user) for turn in sent]
     ax.add_collection(PolyCollection(bars, facecolors=shades, linewidths=0))
     named, names = spread(users, most_names), labels.user_names(point)
     ax.set_yticks(named, [names[user] for user in named])
-    ax.update_datalim([(0, 0), (edges_s[-1], 0)])
+    ax.update_datalim([(0, 0), (point.attrs["period_s"], 0)])
     ax.set(ylim=(users - 0.75 + half, -0.25 - half), ylabel="Sender", xmargin=0)
     ax.autoscale_view(scaley=False)
 

@@ -1,6 +1,6 @@
 """A map of a site: its users, wardens and end points, and the paths flown over them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from matplotlib.ticker import MaxNLocator
 
 from covertuav.figures import labels
 from covertuav.figures.comparison import PLACES
-from covertuav.figures.path_marks import along_path, arrowheads, links
+from covertuav.figures.path_marks import along_path, arrowheads, links, turns
 from covertuav.figures.place_names import PlaceNames
 from covertuav.figures.style import GREY, WARDEN, colour, line, sender_colour
 from covertuav.summary.measures import hovers
@@ -119,7 +119,7 @@ def _path(
         return key
     shade = "black" if by_sender else colour(index)
     if by_sender:
-        key |= _turns(ax, position, point.scheduled_user.values)
+        key |= _by_sender(ax, point)
     else:
         ax.plot(*position.T, **line(index))
 
@@ -144,12 +144,11 @@ def _path(
     return key
 
 
-def _turns(ax: Axes, position: Floats, sender: np.ndarray) -> dict[str, Artist]:
+def _by_sender(ax: Axes, point: xr.Dataset) -> dict[str, Artist]:
     """Draw the path in the colour of whoever sends."""
-    starts = np.flatnonzero(np.diff(sender, prepend=sender[0] + 1))
-    stops = [*starts[1:], len(sender)]
-    pieces: Sequence[Any] = [position[a : b + 1] for a, b in zip(starts, stops, strict=True)]
-    shades = list(map(sender_colour, sender[starts]))
+    position, sender, runs = point.position.values, point.scheduled_user.values, turns(point)
+    pieces = [position[turn.first : turn.stop + 1] for turn in runs]
+    shades = [sender_colour(turn.user) for turn in runs]
     ax.add_collection(LineCollection(pieces, colors=shades, linewidths=1.3, capstyle="round"))
     key: dict[str, Artist] = {}
     if (sender >= 0).any():

@@ -53,11 +53,12 @@ def test_click_a_cell_drag_a_user_and_solve_the_download(folder, browser):
         with reader.changing_the_plan():
             reader.click("study", 3, 2)
         assert reader.rate() == pytest.approx(rates.sel(period_s=300, epsilon=0.1).item(), 1e-4)
-        assert len(reader.column("slots", "time")) == 75
+        reader.wait_for_rows("slots", 75)
 
         with reader.changing_the_plan():
             reader.drag((300, 0), (240, 60))
         reader.wait_for("details", "Solved by fast")
+        reader.wait_for_rows("rate_map", 1)
         point = solved_by_its_command(reader.download())
         assert point.user_position[1].values == pytest.approx([240, 60], abs=2)
         assert point.user_name.values.tolist() == [MARKUP, "1e3", "@x"]
@@ -121,9 +122,7 @@ def test_the_page_responds_during_a_slow_solve(folder, browser):
                 reader.slide("epsilon", 1)
                 reader.page.locator(".busy", has_text="Solving").wait_for()
                 reader.press("+ user")
-                # Only the server can add a marker.
-                places = "Bokeh.documents[0].get_model_by_name('places').data.role.length"
-                reader.page.wait_for_function(f"() => {places} == 5")
+                reader.wait_for_rows("places", 5)  # Only the server can add a marker.
                 assert reader.text("busy") == "Solving…"
             finally:
                 for solver in solvers:

@@ -91,6 +91,10 @@ class Reader:
         read = "([s, c]) => Array.from(Bokeh.documents[0].get_model_by_name(s).data[c])"
         return self.page.evaluate(read, [source, name])
 
+    def wait_for_rows(self, source, count):
+        test = "([s, n]) => Bokeh.documents[0].get_model_by_name(s).get_length() == n"
+        self.page.wait_for_function(test, arg=[source, count])
+
     def pixel(self, plot, x, y):
         return self.page.evaluate(_PIXEL, [plot, x, y])
 

@@ -24,6 +24,8 @@ from covertuav.sweep.batches import Batch
 from covertuav.sweep.project import Project
 from covertuav.sweep.workspace import RESULTS, Workspace, batch_of
 
+#: Enough for a point to be killed three times, and then stored as failed.
+_RETRIES = 3
 _SPARE_MINUTES = 3
 _SLOW_NODE_FACTOR = 3
 #: With these flags Snakemake runs no job, and only shows how results are made.
@@ -104,6 +106,11 @@ class Pipeline:
         return (
             "|".join(name for name in self.studies if "heatmap" in self.overviews(name)) or "(?!)"
         )
+
+    @property
+    def retries(self) -> int:
+        """How often to retry a batch. A retry within a cluster job would get no more memory."""
+        return 0 if self._in_job else _RETRIES
 
     @property
     def build(self) -> str:

@@ -106,10 +106,14 @@ def test_a_cancelled_job_is_retried_with_more_and_the_numbers_match_a_local_run(
     assert first["JobState"] == "CANCELLED"
     ours = [job for job in jobs if job["WorkDir"] == str(cluster)]
     retry = max(ours, key=lambda job: job["TimeLimit"])
+    assert len(ours) == 6, "two batches, a retry, the bounds and two of simulations"
     assert int(retry["JobId"]) > int(cancelled)
     assert retry["TimeLimit"] > first["TimeLimit"]
     assert megabytes(retry) == 2 * megabytes(first)
     assert (cluster / "calls").read_text() == "x" * 5, "only the interrupted point is solved twice"
+    logs = [log.read_text() for log in cluster.glob(".snakemake/slurm_logs/**/*.log")]
+    assert logs
+    assert not any("Trying to restart" in log for log in logs), "within the job's own limits"
     xr.testing.assert_equal(numbers(cluster, "grid"), numbers(local, "grid"))
 
 

@@ -8,7 +8,7 @@ rule shaf:
         "results/logs/batches/{batch}.shaf.log",
     wildcard_constraints:
         batch=pipeline.batch_pattern,
-    retries: 3
+    retries: pipeline.retries
     group:
         "points"
     conda:
@@ -34,7 +34,7 @@ rule solve:
         "results/logs/batches/{batch}.solve.log",
     wildcard_constraints:
         batch=pipeline.batch_pattern,
-    retries: 3
+    retries: pipeline.retries
     group:
         "points"
     conda:
@@ -59,7 +59,7 @@ rule evaluate:
         "results/logs/batches/{batch}.evaluate.log",
     wildcard_constraints:
         batch=pipeline.batch_pattern,
-    retries: 3
+    retries: pipeline.retries
     group:
         "points"
     conda:
@@ -84,7 +84,7 @@ rule bound:
         "results/logs/batches/{batch}.bound.log",
     wildcard_constraints:
         batch=pipeline.batch_pattern,
-    retries: 3
+    retries: pipeline.retries
     conda:
         ENVIRONMENT
     resources:
@@ -107,7 +107,7 @@ rule simulate:
         "results/logs/batches/{batch}.simulate.log",
     wildcard_constraints:
         batch=pipeline.batch_pattern,
-    retries: 3
+    retries: pipeline.retries
     conda:
         ENVIRONMENT
     resources:

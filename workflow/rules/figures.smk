@@ -30,6 +30,7 @@ use rule curves as curves_and_heatmap with:
         overview_files("heatmap"),
     wildcard_constraints:
         study=pipeline.heatmap_pattern,
+    localrule: True
 
 
 ruleorder: curves_and_heatmap > curves

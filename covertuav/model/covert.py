@@ -20,9 +20,7 @@ def cover_cost(scenario: Scenario) -> Floats:
 
 def cover_cost_at(scenario: Scenario, user: int | Integers, place: Floats) -> Floats:
     """Return the same cost in W/m² for a warden at any place, shape (..., axis)."""
-    distance_m = np.linalg.norm(place - scenario.users[user], axis=-1)
-    power_w = cover_ratio(scenario.epsilon) * scenario.max_user_power_w[user]
-    return power_w * distance_m**-scenario.path_loss_exponent
+    return _cost_at_distance(scenario, user, np.linalg.norm(place - scenario.users[user], axis=-1))
 
 
 def noise_demands(scenario: Scenario, position: Floats, sender: Integers) -> Floats:
@@ -90,18 +88,21 @@ def rate_map(scenario: Scenario, position: ArrayLike) -> Floats:
 def _outside_demand(scenario: Scenario, warden: int, uav: Floats, user: Integers) -> Floats:
     worst = worst_in_disc(scenario, scenario.wardens[warden], uav, scenario.users[user])
     air_m2 = ((uav - worst) ** 2).sum(axis=-1) + scenario.altitude_m**2
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        demand_w = cover_cost_at(scenario, user, worst) * air_m2
+    demand_w = cover_cost_at(scenario, user, worst) * air_m2
     return np.where(scenario.clearance_m[user, warden] > 0, demand_w, _demand_inside(scenario))
 
 
 def _outside_ceiling(scenario: Scenario, warden: int, uav: Floats) -> Floats:
     """Return the demand of a warden that is at once nearest to the user and farthest from q."""
-    farthest_m = np.linalg.norm(uav - scenario.wardens[warden], axis=-1)
-    air_m2 = (farthest_m + scenario.warden_uncertainty_m) ** 2 + scenario.altitude_m**2
-    power_w = cover_ratio(scenario.epsilon) * scenario.max_user_power_w
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return power_w * air_m2 / scenario.clearance_m[:, warden] ** scenario.path_loss_exponent
+    centre, radius_m = scenario.wardens[warden], scenario.warden_uncertainty_m
+    air_m2 = (np.linalg.norm(uav - centre, axis=-1) + radius_m) ** 2 + scenario.altitude_m**2
+    return _cost_at_distance(scenario, slice(None), scenario.clearance_m[:, warden]) * air_m2
+
+
+def _cost_at_distance(scenario: Scenario, user: int | slice | Integers, ground_m: Floats) -> Floats:
+    power_w = cover_ratio(scenario.epsilon) * scenario.max_user_power_w[user]
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return power_w * ground_m**-scenario.path_loss_exponent
 
 
 def _demand_inside(scenario: Scenario) -> float:

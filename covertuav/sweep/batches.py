@@ -18,6 +18,8 @@ _MOST_ELEMENTS = 5_000_000
 _MB_PER_ELEMENT = 4e-5
 #: This many outside wardens, with the points on their rims, double the work of a scheme.
 _WARDENS_TO_DOUBLE = 3
+#: Finding one warden's worst position in one slot, for a plan and then for its evaluation.
+_RIM_SEARCH_S = 3e-5
 #: The CPU time of evaluating and storing one point.
 OVERHEAD_S = 3e-3
 
@@ -64,6 +66,7 @@ def keys_of(study: Study, kind: Kind) -> list[str]:
 
 def cost_model(study: Study, kind: Kind) -> Callable[[int], Cost]:
     """Return a function from a cell to the cost of its task."""
+    has_discs = any(study.values("warden_uncertainty_m"))
 
     @cache
     def cost(scheme_index: int, users: int, slots: int, wardens: int) -> Cost:
@@ -73,14 +76,13 @@ def cost_model(study: Study, kind: Kind) -> Callable[[int], Cost]:
             assert study.simulate is not None
             links = (users + wardens) * slots
             return Cost(5e-8 * study.simulate.samples * links, 2e-4 * links, elements=4 * links)
-        # The schemes' estimates are for the paper's model. Outside wardens act like more slots.
-        scheme, work = (
-            study.schemes[scheme_index],
-            round(slots * (1 + wardens / _WARDENS_TO_DOUBLE)),
-        )
+        scheme = study.schemes[scheme_index]
+        # A built-in scheme's estimates are for the paper's model, and an own scheme's for any.
+        factor = 1 if scheme.own else 1 + wardens / _WARDENS_TO_DOUBLE
+        rims_s = _RIM_SEARCH_S * wardens * slots if has_discs else 0
         return Cost(
-            scheme.expected_seconds(users, work) + OVERHEAD_S,
-            scheme.expected_memory_mb(users, work),
+            factor * scheme.expected_seconds(users, slots) + rims_s + OVERHEAD_S,
+            factor * scheme.expected_memory_mb(users, slots),
             elements=5 * slots,
         )
 

@@ -53,3 +53,10 @@ def test_outside_wardens_raise_the_requests(folder):
 def test_a_short_study_makes_one_batch_for_each_core(folder):
     study = "studies: {a: {sweep: {epsilon: {start: 0.01, stop: 0.2, count: 4000}}}}"
     assert [len(folder.start(study, cores=cores)[1]) for cores in (1, 2)] == [1, 2]
+
+
+def test_the_search_of_the_wardens_discs_counts_towards_a_batchs_time(folder):
+    layout = "layouts: {x: {random: {users: 4, wardens: 12, side_m: 900}}}\n"
+    study = "studies: {a: {schemes: bm, scenario: {layout: x, warden_uncertainty_m: %d}}}"
+    exact, uncertain = (folder.start(layout + study % radius)[1][0] for radius in (0, 10))
+    assert uncertain.seconds > 3 * exact.seconds

@@ -1,6 +1,7 @@
 """Slow work for a page, done while the page goes on responding."""
 
 import asyncio
+import logging
 from collections.abc import Awaitable, Callable
 from functools import partial
 from typing import Any, TypeVar
@@ -55,8 +56,12 @@ class Background:
             (work, show), self._waiting, number = self._waiting, None, self._submitted
             try:
                 update = partial(show, await work())
-            except (InputError, OSError, MemoryError) as error:
-                update = partial(self._show_error, str(error) or "out of memory")
+            except (InputError, OSError) as error:
+                update = partial(self._show_error, str(error))
+            except Exception as error:
+                # The page must not go on saying that it is working.
+                logging.getLogger(__name__).exception("Unexpected error")
+                update = partial(self._show_error, f"Unexpected error: {error!r}")
             if not self._closed():
                 # Bokeh lets only its own callbacks change a page.
                 self._document.add_next_tick_callback(partial(self._show, number, update))

@@ -16,7 +16,8 @@ from covertuav.figures.style import WARDEN, sender_colour
 _MARKERS: dict[Role, str] = {"user": "circle", "warden": "plus", "end point": "square"}
 _LOOKS = ("label", "label_offset", "marker", "angle", "size", "colour", "radius")
 _FEW_PLACES = 20
-_MOST_NAMES = 60
+#: Among more places, one this share of the site's width from another is named only on hovering.
+_CROWDED = 0.04
 #: Bokeh reports a drag when it ends. This reports it on the way as well, so that the plan follows.
 _FOLLOW_DRAG = """
 const now = performance.now()
@@ -96,12 +97,12 @@ class PlaceEditor:
         names = [labels.short(place.name) for place in places]
         colours = [*map(sender_colour, range(len(users))), *[WARDEN] * len(wardens)]
         middle = sum(place.y for place in places) / max(len(places), 1)
-        size, named = 15 if len(places) <= _FEW_PLACES else 10, len(places) <= _MOST_NAMES
+        size, named = 15 if len(places) <= _FEW_PLACES else 10, _with_room(places)
         self._quiet = True
         self._source.selected.indices = []
         self._source.data = {
             **{key: [getattr(place, key) for place in places] for key in Place._fields},
-            "label": names if named else [""] * len(places),
+            "label": np.where(named, names, "").tolist(),
             # Paths run inside the places, so a name goes on the side away from the middle.
             "label_offset": [-size - 2 if place.y >= middle else size + 2 for place in places],
             "marker": [_MARKERS[place.role] for place in places],
@@ -111,7 +112,7 @@ class PlaceEditor:
             "radius": [self._radius_m * (place.role == "warden") for place in places],
         }
         self._quiet = False
-        self._name_tip.tooltips = None if named else [("Name", "@name")]
+        self._name_tip.tooltips = None if all(named) else [("Name", "@name")]
         self.user.options = [(str(user), name) for user, name in enumerate(names[: len(users)])]
         if int(self.user.value) >= len(users):
             self.user.value = "0"
@@ -141,3 +142,12 @@ class PlaceEditor:
         chosen = self._source.selected.indices
         self._write([place for row, place in enumerate(self.places()) if row not in chosen])
         self._edited()
+
+
+def _with_room(places: list[Place]) -> list[bool]:
+    """Tell for each place whether its name can be read beside it."""
+    if len(places) <= _FEW_PLACES:
+        return [True] * len(places)
+    spots = np.array([(place.x, place.y) for place in places])
+    apart_m = np.linalg.norm(spots[:, None] - spots, axis=-1)
+    return ((apart_m < _CROWDED * apart_m.max()).sum(axis=1) == 1).tolist()

@@ -26,7 +26,7 @@ class TimePanel:
         self._names: list[str] = []
         shared = {"x_range": DataRange1d(range_padding=0), "min_border_left": 62, "min_height": 55}
         self._schedule = widgets.plot(y_axis_label="Sender", y_range=(1, 0), **shared)
-        self._schedule.hbar(source=self._turns, height=0.7, color="colour")
+        self._schedule.hbar(left="left", source=self._turns, height=0.7, color="colour")
         tips = [("Sender", "@name"), ("Time (s)", "@left{0.[000]} to @right{0.[000]}")]
         self._schedule.add_tools(HoverTool(tooltips=tips, limit=1))
         self._curves = {}

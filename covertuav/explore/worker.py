@@ -56,15 +56,20 @@ class Worker:
         context = multiprocessing.get_context("spawn")
         far_end, self._lifeline = context.Pipe(duplex=False)
         self._pool = ProcessPoolExecutor(1, context, _live_while_open, (far_end,))
-        self._warm_up = self._pool.submit(Request(covertuav.make_scenario(slot_s=10)).solve)
+        warm_up = Request(covertuav.make_scenario(slot_s=10))
+        # The process starts with its first job, and inherits that Ctrl-C is left to the server.
+        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+        try:
+            self._warm_up = self._pool.submit(warm_up.solve)
+        finally:
+            signal.signal(signal.SIGINT, handler)
 
 
 def _live_while_open(lifeline: Connection) -> None:
-    """End this process once the server closes the pipe, or dies. Ctrl-C is left to the server."""
+    """End this process once the server closes the pipe, or dies."""
 
     def watch() -> None:
         lifeline.poll(None)
         os._exit(0)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()

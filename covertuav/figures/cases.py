@@ -9,13 +9,18 @@ from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
 
 from covertuav.figures import labels
-from covertuav.figures.drawing import Drawing, label_figure, mark_unserved, panels, scale_for
+from covertuav.figures.drawing import (
+    MOST_VECTOR_MARKERS,
+    Drawing,
+    label_figure,
+    mark_unserved,
+    panels,
+    scale_for,
+)
 from covertuav.figures.slicing import numeric_case_keys, slice_of
 from covertuav.figures.style import colour, marker
 
 _MOST_PANELS = 6
-#: Beyond this, the markers of a PDF become one image.
-_MOST_VECTOR_MARKERS = 2000
 
 
 def draw_cases(summary: xr.Dataset) -> Drawing:
@@ -27,7 +32,7 @@ def draw_cases(summary: xr.Dataset) -> Drawing:
     rows = math.ceil(len(keys) / columns)
     figure, axes = panels(rows, columns, 0.66 if columns == 1 else 0.42, sharey=True)
     size_pt = float(np.clip(35 / math.sqrt(summary.sizes["case"]), 0.7, 3.5))
-    crowded = len(shown.table) > _MOST_VECTOR_MARKERS
+    crowded = len(shown.table) > MOST_VECTOR_MARKERS
     entries: dict[str, Artist] = {}
     unserved: dict[str, Artist] = {}
     for ax, key in zip(axes.flat, keys, strict=False):

@@ -30,6 +30,8 @@ _CHARACTER_WIDTH = 0.46
 _HANDLE_CHARACTERS = 9
 #: Fine enough that text measures the same as in a PDF file.
 _LAYOUT_DPI = 300
+#: Beyond this, the markers in a PDF file become one image.
+MOST_VECTOR_MARKERS = 2000
 _UNSERVED_MARKERS = {PROVED_IMPOSSIBLE: "x", NO_PLAN_FOUND: "o", "failed": "v"}
 
 
@@ -125,7 +127,8 @@ def mark_unserved(ax: Axes, x: pd.Series, outcome: pd.Series, shade: str) -> dic
     for name, shape in _UNSERVED_MARKERS.items():
         if len(at := x[outcome == name]):
             look: dict[str, Any] = {"marker": shape, "linestyle": ""}
-            ax.plot(at, [0.035] * len(at), color=shade, transform=ax.get_xaxis_transform(), **look)
+            edge, many = ax.get_xaxis_transform(), len(at) > MOST_VECTOR_MARKERS
+            ax.plot(at, [0.035] * len(at), color=shade, transform=edge, rasterized=many, **look)
             ax.margins(y=0.14)
             entries[name.capitalize()] = Line2D([], [], color=GREY, **look)
     return entries

@@ -18,6 +18,7 @@ from covertuav.figures.style import GREY
 from covertuav.problem.status import NO_PLAN_FOUND, PROVED_IMPOSSIBLE
 
 _MOST_PANELS = 6
+_LONGEST_TITLE = 20
 _HATCH = "xxxxxx"
 _NO_PLAN = "#d0d0d0"
 
@@ -56,6 +57,8 @@ def draw_heatmap(summary: xr.Dataset) -> Drawing:
     }
     legend = {name.capitalize(): marks[name] for name in marks if name in table.outcome.values}
     titles = [shown.label(group.iloc[0], titled) for group in groups]
+    if columns > 1 and max(map(len, titles)) > _LONGEST_TITLE:
+        titles = [",\n".join(title.rsplit(", ", 1)) for title in titles]
     label_figure(figure, used, titles, legend, shown.footnote(interval=False))
     return Drawing(figure, table)
 

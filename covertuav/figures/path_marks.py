@@ -10,6 +10,8 @@ from covertuav.support.arrays import Floats
 
 #: A path narrower than this share of the altitude is a hover, and has no direction.
 _SHORTEST_PATH = 0.05
+#: Arrowheads stay this share of the site's width apart.
+_LEAST_SPACING = 0.1
 _CANDIDATES = 150
 
 
@@ -37,7 +39,7 @@ def along_path(position: Floats, shares: Floats) -> Floats:
 def arrowheads(point: xr.Dataset) -> Floats:
     """Return rows of x, y and heading in radians, at places on the path that have room.
 
-    Each in turn goes far from the users and the earlier ones, and off stretches flown twice.
+    Each in turn goes far from the markers and the earlier ones, and off stretches flown twice.
     """
     position, users = point.position.values, point.user_position.values
     if not np.ptp(position, axis=0).max() > _SHORTEST_PATH * point.attrs["altitude_m"]:
@@ -49,11 +51,14 @@ def arrowheads(point: xr.Dataset) -> Floats:
     # Two places lie on different stretches if flying between them is a long way round.
     detour = abs(shares[:, None] - shares) * length_m > 2 * apart_m
     other_stretch_m = apart_m.min(axis=1, where=detour, initial=np.inf)
-    room_m = np.linalg.norm(places[:, None] - users, axis=-1).min(axis=1)
-    chosen = []
-    for _ in range(np.clip(len(users), 3, 14)):
-        chosen.append(np.minimum(room_m, other_stretch_m + room_m / 4).argmax())
-        room_m = np.minimum(room_m, apart_m[chosen[-1]])
+    marked = np.vstack([users, position[[0, -1]]]) if "start_position" in point else users
+    room_m = np.linalg.norm(places[:, None] - marked, axis=-1).min(axis=1)
+    crowded_m = _LEAST_SPACING * np.ptp(marked, axis=0).max()
+    chosen: list[int] = []
+    while len(chosen) < np.clip(len(users), 3, 14) and room_m.any():
+        chosen.append(int(np.minimum(room_m, other_stretch_m + room_m / 4).argmax()))
+        from_new_m = apart_m[chosen[-1]]
+        room_m = np.where(from_new_m < crowded_m, 0, np.minimum(room_m, from_new_m))
     east, north = (along_path(position, shares[chosen] + 1e-4) - places[chosen]).T
     return np.column_stack([places[chosen], np.arctan2(north, east)])
 

@@ -54,7 +54,7 @@ def draw_map(ax: Axes, points: Mapping[int, xr.Dataset], by_sender: bool) -> dic
     ax.update_datalim([spots.min(axis=0) - room_m, spots.max(axis=0) + room_m])
     ax.margins(0.01)
     ax.set_aspect("equal", adjustable="datalim")
-    ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     ax.set(xlabel="x (m)", ylabel="y (m)")
     return key
 

@@ -68,7 +68,9 @@ def test_arrows_point_the_way_flown_and_links_end_where_a_user_is_served_best():
     point = covertuav.evaluate(covertuav.plan_for_path(scenario, path), scenario)
     x_m, y_m, heading = arrowheads(point).T
     np.testing.assert_allclose([y_m, heading], [[0] * 3, [np.pi] * 3], atol=1e-6)
-    assert np.diff(np.sort([*x_m, 0, 400])).min() > 80, "clear of each other and of the users"
+    assert np.diff(np.sort([*x_m, -100, 0, 400, 500])).min() > 80, (
+        "clear of each other and of the markers"
+    )
     best = covertuav.model.rate_map(scenario, path).argmax(axis=0)
     users, lines = links(point)
     assert users == [0, 1]

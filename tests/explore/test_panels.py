@@ -1,0 +1,56 @@
+"""What the panels draw of a plan."""
+
+import asyncio
+
+import numpy as np
+from bokeh.document import Document
+from bokeh.models import GlyphRenderer, HBar
+
+import covertuav
+from covertuav.explore.background import Background
+from covertuav.explore.key_panel import KeyPanel
+from covertuav.explore.map_panel import MapPanel
+from covertuav.explore.time_panel import TimePanel
+
+
+def drawn(point):
+    async def draw():
+        times, site = TimePanel(), MapPanel(print, Background(Document(), print))
+        times.show(point)
+        site.show(covertuav.scenario_of(point), point)
+        return times.layout, site.plot
+
+    return asyncio.run(draw())
+
+
+def test_the_bars_and_the_path_are_the_plan():
+    point = covertuav.solve(covertuav.make_scenario(slot_s=10), "bm")
+    times, site = drawn(point)
+    (bars,) = (
+        each for each in times.select({"type": GlyphRenderer}) if isinstance(each.glyph, HBar)
+    )
+    columns = (bars.data_source.data[getattr(bars.glyph, side)] for side in ("y", "left", "right"))
+    schedule = np.full(24, -1)
+    for user, left, right in zip(*columns, strict=True):
+        schedule[int(left / 10) : int(right / 10)] = user
+    np.testing.assert_array_equal(schedule, point.scheduled_user)
+    assert set(point.position.values[:, 0]) <= set(
+        np.concatenate(site.select_one({"name": "path"}).data["xs"])
+    )
+
+
+def test_a_point_without_a_plan_draws_no_path():
+    point = covertuav.solve(covertuav.make_scenario(slot_s=10), lambda scenario: None)
+    assert point.status == "failed"
+    assert np.isnan(drawn(point)[1].select_one({"name": "path"}).data["xs"]).all()
+
+
+def test_the_controls_keep_values_that_lie_between_their_stops():
+    scenario = covertuav.make_scenario(epsilon=0.0123, period_s=0.7, slot_s=0.1, power_control=True)
+    edits = []
+    panel = KeyPanel(lambda: edits.append(panel.keys()))
+    panel.load(scenario)
+    assert panel.keys() == scenario.parameters.model_dump()
+    assert not edits
+    panel.layout.select_one({"title": "Flight period T (s)"}).value += 1
+    assert edits == [scenario.parameters.model_dump() | {"period_s": 0.8}]

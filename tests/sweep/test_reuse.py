@@ -131,7 +131,7 @@ def test_pruning_keeps_what_is_used_and_removes_the_rest_only_when_told(folder, 
     folder.run(CONFIG)
     folder.write("config.yaml", fewer := CONFIG.replace("[0.1, 0.2]", "[0.1]"))
     commands.prune()
-    assert "uses: 4 point(s)." in capsys.readouterr().out
+    assert "uses: 4 point(s), 1 log(s)." in capsys.readouterr().out
     assert folder.run(CONFIG) == 0
     folder.write("config.yaml", fewer)
     commands.prune(yes=True)
@@ -163,7 +163,8 @@ def test_pruning_counts_all_that_it_removes(folder, capsys):
     folder.write("config.yaml", OWN)
     commands.prune()
     commands.prune(yes=True)
-    assert capsys.readouterr().out.count("0 point(s), 4 simulation(s), 1 damaged file(s).") == 2
+    counts = "0 point(s), 4 simulation(s), 2 log(s), 1 damaged file(s)."
+    assert capsys.readouterr().out.count(counts) == 2
     commands.prune()
     assert "uses: 0 point(s)." in capsys.readouterr().out
 

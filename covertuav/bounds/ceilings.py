@@ -47,6 +47,16 @@ class Grid(NamedTuple):
         return tuple(np.clip(place.astype(int), 0, last).T)
 
     @property
+    def time_share(self) -> Floats:
+        """The share of the slots that each user takes in the hover bound."""
+        return 1 / self.peak / (1 / self.peak).sum()
+
+    @property
+    def way_back(self) -> float:
+        """The distance from the end to the start."""
+        return math.dist(*self.ends) if len(self.ends) else 0.0
+
+    @property
     def middles(self) -> Floats:
         """The middle of each cell, shape (x, y, axis)."""
         return np.moveaxis(np.indices(self.ceiling.shape[1:]), 0, -1) + 0.5
@@ -69,10 +79,12 @@ def ceiling_grid(scenario: Scenario, cells: int) -> Grid:
         step_m / _MOST_CELLS_A_STEP,
     )
     lines = [cell_m * np.arange(side_m // cell_m + 2) for side_m in size_m]
-    floors = [_inverse_sinr_floor(maps, user, corner, lines) for user in range(scenario.n_users)]
     scale = (1 + SLACK) / scenario.weights
     peak = peaks.ceiling * scale
-    ceiling = np.minimum(_rate_of(np.array(floors)).T * scale, peak).T
+    ceiling = np.empty((scenario.n_users, len(lines[0]) - 1, len(lines[1]) - 1))
+    for user in range(scenario.n_users):
+        rate = _rate_of(_inverse_sinr_floor(maps, user, corner, lines))
+        ceiling[user] = np.minimum(rate * scale[user], peak[user])
     return Grid(ceiling, peak, scenario.n_slots, step_m / cell_m, (ends - corner) / cell_m)
 
 

@@ -5,19 +5,32 @@ import math
 import numpy as np
 from scipy.ndimage import maximum_filter
 
+from covertuav.bounds.bidding import search_bids
 from covertuav.bounds.ceilings import Grid, ceiling_grid
+from covertuav.bounds.half_planes import HalfPlanes
 from covertuav.bounds.hover import hover_bound
 from covertuav.bounds.lenient import SLACK
+from covertuav.bounds.perimeter import perimeter_bound
+from covertuav.bounds.prices import price_bound
 from covertuav.bounds.travel import best_cap, travel_bound
 from covertuav.problem.scenario import Scenario
 
-# These two limit time and memory, whatever the layout and the number of slots.
-_MOST_CELLS = 150_000
-_MOST_USER_CELLS = 2_000_000
-# Parameters are chosen on a grid with this many times fewer cells.
-_COARSENING = 6
-# With more users, each has too few cells for a tour to cost anything.
+# The most cells, and the most cells times users, in the grid for each job. They limit time and
+# memory, whatever the layout and the number of slots.
+_TRAVEL_CELLS = 150_000, 2_000_000
+_CAP_CELLS = 12_000, 200_000
+_PERIMETER_CELLS = 200_000, 6_000_000
+_PRICE_CELLS = 45_000, 2_000_000
+# With more users, each has too few cells for flying to cost anything.
 _MOST_TOUR_USERS = 150
+
+# The rest only decides which bounds are worth their time.
+# If the cheap bounds find a smaller loss than this, time is ample and prices add little.
+_AMPLE_LOSS = 0.02
+# The size of the cells makes rates and the path's length look about this much larger than they are.
+_RATE_EXCESS, _LENGTH_EXCESS = 0.02, 0.03
+# A fine grid raises the loss that the travel bound finds by less than this factor, as a rule.
+_REFINING_GAIN = 1.4
 
 
 def flight_bound(scenario: Scenario) -> float:
@@ -27,14 +40,32 @@ def flight_bound(scenario: Scenario) -> float:
     """
     if not (hover := hover_bound(scenario)):
         return 0.0
-    cells = min(_MOST_CELLS, _MOST_USER_CELLS // scenario.n_users)
-    fine = ceiling_grid(scenario, cells)
+    fine = _grid(scenario, *_TRAVEL_CELLS)
     bound = min(hover, _whole_slot_bound(fine), _confinement_bound(fine))
-    if not bound or scenario.n_users > _MOST_TOUR_USERS:
-        return bound
-    cap, efficiency = best_cap(ceiling_grid(scenario, cells // _COARSENING))
-    efficiency = min(efficiency, travel_bound(fine, cap, guess=efficiency))
-    return min(bound, hover * efficiency * (1 + SLACK))
+    return bound and min(bound, hover * _efficiency_bound(scenario, fine) * (1 + SLACK))
+
+
+def _efficiency_bound(scenario: Scenario, fine: Grid) -> float:
+    """Return the least of the perimeter, price and travel bounds, as a share of the hover bound."""
+    finest = _grid(scenario, *_PERIMETER_CELLS)
+    perimeter = perimeter_bound(HalfPlanes(finest))
+    if scenario.n_users > _MOST_TOUR_USERS:
+        return perimeter.efficiency
+    cap, rough = best_cap(_grid(scenario, *_CAP_CELLS))
+    best = min(perimeter.efficiency, rough)
+    if 1 - best > _AMPLE_LOSS:
+        bids, estimate = search_bids(finest, perimeter)
+        guess = estimate * (1 + _RATE_EXCESS + _LENGTH_EXCESS * perimeter.elasticity)
+        if guess < best:
+            planes = HalfPlanes(_grid(scenario, *_PRICE_CELLS))
+            best = min(best, price_bound(planes, bids.tariffs(planes), guess))
+    if (1 - rough) * _REFINING_GAIN >= 1 - best:
+        best = min(best, travel_bound(fine, cap, guess=rough))
+    return best
+
+
+def _grid(scenario: Scenario, most_cells: int, most_user_cells: int) -> Grid:
+    return ceiling_grid(scenario, min(most_cells, most_user_cells // scenario.n_users))
 
 
 def _whole_slot_bound(grid: Grid) -> float:

@@ -56,6 +56,11 @@ class Lattice:
         return cost[:-1], np.where(before == self._corners, -1, before)[:-1]
 
 
+def lattice_length(moves: Floats) -> Floats:
+    """Return the length that the lattice gives each move to a neighbour, for shape (move, axis)."""
+    return np.where(moves.all(axis=1), _DIAGONAL, _SIDE)
+
+
 def at_corners(by_cell: Floats) -> Floats:
     """Return, for each corner in turn, the least value of the cells around it."""
     return least_of_four(np.pad(by_cell, 1, constant_values=np.inf)).ravel()

@@ -39,12 +39,11 @@ def travel_bound(grid: Grid, cap: float, guess: float) -> float:
     It holds for any positive `cap`, which is the most toll that a slot in use pays, and for any
     positive `guess` at the efficiency. docs/bounds.md calls them c and y₀.
     """
-    peak = grid.peak[:, None, None]
-    level = grid.ceiling / peak
+    level = grid.ceiling / grid.peak[:, None, None]
     toll, unit_fee = split_loss(level, cap)
     # A slot in which nobody can be served is lost in full.
     lattice = toll_lattice(np.where(level > 0, toll, 1).min(axis=0), grid.step)
-    needed_slots = guess * grid.slots / peak / (1 / peak).sum()
+    needed_slots = guess * grid.slots * grid.time_share[:, None, None]
     # Each fee is shared by two legs.
     stops = [*(needed_slots * unit_fee / 2), *(_only_at(end, grid) for end in grid.ends)]
     # Clipping keeps a huge leg from rounding the others away.

@@ -1,0 +1,72 @@
+"""The best level that each user can get from a path that reaches only so far in some direction."""
+
+import math
+
+import numpy as np
+
+from covertuav.bounds.ceilings import Grid
+from covertuav.support.arrays import Floats, Integers
+
+_ANGLES = 2 * np.pi * np.arange(32) / 32
+#: Evenly spread unit vectors a_j, in order of their angle.
+DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+
+_BINS_A_CELL = 4
+_MOST_BINS = 2048
+# Where a user cannot be served, a small level is as safe as 0, and has a reciprocal.
+_LEAST_LEVEL = 1e-6
+
+
+class HalfPlanes:
+    """Ceilings on the levels R_k/R_k* over the half-planes a_j·q ≤ h.
+
+    A path's reach h_j is the largest a_j·q on it. It is measured from the middle of the grid, in
+    cell sides, and sorted into bins.
+
+    Attributes:
+        grid: The ceilings on single cells.
+        cell_level: The same as levels, shape (user, cell).
+        edges: The reaches between the bins, including both outer ones.
+        level: At least any level on a path whose reach is in a bin, shape (user, direction, bin).
+        first_bin: By direction, the least bin that a path can have, given its end points.
+    """
+
+    def __init__(self, grid: Grid, cell_width: float = 1.0) -> None:
+        """With a `cell_width` of 0, each cell counts as a point: no bound, but no bias either."""
+        self.grid, self._cell_width = grid, cell_width
+        self._size = np.array(grid.ceiling.shape[1:])
+        self.cell_level = grid.ceiling.reshape(len(grid.peak), -1) / grid.peak[:, None]
+        radius = math.hypot(*self._size) / 2
+        bins = min(math.ceil(2 * radius * _BINS_A_CELL), _MOST_BINS)
+        self.edges = np.linspace(-radius, radius, bins + 1)
+        self.first_bin = self.bins_of(grid.ends).max(axis=0, initial=0)
+
+        level = np.full((len(grid.peak), len(DIRECTIONS), bins), _LEAST_LEVEL)
+        for direction in range(len(DIRECTIONS)):
+            entered = self.cell_bins(direction)
+            for best, by_cell in zip(level[:, direction], self.cell_level, strict=True):
+                np.maximum.at(best, entered, by_cell)
+        self.level = np.maximum.accumulate(level, axis=-1)
+
+    def bins_of(self, places: Floats) -> Integers:
+        """Return the bin of each place in each direction, shape (place, direction)."""
+        return self.bin_of((places - self._size / 2) @ DIRECTIONS.T)
+
+    def cell_bins(self, direction: int) -> Integers:
+        """Return, for each cell, the lowest bin of any place in it."""
+        return self._lattice_bins(direction, self._size, -self._cell_width / 2)
+
+    def corner_bins(self, direction: int) -> Integers:
+        """Return, for each corner, the highest bin of any place in the cells around it."""
+        return self._lattice_bins(direction, self._size + 1, self._cell_width)
+
+    def bin_of(self, reach: Floats) -> Integers:
+        """Return the bin of each reach."""
+        bins = (reach - self.edges[0]) / (self.edges[1] - self.edges[0])
+        return np.clip(bins.astype(int), 0, len(self.edges) - 2)
+
+    def _lattice_bins(self, direction: int, counts: Integers, widths_ahead: float) -> Integers:
+        east, north = (np.arange(count) - (count - 1) / 2 for count in counts)
+        along = DIRECTIONS[direction]
+        ahead = widths_ahead * np.abs(along).sum()
+        return self.bin_of(np.add.outer(east * along[0] + ahead, north * along[1]).ravel())

@@ -1,0 +1,108 @@
+"""The perimeter bound: a short path cannot reach far in every direction.
+
+A linear programme finds the reaches at which the users need the least time. The bound is then
+recomputed from its multipliers, so it does not rest on the solver's accuracy.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import linprog
+
+from covertuav.bounds.half_planes import DIRECTIONS, HalfPlanes
+from covertuav.support.arrays import Floats
+
+# The programme knows each curve of time against reach by tangents with these slopes, given as the
+# change in time across the whole grid. Each round adds the one that is most broken for each user.
+_SLOPES = np.geomspace(0.05, 1e6, 72)
+_STEERING_BINS = 400
+_MOST_ROUNDS = 40
+_ROUND_TOLERANCE = 1e-3
+
+
+class Perimeter(NamedTuple):
+    """The perimeter bound, and the solution behind it.
+
+    Attributes:
+        efficiency: A ceiling on the share of the hover bound that a plan reaches.
+        reach: The best reach in each direction.
+        level: The level that each user then gets.
+        blame: How much of a user's loss each direction causes, shape (user, direction).
+        elasticity: The relative rise of the bound for a relative rise of the path's length.
+    """
+
+    efficiency: float
+    reach: Floats
+    level: Floats
+    blame: Floats
+    elasticity: float
+
+
+def perimeter_bound(planes: HalfPlanes) -> Perimeter:
+    """Return the best bound that the length of the path gives, ignoring time spent in flight."""
+    share, (users, directions, _) = planes.grid.time_share, planes.level.shape
+    shape_rows, shape_limits = _shape_constraints(planes)
+    slopes = _SLOPES / np.ptp(planes.edges)
+    # The time 1/level is at least intercept − slope·reach, shape (user, direction, slope).
+    # These only steer the search, so every few bins are enough.
+    some = np.s_[:: max(1, len(planes.edges) // _STEERING_BINS)]
+    rises = np.outer(slopes, planes.edges[:-1][some])
+    intercepts = np.array([(1 / each[:, None, some] + rises).min(axis=-1) for each in planes.level])
+    ranges = [(planes.edges[first], planes.edges[-1]) for first in planes.first_bin]
+    found = Perimeter(1.0, np.zeros(directions), np.ones(users), np.zeros((users, directions)), 0.0)
+    user, direction, slope = np.empty((3, 0), int)
+
+    for _ in range(_MOST_ROUNDS):
+        # The variables are the reaches and then the users' times.
+        tangent_rows = -np.hstack(
+            [np.eye(directions)[direction] * slopes[slope, None], np.eye(users)[user]]
+        )
+        result = linprog(
+            np.append(np.zeros(directions), share),
+            np.vstack([np.pad(shape_rows, ((0, 0), (0, users))), tangent_rows]),
+            np.append(shape_limits, -intercepts[user, direction, slope]),
+            bounds=ranges + [(1, None)] * users,
+        )
+        if not result.success:
+            break
+        reach, time = np.split(result.x, [directions])
+        shape_prices, prices = np.split(-result.ineqlin.marginals.clip(max=0), [len(shape_limits)])
+        blame = np.zeros((users, directions))
+        np.add.at(blame, (user, direction), prices / share[user])
+        blame /= np.maximum(blame.sum(axis=1, keepdims=True), 1)
+        efficiency = min(found.efficiency, efficiency_by_prices(planes, blame, shape_prices))
+        elasticity = shape_prices[0] * shape_limits[0] / result.fun
+        found = Perimeter(efficiency, reach, 1 / time, blame, elasticity)
+
+        needed = (intercepts - np.outer(reach, slopes)).reshape(users, -1)
+        short = np.flatnonzero(needed.max(axis=1) > time * (1 + _ROUND_TOLERANCE))
+        if not len(short):
+            break
+        added = short, *np.divmod(needed[short].argmax(axis=1), len(slopes))
+        user, direction, slope = np.hstack([(user, direction, slope), added])
+    return found
+
+
+def efficiency_by_prices(planes: HalfPlanes, blame: Floats, shape_prices: Floats) -> float:
+    """Return the bound for any prices ≥ 0 and any blame ≥ 0 that sums to at most 1 for a user."""
+    rows, limits = _shape_constraints(planes)
+    extra_time = np.einsum("k,kj,kjb->jb", planes.grid.time_share, blame, 1 / planes.level - 1)
+    at_edges = np.outer(shape_prices @ rows, planes.edges)
+    cost = extra_time + np.minimum(at_edges[:, :-1], at_edges[:, 1:])
+    least = sum(by_bin[first:].min() for by_bin, first in zip(cost, planes.first_bin, strict=True))
+    return float(1 / (1 + max(0, least - shape_prices @ limits)))
+
+
+def _shape_constraints(planes: HalfPlanes) -> tuple[Floats, Floats]:
+    """Return A and b of A·h ≤ b, which the reaches h of any path obey.
+
+    The first row is Cauchy's formula for the perimeter of the path's convex hull. The others say
+    that a path cannot reach far in one direction and in neither of its neighbours.
+    """
+    grid, count = planes.grid, len(DIRECTIONS)
+    own = np.eye(count)
+    convex = 2 * math.cos(2 * math.pi / count) * own - np.roll(own, 1, 0) - np.roll(own, -1, 0)
+    length = (grid.slots - 1) * grid.step + grid.way_back
+    rows = np.vstack([np.full(count, 2 * math.sin(math.pi / count)), convex])
+    return rows, np.append(length, np.zeros(count))

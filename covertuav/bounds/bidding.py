@@ -130,7 +130,7 @@ def _culprits(planes: HalfPlanes, reached: Integers) -> Floats:
 
 
 def _loop(planes: HalfPlanes, ways: list[Integers], corner: int) -> Floats:
-    """Trace a lap backwards twice, by when it nearly closes, and return the second one's corners."""
+    """Return the corners of a lap, traced backwards twice so that it nearly closes."""
     trace = [corner]
     for _ in range(2):
         trace = trace[-1:]
@@ -149,7 +149,7 @@ def _demand(planes: HalfPlanes, bids: Bids, tariffs: Tariffs, reached: Integers)
 def _supply(
     planes: HalfPlanes, bids: Bids, tariffs: Tariffs, market: Market, loop: Floats
 ) -> tuple[Floats, float]:
-    """Return the worth of the slots that each user wins, shape (user, knot), and the loop's toll."""
+    """Return the worth of the slots that users win, shape (user, knot), and the loop's toll."""
     grid = planes.grid
     slots, cell = (
         lattice_length(np.diff(loop, axis=0)) / grid.step,
@@ -165,7 +165,7 @@ def _supply(
 def _by_knot(
     planes: HalfPlanes, bids: Bids, tariffs: Tariffs, bins: Integers, data: Floats
 ) -> Floats:
-    """Sum the fees for amounts of data in some bins of each row, by user and by the knot in force."""
+    """Sum the fees for amounts of data in some bins of each row, shape (user, knot)."""
     level = np.take_along_axis(planes.level[tariffs.user, tariffs.direction], bins, axis=1)
     fees = data * np.take_along_axis(tariffs.unit_fee, bins, axis=1)
     by_row = np.einsum("rb,rbn->rn", fees, bids.knot_weights(tariffs.user, level))

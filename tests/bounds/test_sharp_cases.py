@@ -80,6 +80,15 @@ def test_no_choice_of_parameters_takes_a_bound_below_the_search(name, bound):
     [
         (by_travel, "fees alone", 0.99),
         (by_travel, "one move", 0.99),
+        (by_travel, "tolls alone", 0.78),
+        (by_travel, "long moves", 0.8),
+        (by_travel, "idle slots", 0.8),
+        (by_travel, "weights", 0.8),
+        (by_travel, "one way", 0.85),
+        (by_perimeter, "fees alone", 0.98),
+        (by_perimeter, "short reach", 0.85),
+        (by_prices, "idle slots", 0.8),
+        (by_prices, "one way", 0.78),
     ],
 )
 def test_the_search_comes_close_enough_to_expose_a_fault(bound, name, share):

@@ -54,6 +54,7 @@ def test_click_a_cell_drag_a_user_and_solve_the_download(folder, browser):
             reader.click("study", 3, 2)
         assert reader.rate() == pytest.approx(rates.sel(period_s=300, epsilon=0.1).item(), 1e-4)
         reader.wait_for_rows("slots", 75)
+        assert reader.page.locator(".period_s .bk-slider-value").last.inner_text() == "300"
 
         with reader.changing_the_plan():
             reader.drag((300, 0), (240, 60))

@@ -44,12 +44,14 @@ def test_the_bound_rises_with_the_period():
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.usefixtures("quick_bounds")
 def test_no_plan_of_fast_exceeds_the_bound(seed):
     scenario = random_scenario(seed, most_users=6)
     assert fast_rate(scenario) <= flight_bound(scenario) <= hover_bound(scenario)
 
 
 @pytest.mark.parametrize("seed", range(16))
+@pytest.mark.usefixtures("quick_bounds")
 def test_exhaustive_search_stays_under_the_bound(seed):
     rng = np.random.default_rng(seed)
     scenario = scenario_of(
@@ -131,11 +133,13 @@ def test_zero_proves_that_distant_users_cannot_be_reached_in_time():
     ],
     ids=str,
 )
+@pytest.mark.usefixtures("quick_bounds")
 def test_extreme_parameters_leave_the_bound_sound(keys):
     scenario = scenario_of([[-150, 0], [150, 0]], **keys)
     assert 0 < fast_rate(scenario) <= flight_bound(scenario) <= hover_bound(scenario)
 
 
+@pytest.mark.usefixtures("quick_bounds")
 def test_many_users_fall_back_to_the_bounds_that_need_no_tour():
     users = 300.0 * np.array(list(product(range(13), repeat=2)))
     scenario = scenario_of(users, period_s=200, epsilon=1)

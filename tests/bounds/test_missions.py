@@ -17,13 +17,15 @@ def test_the_bound_closes_over_a_third_of_the_gap_to_the_best_known_plan(name):
     assert best <= flight_bound(mission_case(name)) <= hover - (hover - best) / 3
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.usefixtures("quick_bounds")
 def test_no_plan_of_fast_exceeds_the_bound(seed):
     mission = random_mission(seed)
     assert fast_rate(mission) <= flight_bound(mission) <= hover_bound(mission)
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.usefixtures("quick_bounds")
 def test_exhaustive_search_stays_under_the_bound(seed):
     rng = np.random.default_rng(seed)
     users, speed = np.array([[0, 0], [200, 0], [100, 170]])[: 1 + seed % 3], rng.uniform(10, 120)
@@ -53,6 +55,7 @@ def test_a_user_that_can_hide_only_near_a_warden_is_served_outside_the_users_box
     assert 0 < evaluate_plan(mission, plan).min_rate <= flight_bound(mission)
 
 
+@pytest.mark.usefixtures("quick_bounds")
 def test_zero_proves_that_a_user_is_out_of_reach_of_the_depot():
     def bound(period_s):
         return flight_bound(scenario_of(start=[-3000, 0], period_s=period_s))

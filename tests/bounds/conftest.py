@@ -1,0 +1,12 @@
+import pytest
+
+from covertuav.bounds import bidding, flight
+
+
+@pytest.fixture
+def quick_bounds(monkeypatch):
+    """Shrink the grids and the search, which soundness must not depend on."""
+    for name in ("_TRAVEL_CELLS", "_CAP_CELLS", "_PERIMETER_CELLS", "_PRICE_CELLS"):
+        monkeypatch.setattr(flight, name, tuple(most // 8 for most in getattr(flight, name)))
+    monkeypatch.setattr(bidding, "_ROUNDS", 10)
+    monkeypatch.setattr(bidding, "_SAMPLED_CELLS", 800)

@@ -29,7 +29,8 @@ def test_the_bars_and_the_path_are_the_plan():
     (bars,) = (
         each for each in times.select({"type": GlyphRenderer}) if isinstance(each.glyph, HBar)
     )
-    columns = (bars.data_source.data[getattr(bars.glyph, side)] for side in ("y", "left", "right"))
+    assert bars.glyph.left == "left", "by default, Bokeh starts every bar at 0"
+    columns = (bars.data_source.data[side] for side in ("y", "left", "right"))
     schedule = np.full(24, -1)
     for user, left, right in zip(*columns, strict=True):
         schedule[int(left / 10) : int(right / 10)] = user

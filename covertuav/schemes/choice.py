@@ -51,7 +51,7 @@ class SchemeChoice(Section):
         """Return a rough peak memory for one solve, beyond that of the imports."""
         return self.own.memory_mb if self.own else BUILT_IN[self.name].memory_mb(users, slots)
 
-    def check_scenario(self, users: int, slots: int, power_control: bool, wardens: int = 0) -> None:
+    def check_scenario(self, users: int, slots: int, power_control: bool, wardens: int) -> None:
         """Refuse a scenario that this scheme has no method for, or could not hold in memory."""
         if self.name == "psca" and self.version:  # A function passed in Python may have any name.
             check_psca_method(power_control)

@@ -43,8 +43,7 @@ def vet(study: Study, config: ConfigFile, cases: Cases) -> None:
         layout, slots = resized(name, n_users), count_slots(*timing)
         check_size(layout.n_users, slots, layout.n_wardens)
         for scheme in study.schemes:
-            scheme.check_scenario(layout.n_users, slots, power_control)
-
+            scheme.check_scenario(layout.n_users, slots, power_control, layout.n_wardens)
 
     run(count_slots, "period_s", "slot_s")
     run(resized, "layout", "n_users")

@@ -199,6 +199,15 @@ def test_psca_with_power_control_is_refused_even_in_a_huge_grid(tmp_path):
         resolve_studies(load_config(tmp_path / "c.yaml"))
 
 
+def test_outside_wardens_count_towards_the_size_that_psca_takes(tmp_path):
+    (tmp_path / "c.yaml").write_text(
+        "layouts: {site: {random: {users: 20, side_m: 600, wardens: 30}}}\n"
+        "studies: {a: {schemes: psca, scenario: {layout: site, period_s: 1000}}}"
+    )
+    with pytest.raises(InputError, match=r"studies\.a: .*30 outside wardens.*too large for psca"):
+        resolve_studies(load_config(tmp_path / "c.yaml"))
+
+
 def test_the_command_line_overrides_the_cases(resolve):
     study = resolve("cases: [{epsilon: 0.1, seed: 1}, {seed: 2}]", epsilon=0.5)
     assert study.cases == {"seed": (1, 2), "epsilon": (0.5, 0.5)}

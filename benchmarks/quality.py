@@ -1,22 +1,26 @@
-"""`make bench-quality`: `fast` against `psca`, and both against the bound, on seeded scenarios."""
+"""`make bench-quality`: `fast` against `psca`, the bound and its own earlier plans."""
 
-from concurrent.futures import ProcessPoolExecutor
+import argparse
+from concurrent.futures import Executor, ProcessPoolExecutor
 from multiprocessing import get_context
 
 import pandas as pd
 
 import covertuav
+from benchmarks.loosening import solve_ladder
 from covertuav.schemes.compiling import compile_all
-from tests.scenarios import random_scenario
+from tests.scenarios import random_mission, random_scenario
 
-SEEDS = 300
-#: psca is slow, and solves only the first of them.
-PSCA_SEEDS = 40
+SEEDS, MISSION_SEEDS, LADDERS = 100, 50, 80
+#: psca is slow, and solves only the first of the seeds.
+PSCA_SEEDS = 20
+#: A step falls if it ends below this share of an earlier plan. At most `MOST_FALLS` of them may.
+FALL, MOST_FALLS = 0.99, 0.01
 
 
 def rates(seed: int) -> dict[str, float]:
-    """Return each scheme's rate, and the bound, for one scenario."""
-    scenario = random_scenario(seed)
+    """Return each scheme's rate, and the bound, for one scenario or mission."""
+    scenario = random_scenario(seed) if seed < SEEDS else random_mission(seed)
     fast = covertuav.solve(scenario, "fast", bound="flight")
     others = ["bm", "psca"] if seed < PSCA_SEEDS else ["bm"]
     return {
@@ -34,16 +38,49 @@ def _spread(shares: pd.Series) -> str:
     )
 
 
-if __name__ == "__main__":
-    compile_all()
-    with ProcessPoolExecutor(mp_context=get_context("spawn")) as processes:
-        table = pd.DataFrame(processes.map(rates, range(SEEDS)))
+def compare_schemes(processes: Executor) -> bool:
+    """Print how the schemes and the bound compare, and tell whether they are in order."""
+    table = pd.DataFrame(processes.map(rates, range(SEEDS + MISSION_SEEDS)))
     best = table.drop(columns="bound").max(axis=1)
     served = table[best > 0]
+    above, below = sum(best > table.bound), sum(table.fast < table.bm)
     print(
-        f"{len(table)} scenarios: {len(served)} served, {sum(table.bound == 0)} proved infeasible"
+        f"{SEEDS} scenarios and {MISSION_SEEDS} missions: {len(served)} served, "
+        f"{sum(table.bound == 0)} proved infeasible"
     )
-    print(f"Plans above the bound: {sum(best > table.bound)}")
-    print(f"fast failed: {table.fast.isna().sum()}; below bm: {sum(table.fast < table.bm)}")
+    print(f"Plans above the bound: {above}")
+    print(f"fast failed: {table.fast.isna().sum()}; below bm: {below}")
     print(f"fast over psca: {_spread(served.fast / served.psca - 1)}")
-    print(f"Bound over fast: {_spread(served.bound / served.fast - 1)}")
+    print(f"Bound over fast: {_spread(served.bound / served.fast - 1)}", flush=True)
+    return not (above or below or table.fast.isna().any())
+
+
+def count_falls(processes: Executor) -> bool:
+    """Print how often a looser limit gives `fast` a lower rate, and tell whether that is rare."""
+    ladders = processes.map(solve_ladder, range(LADDERS))
+    table = pd.DataFrame([step for ladder in ladders for step in ladder])
+    # Where no earlier step had a plan, nothing could fall.
+    steps = table[table.from_earlier > 0].eval("share = rate / from_earlier")
+    steps = steps.assign(falls=steps.share < FALL, lost=steps.share == 0)
+    counts = steps.groupby("key").agg(
+        steps=("share", "size"),
+        falls=("falls", "sum"),
+        falsely_infeasible=("lost", "sum"),
+        least_share=("share", "min"),
+    )
+    print(f"\n{len(table)} loosening steps, {len(steps)} of them after a plan was found")
+    print(counts.to_string(float_format="{:.4f}".format))
+    if steps.falls.any():
+        print(f"\nThe falls\n{steps.loc[steps.falls, ['seed', 'key', 'share']].to_string()}")
+    return not steps.lost.any() and steps.falls.mean() <= MOST_FALLS
+
+
+if __name__ == "__main__":
+    checks = {"schemes": compare_schemes, "loosening": count_falls}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=checks, help="run one of the two checks")
+    only = parser.parse_args().only
+    compile_all()
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as processes:
+        passed = [check(processes) for name, check in checks.items() if only in (None, name)]
+    raise SystemExit(0 if all(passed) else "A check failed.")

@@ -23,10 +23,12 @@ from covertuav.layouts import draw_users
 from covertuav.schemes.centring import centred
 from covertuav.schemes.choice import choose_built_in
 from covertuav.schemes.compiling import compile_all
+from covertuav.schemes.fast import compile_kernels
 from covertuav.schemes.running import WARM_UP, load_solver, starting_path
 from covertuav.support.progress import track
 
-CASES = Path(__file__).parent.parent / "tests" / "cases"
+TESTS = Path(__file__).parent.parent / "tests"
+CASES = TESTS / "cases"
 #: Each row's scheme and settings.
 RUNS: dict[str, tuple[str, dict[str, Any]]] = {
     "bm": ("bm", {}),
@@ -55,6 +57,8 @@ def _measure_here(scenario: Scenario, run: str) -> Measurement:
     scheme, settings = RUNS[run]
     solver = load_solver(choose_built_in(scheme, Solvers.model_validate(settings)))
     hover_bound(WARM_UP)
+    if scheme == "fast":
+        compile_kernels()  # Loads those that only hard cases need.
     times: list[float] = []
     while sum(times) < REPEAT_FOR_S:
         began = time.process_time()
@@ -96,6 +100,17 @@ def compare_schemes(names: list[str]) -> None:
     )
 
 
+def compare_with_best_known(folder: str) -> None:
+    """Print the rate and time of `fast` on one folder of harder cases, all in this process."""
+    best_known = pd.read_csv(TESTS / folder / "expected.csv", index_col="case").best_known
+    rows = {}
+    for name in track(list(best_known.index), folder.capitalize()):
+        found = _measure_here(covertuav.load_scenario(TESTS / folder / f"{name}.yaml"), "fast")
+        share = 100 * found.rate / best_known[name]
+        rows[name] = {"rate": found.rate, "cpu_s": found.cpu_s, "of_best_known_%": share}
+    _show(f"fast on tests/{folder}", pd.DataFrame.from_dict(rows, orient="index"))
+
+
 def show_growth() -> None:
     """Print how time and memory grow, against the first row of each table."""
     in_slots = {
@@ -104,13 +119,13 @@ def show_growth() -> None:
     in_users = {
         f"{users} users": covertuav.make_scenario(
             draw_users(RandomLayout(users=users, side_m=220 * users**0.5, min_separation_m=130), 0),
-            period_s=2000,
+            period_s=60 * users,
             epsilon=0.1,
             max_an_power_dbm=42,
         )
-        for users in (5, 10, 20, 50)
+        for users in (10, 30, 100)
     }
-    for title, scenarios in [("the paper's users", in_slots), ("2,000 slots", in_users)]:
+    for title, scenarios in [("the paper's users", in_slots), ("60 slots for each user", in_users)]:
         rows = {name: measure(each, "fast")._asdict() for name, each in scenarios.items()}
         table = pd.DataFrame.from_dict(rows, orient="index")
         ratios = (table / table.iloc[0])[["cpu_s", "peak_mb"]]
@@ -128,4 +143,6 @@ if __name__ == "__main__":
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     compile_all()
     compare_schemes(cases)
+    for folder in () if cases else ("missions", "tight"):
+        compare_with_best_known(folder)
     show_growth()

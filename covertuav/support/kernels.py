@@ -4,9 +4,11 @@ Python calls a `kernel`. What only compiled code calls is a `subroutine` or an `
 compile sooner, as part of the kernels that use them. From Python, those two run uncompiled.
 """
 
+import gc
 import logging
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar, cast
 
@@ -57,10 +59,22 @@ def _cache_in(compiled: Any, folder: str) -> None:
 
     def in_turn(signature: Any) -> Any:
         """Numba updates its index without a lock, and a job that waits need not compile."""
-        with _lock(folder, os.getpid()):
+        with _lock(folder, os.getpid()), _without_collection():
             return compile_or_load(signature)
 
     compiled.compile = in_turn
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Pause the garbage collector, which would scan the compiler's many objects again and again."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 @cache

@@ -9,24 +9,61 @@ import math
 import numpy as np
 
 from covertuav.problem.plan import SILENT
-from covertuav.schemes.fast.tuning import MOST_OFFERS, MOST_PRICE_STEPS, OFFERS_PER_USER, SOFTNESS
+from covertuav.schemes.fast.tuning import MOST_OFFERS, MOST_PRICE_STEPS, OFFERS_PER_USER
 from covertuav.schemes.scheduling import lift_worst_users
 from covertuav.support.arrays import Floats, Integers
 from covertuav.support.kernels import kernel, subroutine
 
 
-def rebalanced(rates: Floats, price: Floats, schedule: Integers) -> Integers:
-    """Return a schedule that is fairer, and nearly as efficient at the given prices."""
+def rebalanced(rates: Floats, price: Floats, schedule: Integers, softness: float) -> Integers:
+    """Return a schedule that is fairer, and nearly as efficient at the given prices.
+
+    `softness` is the imbalance, in slots, that the path is expected to make up for afterwards. If
+    it is less than one, the worst user is also lifted as far as it goes on this path.
+    """
+    owner, offers = _owners_and_offers(rates, price, schedule)
+    _even_out(rates, price, owner, offers, softness)
+    if softness < 1:
+        lift_worst_users(rates, price, owner)
+    return _schedule_of(rates, owner)
+
+
+def shaken(
+    rates: Floats, price: Floats, schedule: Integers, softness: float, tries: int
+) -> Integers:
+    """Return the fairest schedule that follows from taking up some random offers first.
+
+    Some balances need five or more slots to change hands at once, which no pair of offers finds.
+    """
+    owner, offers = _owners_and_offers(rates, price, schedule)
+    slots, best, most = np.arange(len(rates)), owner, 0.0
+    for drawn in np.random.default_rng(0).random((tries if len(offers) else 0, 4)):
+        trial = owner.copy()
+        slot, user = np.divmod(offers[(drawn * len(offers)).astype(int)], len(price))
+        trial[slot] = user
+        _even_out(rates, price, trial, offers, softness)
+        if (least := np.bincount(trial, rates[slots, trial], len(price)).min()) > most:
+            best, most = trial, least
+    return _schedule_of(rates, best)
+
+
+def _owners_and_offers(
+    rates: Floats, price: Floats, schedule: Integers
+) -> tuple[Integers, Integers]:
+    """Return an owner for every slot, and the cheapest offers as flat indices (slot, user)."""
     slots = np.arange(len(rates))
-    owner = np.where(schedule == SILENT, rates.argmax(axis=1), schedule)
+    owner, silent = schedule.copy(), schedule == SILENT
+    owner[silent] = rates[silent].argmax(axis=1)
     bids = rates * price
     waste = np.where(rates > 0, bids[slots, owner, None] - bids, np.inf)
     waste[slots, owner] = np.inf
     count = min(OFFERS_PER_USER * len(price), MOST_OFFERS, waste.size - 1)
     cheapest = np.sort(np.argpartition(waste, count, axis=None)[:count])
-    _even_out(rates, price, owner, cheapest[np.isfinite(waste.flat[cheapest])])
-    lift_worst_users(rates, price, owner)
-    return np.where(rates[slots, owner] > 0, owner, SILENT)
+    return owner, cheapest[np.isfinite(waste.flat[cheapest])]
+
+
+def _schedule_of(rates: Floats, owner: Integers) -> Integers:
+    return np.where(rates[np.arange(len(rates)), owner] > 0, owner, SILENT)
 
 
 def schedule_ceiling(rates: Floats, price: Floats, enough: float) -> float:
@@ -47,8 +84,10 @@ def schedule_ceiling(rates: Floats, price: Floats, enough: float) -> float:
 
 
 @kernel
-def _even_out(rates: Floats, price: Floats, owner: Integers, offers: Integers) -> None:
-    """Take up offers, flat indices (slot, user), while that lowers Σ price·exp(−total/scale).
+def _even_out(
+    rates: Floats, price: Floats, owner: Integers, offers: Integers, softness: float
+) -> None:
+    """Take up offers while that lowers Σ price·exp(−total/scale).
 
     Unlike the least total, that sum rewards progress when several users are worst.
     """
@@ -56,7 +95,7 @@ def _even_out(rates: Floats, price: Floats, owner: Integers, offers: Integers) -
     total = np.zeros(users)
     for slot in range(slots):
         total[owner[slot]] += rates[slot, owner[slot]]
-    scale = SOFTNESS * total.sum() / slots
+    scale = softness * total.sum() / slots
     penalty = np.empty(users)
     for _ in range(2 * users):
         least = total.min()

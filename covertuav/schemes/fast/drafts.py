@@ -26,11 +26,11 @@ def draft_of(problem: Problem, tour: Tour, to_beat: float = 0.0) -> Draft:
     """Optimise a sketch of the tour and, if it looks promising, a mesh fitted to the result."""
     promising = to_beat * (1 - tuning.SKETCH_ERROR)
     mesh = sketch(problem, tour, tuning.SKETCH_SEGMENTS)
-    rough = _relaxed(problem, mesh, problem.need, tuning.SKETCH_TOLERANCE, promising)
+    rough = solved(problem, mesh, problem.need, tuning.SKETCH_TOLERANCE, promising)
     if rough.rate <= promising:
         return rough._replace(rate=0.0)
     price = rough.outcome.price
-    draft = _refitted(problem, *_recut(problem, *rounded(problem, rough), price), price, to_beat)
+    draft = refitted(problem, *_recut(problem, *rounded(problem, rough), price), price, to_beat)
     return draft if draft.rate or to_beat else rough
 
 
@@ -41,13 +41,23 @@ def rescheduled(problem: Problem, draft: Draft) -> Draft:
     """
     for _ in range(tuning.MOST_RESCHEDULES):
         path, schedule = rounded(problem, draft)
-        bids = all_rates(problem, path) * draft.outcome.price
-        held = np.where(schedule == SILENT, 0, bids[np.arange(len(path)), schedule])
-        other = np.where(bids.max(axis=1) > held * tuning.BETTER, bids.argmax(axis=1), schedule)
-        orders = {order_of(problem, each.tolist()) for each in (schedule, other)}
-        if len(orders) == 1 or not serves_all(problem, other):
+        rates, slots = all_rates(problem, path), np.arange(len(path))
+        bids, own = (
+            rates * draft.outcome.price,
+            np.where(schedule == SILENT, 0, rates[slots, schedule]),
+        )
+        outbid = bids.max(axis=1) > own * draft.outcome.price[schedule] * tuning.BETTER
+        other = np.where(outbid, bids.argmax(axis=1), schedule)
+        # A user with rate to spare has no price and wins nothing, but must keep its best slot.
+        while (
+            not serves_all(problem, other)
+            and (lost := np.setdiff1d(schedule, [SILENT, *other])).size
+        ):
+            kept = np.where(schedule == lost[0], own, -1).argmax()
+            other[kept] = lost[0]
+        if order_of(problem, other.tolist()) == order_of(problem, schedule.tolist()):
             break
-        trial = _refitted(problem, path, other, draft.outcome.price, draft.rate)
+        trial = refitted(problem, path, other, draft.outcome.price, draft.rate)
         if trial.rate <= draft.rate * tuning.BETTER:
             break
         draft = trial
@@ -69,18 +79,18 @@ def serves_all(problem: Problem, schedule: Integers) -> bool:
     return bool(np.bincount(schedule - SILENT, minlength=len(problem.need) + 1)[1:].all())
 
 
-def _relaxed(
-    problem: Problem, mesh: Mesh, price: Floats, tolerance: float, to_beat: float
-) -> Draft:
+def solved(problem: Problem, mesh: Mesh, price: Floats, tolerance: float, to_beat: float) -> Draft:
+    """Optimise a relaxed mesh in place."""
     outcome = optimise(problem, mesh, price, tolerance, to_beat)
     return Draft(outcome.total.min() if outcome.converged else 0.0, mesh, outcome)
 
 
-def _refitted(
+def refitted(
     problem: Problem, path: Floats, schedule: Integers, price: Floats, to_beat: float
 ) -> Draft:
+    """Return the draft on a new mesh for a path and a schedule."""
     mesh = mesh_of(path, schedule, problem.step, tuning.DRAFT_SEGMENTS, True)
-    return _relaxed(problem, mesh, price, tuning.DRAFT_TOLERANCE, to_beat)
+    return solved(problem, mesh, price, tuning.DRAFT_TOLERANCE, to_beat)
 
 
 def _recut(

@@ -35,6 +35,9 @@ _Programme = TypeVar("_Programme")
 _MOST_ITERATIONS = 50
 #: Before this many iterations, the multipliers are too rough to bound the optimum.
 _SETTLING_ITERATIONS = 3
+#: The Lagrangian bounds the optimum only where it is stationary. This share of the gap and the
+#: residual is added for what it lacks of that.
+_DOUBT = 0.35
 #: A step goes at most this share of the way to where a slack or a multiplier would vanish.
 _FRACTION_TO_BOUNDARY = 0.95
 #: The centring parameter σ after a full step. A step aims at σ times the duality gap.
@@ -132,7 +135,8 @@ def maximise_least(
         optimal = gap + residual + abs(lagrangian - least) < 2 * allowed
         if optimal and abs(least - before) < allowed and (feasible or not goal.strict):
             return True, iterate.multiplier
-        if iteration >= _SETTLING_ITERATIONS and lagrangian + gap + residual < goal.to_beat:
+        ceiling = lagrangian + _DOUBT * (gap + residual)
+        if iteration >= _SETTLING_ITERATIONS and ceiling < goal.to_beat:
             break
         if iteration:
             target_gap = max(centring * gap, _LEAST_CENTRING * residual, _LEAST_GAP * allowed)

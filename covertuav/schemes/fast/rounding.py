@@ -15,7 +15,7 @@ from covertuav.support.kernels import kernel
 def whole_lengths(problem: Problem, mesh: Mesh, total: Floats, negligible: float) -> Integers:
     """Round the blocks down, and give the slots left over, one by one, to the poorest user.
 
-    Gaps are rounded up, unless their fraction is `negligible` or less.
+    Gaps are rounded up, unless their fraction is `negligible` or less. Whole lengths stay.
     """
     spans = len(mesh.length)
     owner, worth = np.full(spans, SILENT), np.zeros(spans)
@@ -25,7 +25,7 @@ def whole_lengths(problem: Problem, mesh: Mesh, total: Floats, negligible: float
         worth[span] = max(worth[span], rates[node])
     length, total = np.empty(spans, np.int64), total.copy()
     for span, user in enumerate(owner):
-        if user == SILENT:
+        if user == SILENT or not mesh.relaxed[span]:
             length[span] = int(mesh.length[span] + 1 - negligible)
         else:
             # One less, since a rich user may have to give more than its fraction.
@@ -35,12 +35,17 @@ def whole_lengths(problem: Problem, mesh: Mesh, total: Floats, negligible: float
     for _ in range(-spare):
         length[length.argmax()] -= 1
     for _ in range(spare):
-        poorest, chosen, most_short = total.argmin(), 0, -np.inf
-        for span in range(spans):
-            if owner[span] == poorest and mesh.length[span] - length[span] > most_short:
-                chosen, most_short = span, mesh.length[span] - length[span]
+        chosen, least = 0, (np.inf, np.inf)
+        for span, user in enumerate(owner):
+            if user != SILENT:
+                claim = (
+                    total[user] if mesh.relaxed[span] else np.inf,
+                    length[span] - mesh.length[span],
+                )
+                if claim < least:
+                    chosen, least = span, claim
         length[chosen] += 1
-        total[poorest] += worth[chosen]
+        total[owner[chosen]] += worth[chosen]
     return length
 
 

@@ -4,17 +4,14 @@ from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from covertuav.problem.plan import SILENT
 from covertuav.schemes.fast.mesh import Mesh, relax
+from covertuav.schemes.fast.regions import Complexes, pull_taut, regions_of
 from covertuav.schemes.fast.scaling import Problem, scheduled_rates, slot_rate
-from covertuav.schemes.fast.tuning import LEAST_HOVER, SPARE_TIME
+from covertuav.schemes.fast.tuning import FULL_REGIONS, LEAST_HOVER, SPARE_TIME
 from covertuav.support.arrays import Floats, Integers
 from covertuav.support.kernels import inner_loop, kernel, subroutine
-
-#: Positions and vectors as x + iy.
-Complexes = NDArray[np.complex128]
 
 
 class Tour(NamedTuple):
@@ -44,6 +41,7 @@ def sketch(problem: Problem, tour: Tour, segments: int) -> Mesh:
     """Return a flight that hovers at each stop, with `segments` segments on each side of it."""
     user, stop = _as_flown(problem, tour)
     _shrink_to_reach(problem, stop)
+    _return_to_regions(problem, user, stop)
     way, flying, length = _ways(problem, user, stop)
     hovering = _hover_slots(problem, user, flying, problem.slots - length.sum())
 
@@ -107,6 +105,18 @@ def _shrink_to_reach(problem: Problem, stop: Complexes) -> None:
         for at in range(legs + 1):
             target = origin + direct * (at / legs)
             stop[at] = target + (stop[at] - target) * (spare / (way - abs(direct)))
+
+
+@subroutine
+def _return_to_regions(problem: Problem, user: Integers, stop: Complexes) -> None:
+    """If shrinking has left a stop outside its region, pull the way taut in the regions."""
+    closed = not len(problem.ends)
+    for at, each in enumerate(user):
+        if each != SILENT and not slot_rate(problem, each, stop[at].real, stop[at].imag):
+            size = len(user) - closed
+            pull_taut(regions_of(problem, FULL_REGIONS), user[:size], stop[:size])
+            stop[-1] = stop[0] if closed else stop[-1]
+            return
 
 
 @subroutine

@@ -29,12 +29,21 @@ def short_tour(stops: Floats, ends: Floats) -> list[int]:
         tour = np.array(_moved(tour.tolist(), *move[detour.argmin()]))
 
 
-def nearby_tours(stops: Floats, ends: Floats, count: int) -> Iterator[list[int]]:
-    """Yield the shortest of the tours that are one move away from visiting the stops in order."""
+def nearby_tours(
+    stops: Floats, ends: Floats, count: int, longest_detour: float
+) -> Iterator[list[int]]:
+    """Yield the shortest of the tours that are one move away from visiting the stops in order.
+
+    None is longer than that tour by more than the share `longest_detour`.
+    """
     distance = _distances(stops, ends)
     detour, move = _moves(distance, np.arange(len(distance)), len(stops))
+    way = distance.diagonal(1).clip(0).sum() + distance[-1, 0]
+    short = np.flatnonzero(detour / longest_detour <= way + 1e-9)
+    if len(short) > count:
+        short = short[detour[short] <= np.partition(detour[short], count)[count] + 1e-9]
     # Equal detours must not be ranked by their rounding errors.
-    for each in move[np.argsort(detour.round(9), kind="stable")[:count]].tolist():
+    for each in move[short[np.argsort(detour[short].round(9), kind="stable")[:count]]].tolist():
         if tour := _without_ends(_moved(list(range(len(distance))), *each), len(stops)):
             yield tour
 

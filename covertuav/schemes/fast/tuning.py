@@ -4,6 +4,8 @@
 bound.
 """
 
+import math
+
 # The programme
 
 #: The duality gap to start from. With whole lengths the start is already near the optimum.
@@ -43,6 +45,30 @@ MOVES_PER_TOUR = 6
 MOST_RESCHEDULES = 3
 #: The first slot is moved to a place worth this factor more. Less does not pay for a new mesh.
 BETTER_START = 1.01
+#: The first descent skips tours that are longer by this share. Where travel is cheap, they lose.
+LONGEST_DETOUR = 0.12
+#: With less than this share of the hover bound, travel matters enough for a wider search.
+EASY = 0.87
+#: Kicks end after this many in a row, times the difficulty, have not gained `GOOD_KICK`.
+KICKS, GOOD_KICK = 7, 1.002
+#: Beyond this many users the wider search is cut with their square, as its steps grow that dear.
+MANY_USERS = 25
+
+# Tours through the covert regions
+
+#: A region's noise power is its user's least, plus a share of the headroom that is at most so many
+#: times the least. The full regions tell what is feasible, and the inner ones what is good.
+FULL_REGIONS, INNER_REGIONS = (0.98, math.inf), (0.5, 3.0)
+#: Power control has no limit, so the outer regions end where the rate has become poor.
+OUTER_REGIONS = 1.0, 10.0
+#: Kicks through regions draw the share of the headroom from this range.
+KICK_SHARES = 0.3, 0.98
+#: Local searches for each size of region. Each starts from a tour within this factor of the best.
+REGION_SEARCHES, REGION_RIVAL = 20, 1.02
+#: So many of the shortest tours are drafted, and so many descents start from the best of those.
+REGION_DRAFTS, REGION_DESCENTS = 5, 3
+#: A descent seldom gains enough to win from less than this share of the best rate.
+PROMISING = 0.93
 
 # The search over whole slots
 
@@ -52,8 +78,16 @@ NEGLIGIBLE_SILENCE, CAUTIOUS_NEGLIGIBLE_SILENCE = 0.2, 0.03
 NEAR = 1 - 2e-4
 #: A candidate with this share of the best rate may overtake the best once both are improved.
 RIVAL = 0.995
-#: Rounding that keeps less than this share of a draft's rate calls for another start.
+#: While the best candidate has less than this share of a draft's rate, the dearer ways are tried.
+FAR = 0.9975
+#: With less than this share of the best draft's rate, the drafts were no guide to whole slots.
 FAR_SHORT = 0.75
+#: Dives cost some twenty drafts each. Each stage fixes this share of the lengths that are left.
+MOST_DIVES, DIVE_SHARE = 2, 0.25
+#: Slots that an infeasible rounding may be given. It seldom lacks more than one or two.
+MOST_RESCUES = 4
+#: Far from a draft, this many candidates are improved, with this many more transfers for each step.
+MOST_FAR_CLIMBS, MORE_TRANSFERS = 4, 5
 #: How many drafts are rounded, and how many of the results are improved. Later ones rarely win.
 MOST_ROUNDED, MOST_CLIMBS = 8, 2
 #: A climb tries this many transfers for each improvement, and ends after this many improvements.
@@ -63,6 +97,10 @@ MOST_TRANSFERS, MOST_IMPROVEMENTS = 3, 40
 BLOCK_WEIGHT = 0.3
 #: The imbalance between users, in slots, that the path can be expected to make up for afterwards.
 SOFTNESS = 0.2
+#: The same for users that are served in flight, whose slots the path can move far.
+GREAT_SOFTNESS = 1.0
+#: Random exchanges, over the users squared. Exact balances are within reach only for few users.
+SHAKES = 1000
 #: The changes of owner that are considered. Pairs of them are tried, so the time is their square.
 OFFERS_PER_USER, MOST_OFFERS = 24, 300
 #: Steps on the prices to prove that `bm` is worse. After that, running it is cheaper.

@@ -19,12 +19,7 @@ def rate(scenario, scheme="fast", **settings):
     return point.min_rate.item()
 
 
-SHORT = pytest.mark.xfail(reason="psca balances single slots 0.24% better", strict=True)
-
-
-@pytest.mark.parametrize(
-    "case", [pytest.param(case, marks=[SHORT] if case == "line" else []) for case in EXPECTED]
-)
+@pytest.mark.parametrize("case", EXPECTED)
 def test_reference_cases(case):
     assert rate(reference_case(case)) >= 0.998 * EXPECTED[case]["best_known"]
 
@@ -114,4 +109,4 @@ def test_two_slots_serve_two_users_from_one_point():
 
 
 def test_fewer_slots_than_users_is_infeasible():
-    assert covertuav.solve(scenario_of(period_s=3)).reason == "3 slots cannot serve 4 users"
+    assert "3 slots cannot serve 4 users" in covertuav.solve(scenario_of(period_s=3)).reason

@@ -53,30 +53,19 @@ class PscaSettings(Section):
         return self
 
 
-def psca_size(users: int, slots: int, wardens: int) -> float:
-    """Return a count with which psca's time and memory grow in proportion.
-
-    Its variables are by user and slot. Three outside wardens, with the points on their rims, add
-    about as much again in constraints.
-    """
-    return users * slots * (1 + wardens / 3)
-
-
-def check_psca_size(users: int, slots: int, wardens: int) -> None:
-    """Refuse a scenario that psca could not hold in memory."""
-    if psca_size(users, slots, wardens) > MAX_PSCA_SIZE:
+def check_psca_scenario(users: int, slots: int, power_control: bool, wardens: int) -> None:
+    """Refuse a scenario that the paper's method has no variables for, or that would not fit."""
+    if power_control:
+        raise InputError(
+            "psca is the paper's method, which has no power control; use the scheme fast or bm, "
+            "or set power_control to false"
+        )
+    # The variables are by user and slot. Three outside wardens, with the points on their rims, add
+    # about as much again in constraints.
+    if users * slots * (1 + wardens / 3) > MAX_PSCA_SIZE:
         listeners = f" and {wardens} outside wardens" if wardens else ""
         raise InputError(
             f"{users} users{listeners} over {slots:,} slots is too large for psca: users × slots"
             f"{' × (1 + wardens/3)' if wardens else ''} may be at most {MAX_PSCA_SIZE:,}; "
             "use the scheme fast, or raise slot_s"
-        )
-
-
-def check_psca_method(power_control: bool) -> None:
-    """Refuse what the paper's method has no variables for."""
-    if power_control:
-        raise InputError(
-            "psca is the paper's method, which has no power control; use the scheme fast or bm, "
-            "or set power_control to false"
         )

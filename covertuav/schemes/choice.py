@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn
 
-from covertuav.config.psca import DEFAULT_SOLVER, check_psca_method, check_psca_size
+from covertuav.config.psca import DEFAULT_SOLVER, check_psca_scenario
 from covertuav.config.section import Section
 from covertuav.config.studies import OwnScheme, Solvers
 from covertuav.schemes.own import check_function, file_stamp, fingerprint_files
@@ -54,8 +54,7 @@ class SchemeChoice(Section):
     def check_scenario(self, users: int, slots: int, power_control: bool, wardens: int) -> None:
         """Refuse a scenario that this scheme has no method for, or could not hold in memory."""
         if self.name == "psca" and self.version:  # A function passed in Python may have any name.
-            check_psca_method(power_control)
-            check_psca_size(users, slots, wardens)
+            check_psca_scenario(users, slots, power_control, wardens)
 
     def watch(self) -> Callable[[], None]:
         """Return a check that an own scheme's files are still those that were fingerprinted.
@@ -83,7 +82,7 @@ def choose_built_in(name: str, solvers: Solvers) -> SchemeChoice:
     """Return a built-in scheme with its section of `solvers`."""
     scheme = BUILT_IN[name]
     if name == "psca" and solvers.psca.solver != DEFAULT_SOLVER:
-        from covertuav.schemes.psca import check_solver  # Imports CVXPY, which is slow.
+        from covertuav.schemes.conic import check_solver  # Imports CVXPY, which is slow.
 
         check_solver(solvers.psca.solver)
     settings = getattr(solvers, name).model_dump(mode="json") if scheme.settings else {}

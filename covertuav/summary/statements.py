@@ -71,10 +71,10 @@ def check_statements(
         "The noise power falls as ε rises": partial(_trend, epsilon, "epsilon", -1, *noise),
         "The path expands as ρ falls": partial(_trend, rho, "rho_db", -1, *radius),
         "The noise power rises as ρ falls": partial(_trend, rho, "rho_db", -1, *noise),
-        "P-SCA's rate rises with T": partial(_psca_rises, rate),
+        "P-SCA's rate rises with T": partial(_psca_gains, rate, "period_s", "T"),
         "The benchmark's rate is not monotonic in T": partial(_benchmark_dips, rate),
         "P-SCA always beats the benchmark": partial(_psca_beats_benchmark, rate),
-        "The rate rises with ε": partial(_rate_rises_with_epsilon, rate),
+        "The rate rises with ε": partial(_psca_gains, rate, "epsilon", "ε"),
     }
     rows = [(statement, *_outcome(statement, test)) for statement, test in tests.items()]
     return pd.DataFrame(rows, columns=["statement", "verdict", "evidence"])
@@ -243,8 +243,8 @@ def _all_positive(steps: xr.DataArray, subject: str) -> Finding:
     return bool((steps > 0).all()), evidence
 
 
-def _psca_rises(summary: xr.Dataset) -> Finding:
-    return _all_positive(_steps(summary, "psca", "period_s"), "steps in T gain")
+def _psca_gains(summary: xr.Dataset, key: str, symbol: str) -> Finding:
+    return _all_positive(_steps(summary, "psca", key), f"steps in {symbol} gain")
 
 
 def _benchmark_dips(summary: xr.Dataset) -> Finding:
@@ -260,7 +260,3 @@ def _psca_beats_benchmark(summary: xr.Dataset) -> Finding:
     points = points_of(_grid(summary, ["psca"], "period_s", "epsilon"))
     last = np.reshape([last_iterate_rate(point) for point in points], benchmark.shape)
     return _all_positive(-benchmark + last, "scenarios gain on P-SCA's last iterate")
-
-
-def _rate_rises_with_epsilon(summary: xr.Dataset) -> Finding:
-    return _all_positive(_steps(summary, "psca", "epsilon"), "steps in ε gain")

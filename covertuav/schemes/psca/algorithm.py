@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from covertuav.config.psca import PscaSettings, check_psca_method, check_psca_size
+from covertuav.config.psca import PscaSettings, check_psca_scenario
 from covertuav.evaluation.metrics import evaluate_plan
 from covertuav.model.rate_maps import rate_maps
 from covertuav.problem.plan import Iteration, Plan, Solution
@@ -33,8 +33,9 @@ def solve_psca(scenario: Scenario, shaf: Floats, settings: PscaSettings) -> Solu
     The benchmark's plan on the SHAF path is among those seen, so no worse plan is returned.
     If no path is found that serves every user, the result is the benchmark's.
     """
-    check_psca_method(scenario.power_control)
-    check_psca_size(scenario.n_users, scenario.n_slots, scenario.n_wardens)
+    check_psca_scenario(
+        scenario.n_users, scenario.n_slots, scenario.power_control, scenario.n_wardens
+    )
     benchmark = solve_benchmark(scenario, shaf)
     try:
         first = _plan_serving_all(scenario, benchmark.plan, settings.solver)

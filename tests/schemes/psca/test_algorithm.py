@@ -13,7 +13,8 @@ from covertuav.model.rate_maps import rate_maps
 from covertuav.problem.plan import SILENT
 from covertuav.schemes.benchmark import solve_benchmark
 from covertuav.schemes.centring import centred
-from covertuav.schemes.psca import check_solver, solve_psca
+from covertuav.schemes.conic import check_solver
+from covertuav.schemes.psca import solve_psca
 from covertuav.schemes.psca.algorithm import has_converged
 from covertuav.schemes.psca.iterate import Iterate, first_iterate
 from covertuav.schemes.psca.subproblem import Subproblem

@@ -20,18 +20,24 @@ def expand(given: Any) -> Any:
     return given and user_path(given)
 
 
-Config = Annotated[
-    Path, typer.Argument(metavar="CONFIG", callback=expand, help="A configuration file.")
-]
+def path_argument(metavar: str, description: str | None = None) -> Any:
+    """Declare a positional argument that is a path."""
+    return typer.Argument(metavar=metavar, callback=expand, help=description)
+
+
+def output_option(description: str) -> Any:
+    """Declare the option `-o`."""
+    return typer.Option("--output", "-o", callback=expand, help=description)
+
+
+Config = Annotated[Path, path_argument("CONFIG", "A configuration file.")]
 Overrides = Annotated[
     list[str] | None,
     typer.Option(
         "--set", metavar="KEY=VALUE", help="Override a key, such as epsilon=0.1. May be repeated."
     ),
 ]
-Output = Annotated[
-    Path | None, typer.Option("--output", "-o", callback=expand, help="The file to write.")
-]
+Output = Annotated[Path | None, output_option("The file to write.")]
 
 
 def configuration(path: Path, overrides: list[str] | None) -> "ConfigFile":

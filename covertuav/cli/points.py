@@ -15,6 +15,8 @@ from covertuav.cli.options import (
     configuration,
     expand,
     is_same_file,
+    output_option,
+    path_argument,
 )
 from covertuav.support.errors import InputError
 from covertuav.support.progress import stage
@@ -24,9 +26,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-Point = Annotated[
-    Path, typer.Argument(metavar="RESULT.nc", callback=expand, help="A single point.")
-]
+Point = Annotated[Path, path_argument("RESULT.nc", "A single point.")]
 _NETCDF = (".nc", ".nc4", ".netcdf")
 
 
@@ -72,10 +72,7 @@ def solve(
 
 @app.command()
 def evaluate(
-    plan: Annotated[
-        Path,
-        typer.Argument(metavar="PLAN", callback=expand, help="A point (.nc) or a plan (.csv)."),
-    ],
+    plan: Annotated[Path, path_argument("PLAN", "A point (.nc) or a plan (.csv).")],
     config: Annotated[
         Path | None,
         typer.Option(
@@ -146,17 +143,9 @@ def simulate(
 
 @app.command()
 def plot(
-    file: Annotated[
-        Path, typer.Argument(metavar="FILE.nc", callback=expand, help="A point or a summary.")
-    ],
+    file: Annotated[Path, path_argument("FILE.nc", "A point or a summary.")],
     output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            callback=expand,
-            help="A .pdf or .png name.  [default: FILE-figure.pdf]",
-        ),
+        Path | None, output_option("A .pdf or .png name.  [default: FILE-figure.pdf]")
     ] = None,
 ) -> None:
     """Draw a point or a summary as PDF and PNG, with the plotted numbers as CSV."""
@@ -176,12 +165,7 @@ def plot(
 
 
 @app.command()
-def export(
-    result: Point,
-    output: Annotated[
-        Path, typer.Option("--output", "-o", callback=expand, help="A .csv or .mat file.")
-    ],
-) -> None:
+def export(result: Point, output: Annotated[Path, output_option("A .csv or .mat file.")]) -> None:
     """Write a plan as CSV, or the whole point as a MATLAB file."""
     from covertuav.points.result import assess_plan
     from covertuav.storage.atomic import replacing

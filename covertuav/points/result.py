@@ -49,15 +49,15 @@ class Result:
         return np.where(plan.scheduled_user == SILENT, np.nan, outage)
 
 
-def assess(scenario: Scenario, attempt: Attempt, bound: float | None = None) -> Result:
-    """Evaluate an attempt's plan. Unless a `bound` is already known, take the hover bound."""
-    bound = upper_bound(scenario, "hover") if bound is None else bound
+def assess(scenario: Scenario, attempt: Attempt, bound: float) -> Result:
+    """Evaluate an attempt's plan, given an upper bound on the scenario's rate."""
     return Result(scenario, attempt, judge(scenario, attempt), bound)
 
 
 def assess_plan(scenario: Scenario, plan: Plan) -> Result:
-    """Evaluate a plan from any source."""
-    return assess(scenario, Attempt(Solution(checked_plan(scenario, plan))))
+    """Evaluate a plan from any source, and take the hover bound."""
+    attempt = Attempt(Solution(checked_plan(scenario, plan)))
+    return assess(scenario, attempt, upper_bound(scenario, "hover"))
 
 
 def upper_bound(scenario: Scenario, bound: Bound) -> float:

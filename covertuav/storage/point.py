@@ -55,8 +55,11 @@ def point_dataset(result: Result, scheme: str, provenance: Record | None = None)
         "slot": scenario.n_slots,
         "user": scenario.n_users,
         "iteration": len(record["history"]),
-        **({"warden": scenario.n_wardens} if scenario.n_wardens else {}),
     }
+    names = {"user_name": ("user", list(scenario.names))}
+    if scenario.n_wardens:
+        sizes["warden"] = scenario.n_wardens
+        names["warden_name"] = "warden", list(scenario.warden_names)
     record |= _metrics(result, sizes)
     history = dict(zip(Iteration._fields, record["history"].T, strict=True))
     history["start"] = history["start"].astype(np.int32)
@@ -69,16 +72,11 @@ def point_dataset(result: Result, scheme: str, provenance: Record | None = None)
         coords={
             **{name: np.arange(size, dtype=np.int32) for name, size in sizes.items()},
             "time": ("slot", np.arange(scenario.n_slots) * scenario.slot_s),
-            "user_name": ("user", list(scenario.names)),
-            **(
-                {"warden_name": ("warden", list(scenario.warden_names))}
-                if "warden" in sizes
-                else {}
-            ),
+            **names,
             "axis": ["x", "y"],
         },
         attrs={
-            **key_attributes(scenario, tuple(Parameters.model_fields)),
+            **key_attributes(scenario.parameters, Parameters.model_fields),
             **{key: getattr(scenario.aircraft, name) for key, name in AIRCRAFT_KEYS.items()},
             **({"crs": scenario.crs} if scenario.crs else {}),
             "scheme": scheme,
@@ -164,10 +162,7 @@ def plan_of(point: xr.Dataset) -> Plan:
 
 def simulation_of(point: xr.Dataset) -> "Simulation":
     """Return the estimates of a simulated point."""
-    from covertuav.evaluation.simulation import (
-        Estimate,
-        Simulation,
-    )  # Imports SciPy, which is slow.
+    from covertuav.evaluation.simulation import Estimate, Simulation  # SciPy is slow to import.
 
     def values(name: str) -> np.ndarray:
         name = f"simulated_{name}"

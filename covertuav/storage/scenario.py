@@ -1,5 +1,7 @@
 """A scenario as the entries of a record or of a point, and back."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from covertuav.config.aircraft import Aircraft
@@ -23,7 +25,7 @@ AIRCRAFT_KEYS = {f"aircraft_{constant}": constant for constant in Aircraft.model
 
 def scenario_record(scenario: Scenario) -> Record:
     """Return all of a scenario that decides a result. Arrays that it does not use are left out."""
-    record = key_attributes(scenario, PHYSICAL_KEYS + MISSION_KEYS)
+    record = key_attributes(scenario.parameters, PHYSICAL_KEYS + MISSION_KEYS)
     for name, (field, _) in SCENARIO_ARRAYS.items():
         if (array := getattr(scenario, field)) is not None and array.size:
             record[name] = array.copy()
@@ -32,9 +34,9 @@ def scenario_record(scenario: Scenario) -> Record:
     return record
 
 
-def key_attributes(scenario: Scenario, keys: tuple[str, ...]) -> Record:
+def key_attributes(parameters: Parameters, keys: Iterable[str]) -> Record:
     """Return the values of scenario keys, with 0 and 1 for the booleans that NetCDF lacks."""
-    values = {key: getattr(scenario.parameters, key) for key in keys}
+    values = {key: getattr(parameters, key) for key in keys}
     return {key: int(value) if isinstance(value, bool) else value for key, value in values.items()}
 
 

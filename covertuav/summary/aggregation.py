@@ -12,12 +12,14 @@ import numpy as np
 import xarray as xr
 
 from covertuav.bounds.stored import hover_bound_may_be_stale
+from covertuav.config.parameters import Parameters
 from covertuav.model.energy import path_energy
 from covertuav.problem.names import with_names
 from covertuav.problem.status import stated_reason
 from covertuav.storage import Record
 from covertuav.storage.netcdf import annotated
-from covertuav.storage.records import package_versions
+from covertuav.storage.records import ESTIMATE_SUFFIXES, package_versions
+from covertuav.storage.scenario import AIRCRAFT_KEYS, key_attributes
 from covertuav.storage.store import Store
 from covertuav.summary.statistics import over_seeds
 from covertuav.support.arrays import Floats
@@ -42,7 +44,7 @@ _TYPES: dict[str, Any] = {
 _WORST: dict[str, Callable[..., Any]] = {
     f"simulated_{quantity}{limit}": worst.reduce
     for quantity, worst in [("detection_error", np.fmin), ("outage", np.fmax)]
-    for limit in ("", "_low", "_high")
+    for limit in ESTIMATE_SUFFIXES.values()
 }
 
 
@@ -141,7 +143,7 @@ def _coordinates(study: Study) -> dict[str, Any]:
 
 
 def _attributes(study: Study) -> dict[str, Any]:
-    fixed = study.base.model_dump(exclude={*study.cases, *study.axes})
+    fixed = [key for key in Parameters.model_fields if not study.dimension_of(key)]
     labels = {
         name: each.model_dump(include={"names", "crs", "warden_names"})
         for name, each in study.layouts.items()
@@ -151,9 +153,8 @@ def _attributes(study: Study) -> dict[str, Any]:
     }
     attributes = {
         "study": study.name,
-        # A NetCDF attribute cannot be a boolean.
-        **{key: int(value) if isinstance(value, bool) else value for key, value in fixed.items()},
-        **{f"aircraft_{constant}": value for constant, value in study.aircraft},
+        **key_attributes(study.base, fixed),
+        **{key: getattr(study.aircraft, name) for key, name in AIRCRAFT_KEYS.items()},
         "bound": study.bound,
         "layouts": json.dumps(labels),
         "schemes": json.dumps(schemes),

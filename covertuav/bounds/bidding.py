@@ -73,7 +73,7 @@ def search_bids(grid: Grid, perimeter: Perimeter) -> tuple[Bids, float]:
     start_cost = np.zeros(len(planes.corner_bins(0)))
     turnover = np.zeros_like(bids.log_price)
     for done in range(_ROUNDS):
-        history.append(bids)
+        history.append((bids.log_price, bids.blame, efficiency))
         tariffs = bids.tariffs(planes)
         market = market_of(planes, tariffs)
         lattice = Lattice(market.toll / planes.grid.step)
@@ -95,9 +95,9 @@ def search_bids(grid: Grid, perimeter: Perimeter) -> tuple[Bids, float]:
             blame=bids.blame + pace * _BLAME_STEP * (_culprits(planes, reached) - bids.blame),
         )
     # The bids swing about the best ones, so their mean is better than the last.
-    _, log_prices, blames = zip(*history[_ROUNDS * 3 // 5 :], strict=True)
+    log_prices, blames, estimates = zip(*history[_ROUNDS * 3 // 5 :], strict=True)
     log_price, blame = np.log(np.exp(log_prices).mean(axis=0)), np.mean(blames, axis=0)
-    return bids._replace(log_price=log_price, blame=blame), efficiency
+    return bids._replace(log_price=log_price, blame=blame), float(np.mean(estimates))
 
 
 def _sampled(grid: Grid) -> tuple[HalfPlanes, int]:
@@ -158,8 +158,10 @@ def _supply(
     flat = np.ravel_multi_index(cell, market.toll.shape)
     claim = (market.bid[:, flat] / market.bid[:, flat].max(axis=0, initial=1e-9)) ** _SHARPNESS
     data = slots * planes.cell_level[:, flat] * claim / (claim.sum(axis=0) + 1e-12)
-    bins = planes.bins_of(np.column_stack(cell) + 0.5).T[tariffs.direction]
-    return _by_knot(planes, bids, tariffs, bins, data[tariffs.user]), slots @ market.toll[cell]
+    bins = planes.bins_of(grid.middles[cell]).T[tariffs.direction]
+    return _by_knot(planes, bids, tariffs, bins, data[tariffs.user]), float(
+        slots @ market.toll[cell]
+    )
 
 
 def _by_knot(

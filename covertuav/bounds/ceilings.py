@@ -1,7 +1,7 @@
 """Ceilings on the rate maps over the square cells of a grid."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,7 @@ _MOST_CELLS_A_STEP = 16
 # Leaving out a warden only raises a ceiling, and a few of them decide a rate map.
 _MOST_WARDENS = 8
 # NumPy runs the model's formula on whole grids as it is, with nothing to compile.
-_rate_of = getattr(rate_of, "py_func", rate_of)
+_rate_of: Any = getattr(rate_of, "py_func", rate_of)
 
 
 class Grid(NamedTuple):
@@ -59,7 +59,7 @@ class Grid(NamedTuple):
     @property
     def middles(self) -> Floats:
         """The middle of each cell, shape (x, y, axis)."""
-        return np.moveaxis(np.indices(self.ceiling.shape[1:]), 0, -1) + 0.5
+        return np.moveaxis(np.indices(self.ceiling.shape[1:], float), 0, -1) + 0.5
 
 
 def ceiling_grid(scenario: Scenario, cells: int) -> Grid:

@@ -25,7 +25,9 @@ class Lattice:
     def __init__(self, toll: Floats) -> None:
         """`toll` is what a cell charges for a stretch as long as its side, shape (x, y)."""
         walled = np.pad(toll, 1, constant_values=np.inf)
-        towards = {-1: [np.s_[:-1]], 0: [np.s_[:-1], np.s_[1:]], 1: [np.s_[1:]]}
+        behind, ahead = slice(None, -1), slice(1, None)
+        # A move along a side pays the lower toll of the two cells beside it.
+        towards = {-1: [behind], 0: [behind, ahead], 1: [ahead]}
         edges = [
             (_DIAGONAL if east and north else _SIDE)
             * np.min([walled[x, y] for x in towards[east] for y in towards[north]], axis=0).ravel()

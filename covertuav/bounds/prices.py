@@ -62,7 +62,7 @@ def price_bound(planes: HalfPlanes, tariffs: Tariffs, guess: float) -> float:
     # Any start costs are valid. Those left by an earlier lap are nearly the best.
     start_cost, _ = lap(lattice, market.stops, guess, np.zeros_like(market.stops[0]))
     end_cost, _ = lap(lattice, market.stops, guess, start_cost)
-    loss = max(0, (end_cost - start_cost).min() - market.refund) / grid.slots
+    loss = max(0, float((end_cost - start_cost).min()) - market.refund) / grid.slots
     least_fees = market.least_fees / grid.slots
     return efficiency_left(loss, guess * least_fees) / least_fees
 

@@ -52,9 +52,8 @@ class RateLayer:
         self._scenario, self._user = scenario, user
         across, up = self._plot.x_range, self._plot.y_range
         low, high = np.array([[across.start, up.start], [across.end, up.end]], float)
-        known = scenario is not None and user < scenario.n_users and np.isfinite([low, high]).all()
-        work = partial(_rates, scenario, user, low, high) if scenario and known else _no_rates
-        self._background.submit(partial(asyncio.to_thread, work), partial(self._draw, low, high))
+        work = partial(asyncio.to_thread, _rates, scenario, user, low, high)
+        self._background.submit(work, partial(self._draw, low, high))
 
     def _draw(self, low: Floats, high: Floats, rates: Floats) -> None:
         image = np.where(rates > 0, rates, np.nan).astype(np.float32)
@@ -68,12 +67,10 @@ def _swatch(background: str, width: int) -> Spacer:
     return Spacer(width=width, height=12, align="center", margin=(0, 2), styles=styles)
 
 
-def _no_rates() -> Floats:
-    return np.empty((0, 0))
-
-
-def _rates(scenario: Scenario, user: int, low: Floats, high: Floats) -> Floats:
-    """Return a user's rate at the pixels between two corners."""
+def _rates(scenario: Scenario | None, user: int, low: Floats, high: Floats) -> Floats:
+    """Return a user's rate at the pixels between two corners, if there is such a user and view."""
+    if scenario is None or user >= scenario.n_users or not np.isfinite([low, high]).all():
+        return np.empty((0, 0))
     # A disc's worst position costs about as much as this many wardens at known places.
     wardens = scenario.n_users + scenario.n_wardens * (300 if scenario.warden_uncertainty_m else 10)
     side = int(np.clip(np.sqrt(_MOST_TERMS / (scenario.n_users * wardens)), 24, 140))

@@ -120,7 +120,7 @@ class StudyPanel:
     def _draw_curves(self, x: str) -> Any:
         values = self._summary[x].values
         numeric = values.dtype.kind in "if"
-        logarithmic = numeric and is_geometric(np.unique(values))
+        logarithmic = numeric and is_geometric(values)
         plot = widgets.plot(x_axis_type="log" if logarithmic else "linear")
         plot.yaxis.axis_label = labels.metric_title(self._metric.value)
         if logarithmic:

@@ -14,7 +14,7 @@ from covertuav.figures.drawing import (
     Drawing,
     label_figure,
     mark_unserved,
-    panels,
+    panel_grid,
     scale_for,
 )
 from covertuav.figures.slicing import numeric_case_keys, slice_of
@@ -28,14 +28,12 @@ def draw_cases(summary: xr.Dataset) -> Drawing:
     every_key = numeric_case_keys(summary)
     keys, left_out = every_key[:_MOST_PANELS], every_key[_MOST_PANELS:]
     shown = slice_of(summary, {"case": None, "scheme": None})
-    columns = min(len(keys), 2)
-    rows = math.ceil(len(keys) / columns)
-    figure, axes = panels(rows, columns, 0.66 if columns == 1 else 0.42, sharey=True)
+    figure, axes = panel_grid(len(keys), 0.66 if len(keys) == 1 else 0.42, labels.MIN_RATE)
     size_pt = float(np.clip(35 / math.sqrt(summary.sizes["case"]), 0.7, 3.5))
     crowded = len(shown.table) > MOST_VECTOR_MARKERS
     entries: dict[str, Artist] = {}
     unserved: dict[str, Artist] = {}
-    for ax, key in zip(axes.flat, keys, strict=False):
+    for ax, key in zip(axes, keys, strict=True):
         for index, (scheme, cells) in enumerate(shown.table.groupby("scheme", sort=False)):
             look: dict[str, Any] = marker(index) | {"linestyle": "", "color": colour(index)}
             rate = cells.min_rate.where(cells.status == "ok")
@@ -44,10 +42,6 @@ def draw_cases(summary: xr.Dataset) -> Drawing:
             unserved |= mark_unserved(ax, cells[key], cells.outcome, colour(index))
         ax.set_xlabel(labels.axis_title(key))
         scale_for(ax, key, shown.table[key].unique())
-    for ax in axes.flat[len(keys) :]:
-        ax.remove()
-    for ax in axes[:, 0]:
-        ax.set_ylabel(labels.MIN_RATE)
     more = f"The cases also differ in {', '.join(left_out)}." if left_out else ""
     label_figure(figure, [], [], entries | unserved, shown.footnote(interval=False, more=more))
     return Drawing(figure, shown.table)

@@ -71,8 +71,10 @@ def draw_curves(
     roles = _roles(summary, prefer_x)
     along = str(summary[roles.x].dims[0])
     most = {"scheme": None, along: MOST_CATEGORIES if roles.categorical else None}
-    for key, count in [(roles.curve, most_curves), (roles.panel, most_panels)]:
-        most |= {key: count} if key else {}
+    if roles.curve:
+        most[roles.curve] = most_curves
+    if roles.panel:
+        most[roles.panel] = most_panels
     shown = slice_of(summary, most)
 
     groups = _split(shown, shown.table, roles.panel)

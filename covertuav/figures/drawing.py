@@ -91,6 +91,16 @@ def panels(
     return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
 
 
+def panel_grid(count: int, row_aspect: float, y_title: str) -> tuple[StyledFigure, list[Axes]]:
+    """Return a new figure and `count` panels that share their y axis, two to a row."""
+    figure, axes = panels(math.ceil(count / 2), min(count, 2), row_aspect, sharey=True)
+    for ax in axes.flat[count:]:
+        ax.remove()
+    for ax in axes[:, 0]:
+        ax.set_ylabel(y_title)
+    return figure, list(axes.flat[:count])
+
+
 def label_figure(
     figure: Figure,
     axes: Iterable[Axes],

@@ -12,7 +12,7 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.patches import Patch
 
 from covertuav.figures import labels
-from covertuav.figures.drawing import Drawing, label_figure, panels
+from covertuav.figures.drawing import Drawing, label_figure, panel_grid
 from covertuav.figures.slicing import category_axes, numeric_axes, slice_of
 from covertuav.figures.style import GREY
 from covertuav.problem.status import NO_PLAN_FOUND, PROVED_IMPOSSIBLE
@@ -34,21 +34,15 @@ def draw_heatmap(summary: xr.Dataset) -> Drawing:
     titled = [key for key in keys if table[key].nunique() > 1] or ["scheme"]
 
     groups = [rows for _, rows in table.groupby(keys, sort=False)]
-    columns = min(len(groups), 2)
-    rows = math.ceil(len(groups) / columns)
-    figure, axes = panels(rows, columns, 0.62 if columns == 1 else 0.4, sharey=True)
+    alone = len(groups) == 1
+    figure, axes = panel_grid(len(groups), 0.62 if alone else 0.4, labels.axis_title(y))
     rates = table.min_rate[table.status == "ok"]
     norm = Normalize(rates.min(), rates.max()) if rates.size else Normalize(0, 1)
-    used = axes.ravel()[: len(groups)].tolist()
-    for ax, group in zip(used, groups, strict=True):
-        mesh = _cells(ax, group, x, y, norm, ticks=7 if columns == 1 else 3)
-    for ax in axes.flat[len(groups) :]:
-        ax.remove()
-    for ax in axes[:, 0]:
-        ax.set_ylabel(labels.axis_title(y))
-    for ax in used[-columns:]:
+    for ax, group in zip(axes, groups, strict=True):
+        mesh = _cells(ax, group, x, y, norm, ticks=7 if alone else 3)
+    for ax in axes[-2:]:
         ax.set_xlabel(labels.axis_title(x))
-    figure.colorbar(mesh, ax=used, label=labels.MIN_RATE, aspect=25, pad=0.02)
+    figure.colorbar(mesh, ax=axes, label=labels.MIN_RATE, aspect=25, pad=0.02)
 
     marks: dict[str, Artist] = {
         PROVED_IMPOSSIBLE: Patch(facecolor="white", edgecolor=GREY, hatch=_HATCH, linewidth=0.4),
@@ -57,9 +51,9 @@ def draw_heatmap(summary: xr.Dataset) -> Drawing:
     }
     legend = {name.capitalize(): marks[name] for name in marks if name in table.outcome.values}
     titles = [shown.label(group.iloc[0], titled) for group in groups]
-    if columns > 1 and max(map(len, titles)) > _LONGEST_TITLE:
+    if not alone and max(map(len, titles)) > _LONGEST_TITLE:
         titles = [",\n".join(title.rsplit(", ", 1)) for title in titles]
-    label_figure(figure, used, titles, legend, shown.footnote(interval=False))
+    label_figure(figure, axes, titles, legend, shown.footnote(interval=False))
     return Drawing(figure, table)
 
 

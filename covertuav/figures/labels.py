@@ -86,9 +86,9 @@ def tick(key: str, value: Any) -> str:
     return str(value) if key in ("seed", "case") else f"{value:.6g}".replace("-", "−")
 
 
-def label(values: Mapping[str, Any], keys: Iterable[str] | None = None) -> str:
-    """Return words such as "P-SCA, T = 120 s" for `keys`, or for all the values."""
-    return ", ".join(_setting(key, values[key]) for key in (values if keys is None else keys))
+def label(values: Mapping[str, Any], keys: Iterable[str]) -> str:
+    """Return words such as "P-SCA, T = 120 s" for the values of `keys`."""
+    return ", ".join(_setting(key, values[key]) for key in keys)
 
 
 def _setting(key: str, value: Any) -> str:

@@ -1,7 +1,6 @@
 """Layouts in GeoJSON files."""
 
 import json
-import logging
 import re
 from collections.abc import Iterator
 from itertools import islice
@@ -9,21 +8,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from covertuav.config.layouts import LayoutSource
+from covertuav.layouts import roles
 from covertuav.layouts.headings import name_heading
 from covertuav.layouts.listing import Listing, Place
-from covertuav.layouts.roles import (
-    in_dbm,
-    is_ignored,
-    most_places,
-    role_of,
-    warn_of_idle_values,
-    warn_of_unread,
-)
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_USERS
 from covertuav.tables.spelling import letters, parse_number, shown
-
-logger = logging.getLogger(__name__)
 
 _MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
 
@@ -47,12 +37,12 @@ def read_places(text: str, path: Path, source: LayoutSource) -> Listing:
     try:
         # Numbers stay text, so that an id keeps its spelling and `true` is no coordinate.
         document = json.loads(text, parse_int=str, parse_float=str, object_pairs_hook=_unique_keys)
-        points = list(islice(_points(document, str(path), "", {}), most_places(source) + 1))
+        points = list(islice(_points(document, str(path), "", {}), roles.most_places(source) + 1))
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: this is not valid JSON: {error}") from None
-    if len(points) > most_places(source):
+    if len(points) > roles.most_places(source):
         raise InputError(f"{path}: there are too many points; the limit is {MAX_USERS} users")
     keys = list(dict.fromkeys(key for point in points for key in point.properties))
     role, weight, power = (
@@ -62,9 +52,9 @@ def read_places(text: str, path: Path, source: LayoutSource) -> Listing:
     places = [_place(point, role, weight, power) for point in points]
     columns = {key: [point.properties.get(key, "") for point in points] for key in keys}
     for key in filter(None, [weight, power]):
-        warn_of_idle_values(places, columns[key], key)
+        roles.warn_of_idle_values(places, columns[key], key)
     unread = {key: cells for key, cells in columns.items() if key not in (role, weight, power)}
-    warn_of_unread(unread.items(), path, source)
+    roles.warn_of_unread(unread.items(), path, source)
     _warn_of_heights(points, source)
     if document.get("crs") and not source.coordinates:
         places = _in_lon_lat(places, json.dumps(document["crs"]), path)
@@ -140,11 +130,11 @@ def _place(point: _Point, role: str | None, weight: str | None, power: str | Non
             written = json.dumps(position)[:60]
             raise InputError(f"{origin}: the coordinates {written} are not two numbers")
     if role:
-        place = place._replace(role=role_of(point.properties.get(role, ""), origin))
+        place = place._replace(role=roles.role_of(point.properties.get(role, ""), origin))
     if weight and place.role == "user":
         place = place._replace(weight=_number(point, weight))
     if power and place.role == "user":
-        place = place._replace(power_dbm=in_dbm(_number(point, power), power, origin))
+        place = place._replace(power_dbm=roles.in_dbm(_number(point, power), power, origin))
     return place
 
 
@@ -159,12 +149,8 @@ def _number(point: _Point, key: str) -> float:
 
 def _warn_of_heights(points: list[_Point], source: LayoutSource) -> None:
     raised = [one for one in points if one.position[2:] and parse_number(str(one.position[2]), ".")]
-    if raised and not is_ignored("z", source):
-        logger.warning(
-            "%s: the third coordinate is a height, which is not read: the model has level ground. "
-            "To hide this warning, list z under `ignore`.",
-            raised[0].origin,
-        )
+    if raised and not roles.is_ignored("z", source):
+        roles.warn_of_loss(f"{raised[0].origin}: the third coordinate {roles.UNREAD_HEIGHT}", "z")
 
 
 def _in_lon_lat(places: list[Place], crs: str, path: Path) -> list[Place]:

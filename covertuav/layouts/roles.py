@@ -19,6 +19,8 @@ from covertuav.tables.spelling import Cell, letters, parse_number, shown
 
 logger = logging.getLogger(__name__)
 
+UNREAD_HEIGHT = "is a height, which is not read: the model has level ground"
+
 _ROLES: dict[str, Role] = {
     **dict.fromkeys(["", "user", "sensor", "node"], "user"),
     "warden": "warden",
@@ -80,12 +82,12 @@ def warn_of_unread(
     """Point out unread columns, given by heading or number, that look as if they mattered."""
     for column, cells in columns:
         if not is_ignored(column, source) and (loss := _loss(column, cells, source)):
-            logger.warning(
-                "%s, column %r %s. To hide this warning, list it under `ignore`.",
-                path,
-                column,
-                loss,
-            )
+            warn_of_loss(f"{path}, column {column!r} {loss}")
+
+
+def warn_of_loss(loss: str, entry: str = "it") -> None:
+    """Say what is not read, and which entry under `ignore` would hide the warning."""
+    logger.warning("%s. To hide this warning, list %s under `ignore`.", loss, entry)
 
 
 def is_ignored(column: str | int, source: LayoutSource) -> bool:
@@ -103,7 +105,7 @@ def _loss(column: str | int, cells: Sequence[Cell], source: LayoutSource) -> str
     if not any(map(_is_nonzero, cells)):
         return ""
     if is_height(heading):
-        return "is a height, which is not read: the model has level ground"
+        return UNREAD_HEIGHT
     if "weight" in letters(heading) and source.weight_column is None and not source.weights:
         return f"is not read, so all weights are 1; set `weight_column: {column!r}` to read it"
     is_power = re.search("power|dbm", letters(heading))

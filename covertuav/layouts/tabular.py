@@ -46,12 +46,13 @@ def read_places(contents: str | bytes, path: Path, source: LayoutSource) -> List
             pair, coordinates = pair[::-1], source.coordinates
     pairs = table.numbers(pair, source.decimal).tolist()
     places = [_place(table, row, one, columns) for row, one in zip(table.rows, pairs, strict=True)]
-    for row, weight in _users_numbers(table, places, columns.weight, pair, source.decimal):
-        places[row] = places[row]._replace(weight=weight)
-    for row, power in _users_numbers(table, places, columns.power, pair, source.decimal):
-        assert columns.power is not None
-        power_dbm = in_dbm(power, table.headings[columns.power], places[row].origin)
-        places[row] = places[row]._replace(power_dbm=power_dbm)
+    if columns.weight is not None:
+        for row, weight in _users_numbers(table, places, columns.weight, pair, source.decimal):
+            places[row] = places[row]._replace(weight=weight)
+    if columns.power is not None:
+        for row, power in _users_numbers(table, places, columns.power, pair, source.decimal):
+            power_dbm = in_dbm(power, table.headings[columns.power], places[row].origin)
+            places[row] = places[row]._replace(power_dbm=power_dbm)
     _warn_of_comment_marks(table)
     read = {*pair, columns.role, columns.weight, columns.power}
     unread = [at for at in range(len(table.headings)) if at not in read]
@@ -68,11 +69,11 @@ def _place(table: Table, row: Row, pair: list[float], columns: Columns) -> Place
 
 
 def _users_numbers(
-    table: Table, places: list[Place], column: int | None, pair: list[int], decimal: str | None
+    table: Table, places: list[Place], column: int, pair: list[int], decimal: str | None
 ) -> Iterable[tuple[int, float]]:
     """Return each user's row, with its number in a column that other places may leave empty."""
     rows = [row for row, place in enumerate(places) if place.role == "user"]
-    if column is None or not rows:
+    if not rows:
         return ()
     warn_of_idle_values(
         places, table.column(column), table.headings[column] or f"column {column + 1}"

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from covertuav.config.layouts import LayoutSource
 from covertuav.layouts.listing import Listing, Place
-from covertuav.layouts.roles import is_ignored, most_places
+from covertuav.layouts.roles import is_ignored, most_places, warn_of_loss
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_USERS
 from covertuav.tables.spelling import letters, parse_number, shown
@@ -17,6 +17,7 @@ from covertuav.tables.spelling import letters, parse_number, shown
 logger = logging.getLogger(__name__)
 
 _TYPES = ("EUC_2D", "CEIL_2D", "GEO")
+_DEMAND_ADVICE = "; `weight_column: DEMAND_SECTION` takes it for weights"
 
 
 def is_tsplib(text: str) -> bool:
@@ -126,10 +127,5 @@ def _warn_of_unread_sections(text: str, path: Path, source: LayoutSource) -> Non
     read = {"NODE_COORD_SECTION", "DEPOT_SECTION", source.weight_column and "DEMAND_SECTION"}
     for section in sorted(sections - read):
         if not is_ignored(section, source):
-            logger.warning(
-                "%s: %s is not read%s. To hide this warning, list it under `ignore`.",
-                path,
-                section,
-                f"; `weight_column: {section}` takes it for weights"
-                * (section == "DEMAND_SECTION"),
-            )
+            remedy = _DEMAND_ADVICE if section == "DEMAND_SECTION" else ""
+            warn_of_loss(f"{path}: {section} is not read{remedy}")

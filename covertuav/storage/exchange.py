@@ -11,7 +11,8 @@ import numpy as np
 from covertuav.problem.plan import SILENT, Plan
 from covertuav.storage import check_format_version
 from covertuav.support.limits import MAX_SLOTS, MAX_USERS
-from covertuav.tables import Table, has_headings, parse_table, read_contents, shown
+from covertuav.tables import Table, parse_table, read_contents
+from covertuav.tables.spelling import has_headings, shown
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -1,8 +1,7 @@
 """The one place where text is decoded and tables are read."""
 
 from covertuav.tables.finding import parse_table
-from covertuav.tables.spelling import has_headings, shown, words
 from covertuav.tables.table import Table
 from covertuav.tables.text import read_contents, read_text
 
-__all__ = ["Table", "has_headings", "parse_table", "read_contents", "read_text", "shown", "words"]
+__all__ = ["Table", "parse_table", "read_contents", "read_text"]

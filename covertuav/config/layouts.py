@@ -6,6 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from covertuav.config.section import Number, Section, Whole, listed
 from covertuav.support.limits import MAX_USERS, MAX_WARDENS
+from covertuav.tables.spelling import letters
 
 Coordinates = Literal["m", "km", "ft", "cm", "mm", "yd", "mi", "lat_lon", "lon_lat"]
 MAX_SIDE_M = 1e7
@@ -62,6 +63,10 @@ class TableSettings(Section):
     """A table's decimal mark, where a number such as 1,250 could be read in two ways."""
     sheet: str | None = None
     """The name of the worksheet, in a workbook that has several."""
+
+    def ignores(self, column: str | int) -> bool:
+        """Say whether `ignore` lists a heading, however it is spelled, or a column's number."""
+        return letters(str(column)) in {letters(str(one)) for one in self.ignore or ()}
 
 
 class RandomLayout(Section):

@@ -118,13 +118,9 @@ def slice_of(summary: xr.Dataset, most: dict[str, int | None]) -> Slice:
         cells = xr.Dataset(statistics | {"upper_bound": summary.upper_bound.mean("seed")})
     else:
         cells = summary[["min_rate", "upper_bound"]]
-    table = (
-        cells.assign(outcome=outcomes(cells))
-        .to_dataframe(dim_order=cells.min_rate.dims)
-        .reset_index()
-    )
-    status = pd.Series("ok", table.index).mask(table.min_rate == 0, "infeasible")
-    table["status"] = status.mask(table.min_rate.isna(), "failed")
+    cells = cells.assign(outcome=outcomes(cells))
+    table = cells.to_dataframe(dim_order=cells.min_rate.dims).reset_index()
+    table["status"] = table.outcome.replace([PROVED_IMPOSSIBLE, NO_PLAN_FOUND], "infeasible")
     first = [*cells.min_rate.dims, "n_users", "min_rate"]
     table = table[list(dict.fromkeys([*first, *table.columns.drop("outcome"), "outcome"]))]
     return Slice(table, fixed, thinned, seeds, _case_names(table, keys_of_cases))

@@ -149,7 +149,7 @@ def _number(point: _Point, key: str) -> float:
 
 def _warn_of_heights(points: list[_Point], source: LayoutSource) -> None:
     raised = [one for one in points if one.position[2:] and parse_number(str(one.position[2]), ".")]
-    if raised and not roles.is_ignored("z", source):
+    if raised and not source.ignores("z"):
         roles.warn_of_loss(f"{raised[0].origin}: the third coordinate {roles.UNREAD_HEIGHT}", "z")
 
 

@@ -81,18 +81,13 @@ def warn_of_unread(
 ) -> None:
     """Point out unread columns, given by heading or number, that look as if they mattered."""
     for column, cells in columns:
-        if not is_ignored(column, source) and (loss := _loss(column, cells, source)):
+        if not source.ignores(column) and (loss := _loss(column, cells, source)):
             warn_of_loss(f"{path}, column {column!r} {loss}")
 
 
 def warn_of_loss(loss: str, entry: str = "it") -> None:
     """Say what is not read, and which entry under `ignore` would hide the warning."""
     logger.warning("%s. To hide this warning, list %s under `ignore`.", loss, entry)
-
-
-def is_ignored(column: str | int, source: LayoutSource) -> bool:
-    """Say whether the `ignore` setting lists a column."""
-    return letters(str(column)) in {letters(str(one)) for one in source.ignore or ()}
 
 
 def _loss(column: str | int, cells: Sequence[Cell], source: LayoutSource) -> str:

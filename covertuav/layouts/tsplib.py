@@ -9,7 +9,7 @@ from pathlib import Path
 
 from covertuav.config.layouts import LayoutSource
 from covertuav.layouts.listing import Listing, Place
-from covertuav.layouts.roles import is_ignored, most_places, warn_of_loss
+from covertuav.layouts.roles import most_places, warn_of_loss
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_USERS
 from covertuav.tables.spelling import letters, parse_number, shown
@@ -126,6 +126,6 @@ def _warn_of_unread_sections(text: str, path: Path, source: LayoutSource) -> Non
         )
     read = {"NODE_COORD_SECTION", "DEPOT_SECTION", source.weight_column and "DEMAND_SECTION"}
     for section in sorted(sections - read):
-        if not is_ignored(section, source):
+        if not source.ignores(section):
             remedy = _DEMAND_ADVICE if section == "DEMAND_SECTION" else ""
             warn_of_loss(f"{path}: {section} is not read{remedy}")

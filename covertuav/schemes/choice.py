@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 from covertuav.config.psca import DEFAULT_SOLVER, check_psca_scenario
 from covertuav.config.section import Section
@@ -12,6 +12,8 @@ from covertuav.schemes.registry import BUILT_IN
 from covertuav.support.errors import InputError
 from covertuav.support.identity import fingerprint_of
 from covertuav.support.paths import user_path
+
+_CHANGED = "changed during the run; start the run again"
 
 
 class SchemeChoice(Section):
@@ -63,18 +65,14 @@ class SchemeChoice(Section):
         """
         files = _files(self.own) if self.own else []
         stamps = list(map(file_stamp, files))
-
-        def refuse(*changed: Path) -> NoReturn:
-            names = " or ".join(map(str, changed))
-            raise InputError(f"{names} changed during the run; start the run again")
+        if files and fingerprint_files(files) != self.version:
+            raise InputError(f"{' or '.join(map(str, files))} {_CHANGED}")
 
         def check() -> None:
             for file, stamp in zip(files, stamps, strict=True):
                 if file_stamp(file) != stamp:
-                    refuse(file)
+                    raise InputError(f"{file} {_CHANGED}")
 
-        if files and fingerprint_files(files) != self.version:
-            refuse(*files)
         return check
 
 

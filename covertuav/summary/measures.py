@@ -64,14 +64,12 @@ def slots_of(point: xr.Dataset, user: int) -> Integers:
     return np.roll(slots, -pauses.argmax())
 
 
-def strongest_warden(point: xr.Dataset) -> Integers:
-    """Return the warden with the least detection error in each slot; −1 in a silent slot."""
-    error = np.nan_to_num(point.detection_error.values, nan=np.inf)
-    return np.where(point.scheduled_user == SILENT, SILENT, error.argmin(axis=1))
-
-
 def warden_distance_m(point: xr.Dataset) -> Floats:
-    """Return the line-of-sight distance from the UAV to the strongest warden; NaN if silent."""
-    warden = strongest_warden(point)
+    """Return the line-of-sight distance from the UAV to the strongest warden; NaN if silent.
+
+    The strongest warden of a slot is the one with the least detection error.
+    """
+    warden = np.nan_to_num(point.detection_error.values, nan=np.inf).argmin(axis=1)
     ground_m = np.linalg.norm(point.position.values - point.user_position.values[warden], axis=1)
-    return np.where(warden == SILENT, np.nan, np.hypot(ground_m, point.attrs["altitude_m"]))
+    distance_m = np.hypot(ground_m, point.attrs["altitude_m"])
+    return np.where(point.scheduled_user == SILENT, np.nan, distance_m)

@@ -119,10 +119,9 @@ def _keys(table: Table, source: CaseTable) -> dict[str, int]:
             f"{shown(table.top.cells)} is no header; head each column with its key. "
             + choices(table.top.texts[0], STUDY_KEYS),
         )
-    ignored = {letters(str(column)) for column in source.ignore or ()}
     found: dict[str, int] = {}
     for column, heading in enumerate(table.headings):
-        if {letters(heading), str(column + 1)} & ignored or _is_padding(table, column):
+        if source.ignores(heading) or source.ignores(column + 1) or _is_padding(table, column):
             continue
         if (key := _KEYS.get(letters(heading))) is None:
             raise table.error(

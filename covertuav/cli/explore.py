@@ -51,5 +51,5 @@ def explore(
 
 
 def _has_screen() -> bool:
-    """Without one, as over SSH, Python would start a text browser in this terminal."""
+    """Tell whether there is a display. Without one, Python would start a text browser here."""
     return sys.platform != "linux" or bool({"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys())

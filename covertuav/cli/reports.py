@@ -85,7 +85,7 @@ def _status_rows(point: xr.Dataset) -> dict[str, str]:
 
 
 def _interval(found: "Finding", limit: float) -> str:
-    """Show enough decimals to compare with the limit."""
+    """Return an estimate and its interval, with enough decimals to compare with the limit."""
     decimals = min(max(4, 2 - math.floor(math.log10(limit))), 15)
     return f"{found.value:.{decimals}f} [{found.low:.{decimals}f}, {found.high:.{decimals}f}]"
 

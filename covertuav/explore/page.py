@@ -149,7 +149,7 @@ class Page:
         self._map.show(request.scenario, point)
         self._download.update(tags=[request.configuration()], disabled=False)
         self._tighten.disabled = request.bound == "flight" or request.scheme != "fast"
-        self._report(*_verdict(request, point, stored), point.attrs["status"] == "ok")
+        self._report(*_wording(request, point, stored), point.attrs["status"] == "ok")
 
     def _refuse(self, message: str) -> None:
         if not self._plans.behind:
@@ -167,7 +167,7 @@ class Page:
             self._busy.text = ""
 
 
-def _verdict(request: Request, point: xr.Dataset, stored: bool) -> tuple[str, str]:
+def _wording(request: Request, point: xr.Dataset, stored: bool) -> tuple[str, str]:
     """Return a point's headline, and the sentences under it."""
     rate, bound, status = point.min_rate.item(), point.upper_bound.item(), point.attrs["status"]
     scheme = labels.tick("scheme", request.scheme)

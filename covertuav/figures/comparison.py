@@ -16,7 +16,10 @@ PLACES = ("user_position", "warden_position", "start_position", "end_position")
 
 
 def settings(point: xr.Dataset) -> dict[str, Any]:
-    """Return all that can tell one point from another. A case's number says less than its keys."""
+    """Return all that can tell one point from another.
+
+    A case counts only if it has a name, since a number says less than the keys that the case sets.
+    """
     name = case if isinstance(case := point.attrs.get("case"), str) else ""
     return point.attrs | {"case": name, "n_users": point.sizes["user"]}
 

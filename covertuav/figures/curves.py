@@ -11,7 +11,6 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from covertuav.figures import labels
-from covertuav.figures.cases import draw_cases
 from covertuav.figures.drawing import (
     Drawing,
     label_figure,
@@ -20,6 +19,7 @@ from covertuav.figures.drawing import (
     scale_for,
     spread,
 )
+from covertuav.figures.many_cases import draw_cases
 from covertuav.figures.slicing import (
     CATEGORIES,
     MOST_CATEGORIES,

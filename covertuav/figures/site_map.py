@@ -39,10 +39,10 @@ def draw_map(ax: Axes, points: Mapping[int, xr.Dataset], by_sender: bool) -> dic
     site = next(iter(points.values()))
     marker_pt = 5 if site.sizes["user"] <= _FEW_USERS else 3
     radii_m = {point.attrs["warden_uncertainty_m"] for point in points.values()}
-    key, spots, names = _places(ax, site, marker_pt, by_sender)
-    key |= _discs(ax, site, radii_m)
+    entries, spots, names = _places(ax, site, marker_pt, by_sender)
+    entries |= _discs(ax, site, radii_m)
     for index, point in points.items():
-        key |= _path(ax, point, index, marker_pt, by_sender)
+        entries |= _path(ax, point, index, marker_pt, by_sender)
     if len(names) <= _MOST_NAMES:
         shares = np.linspace(0, 1, 600)
         paths = np.vstack([along_path(point.position.values, shares) for point in points.values()])
@@ -56,7 +56,7 @@ def draw_map(ax: Axes, points: Mapping[int, xr.Dataset], by_sender: bool) -> dic
     ax.set_aspect("equal", adjustable="datalim")
     ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     ax.set(xlabel="x (m)", ylabel="y (m)")
-    return key
+    return entries
 
 
 def map_aspect(point: xr.Dataset) -> float:
@@ -75,7 +75,7 @@ def _places(
     x_m, y_m = users.T
     ax.scatter(x_m, y_m, s=marker_pt**2, c=fill, edgecolors="black", linewidths=0.5, zorder=3)
     user = Line2D([], [], linestyle="", marker="o", color="black", markerfacecolor="white")
-    key: dict[str, Artist] = {"User (× weight)" if "user_weight" in site else "User": user}
+    entries: dict[str, Artist] = {"User (× weight)" if "user_weight" in site else "User": user}
     spots, names = [users], labels.user_names(site)
 
     def mark(name: str, where: Floats, shape: str, fill: str) -> None:
@@ -85,7 +85,7 @@ def _places(
             "markeredgewidth": 0.5,
             "markersize": 5,
         }
-        key[name] = ax.plot(*where.T, linestyle="", color="black", zorder=3.5, **look)[0]
+        entries[name] = ax.plot(*where.T, linestyle="", color="black", zorder=3.5, **look)[0]
 
     if "warden_position" in site:
         mark("Warden", site.warden_position.values, "X", WARDEN)
@@ -97,7 +97,7 @@ def _places(
         if not depot:
             mark("End", end, "s", "white")
         spots, names = [*spots, start, end], [*names, "", ""]
-    return key, np.vstack(spots), names
+    return entries, np.vstack(spots), names
 
 
 def _discs(ax: Axes, site: xr.Dataset, radii_m: set[float]) -> dict[str, Artist]:
@@ -114,19 +114,19 @@ def _discs(ax: Axes, site: xr.Dataset, radii_m: set[float]) -> dict[str, Artist]
 def _path(
     ax: Axes, point: xr.Dataset, index: int, marker_pt: float, by_sender: bool
 ) -> dict[str, Artist]:
-    position, key = point.position.values, dict[str, Artist]()
+    position, entries = point.position.values, dict[str, Artist]()
     if np.isnan(position).all():
-        return key
+        return entries
     shade = "black" if by_sender else colour(index)
     if by_sender:
-        key |= _by_sender(ax, point)
+        entries |= _by_sender(ax, point)
     else:
         ax.plot(*position.T, **line(index))
 
     for x, y, heading in arrowheads(point):
         head = _ARROWHEAD.rotated(rad=heading)
         ax.plot(x, y, marker=head, markersize=marker_pt / 2 + 2.5, color=shade, mew=0, zorder=2.5)
-        key["Direction"] = Line2D([], [], color="black", marker=_ARROWHEAD, markersize=5, mew=0)
+        entries["Direction"] = Line2D([], [], color="black", marker=_ARROWHEAD, markersize=5, mew=0)
     if stops := [hover.slot for hover in hovers(point)]:
         look: dict[str, Any] = {
             "marker": "D",
@@ -135,13 +135,13 @@ def _path(
             "markersize": 0.7 * marker_pt,
         }
         ax.plot(*position[stops].T, color=shade, markeredgewidth=0.5, zorder=3.2, **look)
-        key["Hovering"] = Line2D([], [], color="black", **look)
+        entries["Hovering"] = Line2D([], [], color="black", **look)
     users, lines = links(point)
     if users:
         shades = list(map(sender_colour, users)) if by_sender else shade
         ax.add_collection(LineCollection(list(lines), colors=shades, **_LINK))
-        key["Served best from"] = Line2D([], [], color="black", **_LINK)
-    return key
+        entries["Served best from"] = Line2D([], [], color="black", **_LINK)
+    return entries
 
 
 def _by_sender(ax: Axes, point: xr.Dataset) -> dict[str, Artist]:
@@ -150,9 +150,9 @@ def _by_sender(ax: Axes, point: xr.Dataset) -> dict[str, Artist]:
     pieces = [position[turn.first : turn.stop + 1] for turn in runs]
     shades = [sender_colour(turn.user) for turn in runs]
     ax.add_collection(LineCollection(pieces, colors=shades, linewidths=1.3, capstyle="round"))
-    key: dict[str, Artist] = {}
+    entries: dict[str, Artist] = {}
     if (sender >= 0).any():
-        key["Sender's colour"] = Line2D([], [], color=sender_colour(0), linewidth=1.3)
+        entries["Sender's colour"] = Line2D([], [], color=sender_colour(0), linewidth=1.3)
     if (sender < 0).any():
-        key["Nobody sends"] = Line2D([], [], color=GREY, linewidth=1.3)
-    return key
+        entries["Nobody sends"] = Line2D([], [], color=GREY, linewidth=1.3)
+    return entries

@@ -52,7 +52,7 @@ def _add_arrays(file: netCDF4.Dataset, name: str, arrays: list[np.ndarray]) -> N
 
 
 def _add_texts(file: netCDF4.Dataset, name: str, texts: list[str]) -> None:
-    """Only text of a fixed width can be compressed."""
+    """Store texts padded to one width, since only those can be compressed."""
     padded = np.array([text.encode(errors="backslashreplace") for text in texts])
     characters = padded.view("S1").reshape(len(texts), -1)
     variable = _add(file, name, ("record", f"string{padded.itemsize}"), characters)

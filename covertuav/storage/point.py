@@ -108,7 +108,7 @@ def with_simulation(point: xr.Dataset, result: Result, simulation: Record) -> xr
 
 
 def verified(point: xr.Dataset, result: Result) -> xr.Dataset:
-    """Return the point if it is whole and agrees with its plan's result, and else that result.
+    """Return the point if its numbers agree with `result`, its plan's evaluation, or else that.
 
     A point of format version 1 keeps all it has, and gains what it lacks.
     """
@@ -203,7 +203,10 @@ def _metrics(result: Result, sizes: dict[str, int]) -> Record:
 
 
 def _only_repeats_the_scenario(point: xr.Dataset, plan: Plan) -> bool:
-    """Without power control, full power is no decision, and another scenario may change it."""
+    """Tell whether a plan's `user_power` is just the full power that its scenario prescribes.
+
+    Such a power is left out of the plan, so that under another scenario it follows that one's.
+    """
     try:
         scenario = scenario_of(point)
         return not scenario.power_control and is_at_full_power(scenario, plan)
@@ -212,7 +215,7 @@ def _only_repeats_the_scenario(point: xr.Dataset, plan: Plan) -> bool:
 
 
 def _check_is_point(point: xr.Dataset) -> str:
-    """Return the dataset's name for messages."""
+    """Refuse anything but a single point, and return its name for messages."""
     if not isinstance(point, xr.Dataset):
         raise InputError(f"a point is an xarray dataset, not {type(point).__name__}")
     source = str(point.encoding.get("source", "the dataset"))
@@ -222,5 +225,5 @@ def _check_is_point(point: xr.Dataset) -> str:
 
 
 def _values(point: xr.Dataset, name: str) -> np.ndarray:
-    """MATLAB writes dimensions in the opposite order."""
+    """Return a variable with `axis` last, even from MATLAB, which reverses the dimensions."""
     return point[name].transpose(..., "axis", missing_dims="ignore").values

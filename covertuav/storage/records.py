@@ -64,7 +64,7 @@ def attempt_record(scenario: Scenario, attempt: Attempt) -> Record:
 
 
 def is_at_full_power(scenario: Scenario, plan: Plan) -> bool:
-    """Tell whether a plan's `user_power` says nothing that its scenario does not."""
+    """Tell whether every sender of a plan uses the full power that its scenario gives it."""
     full_w = user_power_of(scenario, replace(plan, user_power=None))
     return plan.user_power is None or np.array_equal(plan.user_power, full_w)
 

@@ -88,7 +88,11 @@ def _gather(records: Iterable[Record], keys: list[str], types: Mapping[str, Any]
 
 
 def _points(study: Study, store: Store) -> _Columns:
-    """The energy comes from the stored path, so that another aircraft solves nothing again."""
+    """Return the points' columns.
+
+    The energy is computed here, from the stored path, so that changing the aircraft solves nothing
+    again.
+    """
     stored = [*(name for name in _TYPES if name != "flight_energy"), "position", "slot_s"]
     records = (
         record

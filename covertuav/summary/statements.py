@@ -76,11 +76,11 @@ def check_statements(
         "P-SCA always beats the benchmark": partial(_psca_beats_benchmark, rate),
         "The rate rises with ε": partial(_psca_gains, rate, "epsilon", "ε"),
     }
-    rows = [(statement, *_outcome(statement, test)) for statement, test in tests.items()]
+    rows = [(statement, *_verdict(statement, test)) for statement, test in tests.items()]
     return pd.DataFrame(rows, columns=["statement", "verdict", "evidence"])
 
 
-def _outcome(statement: str, test: Callable[[], Finding]) -> tuple[str, str]:
+def _verdict(statement: str, test: Callable[[], Finding]) -> tuple[str, str]:
     try:
         holds, evidence = test()
     except DamagedBatchError:

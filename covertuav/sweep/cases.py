@@ -85,7 +85,10 @@ def _table(source: CaseTable, path: Path) -> Table:
 
 
 def _is_header(cells: Sequence[str]) -> bool:
-    """A case may well be called `altitude_m`, but then its row also holds a number or a switch."""
+    """Say whether a row names a scenario key and holds no value.
+
+    A case may well be called `altitude_m`, but then its row also holds a number or a switch.
+    """
     spelled = [letters(cell) for cell in cells]
     has_value = any(cell[:1].isdigit() or cell in ("true", "false") for cell in spelled)
     return not has_value and any(_KEYS.get(cell, "name") != "name" for cell in spelled)

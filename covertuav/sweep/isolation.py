@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from typing import Any, Self, TypeVar
 
-Task = TypeVar("Task")
-Result = TypeVar("Result")
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
 
 #: What a process brings on itself. Any other signal comes from a person, a scheduler or a limit.
 _CRASHES = ("SIGSEGV", "SIGBUS", "SIGILL", "SIGFPE", "SIGABRT", "SIGTRAP", "SIGSYS")
@@ -40,8 +40,8 @@ class Death:
 
 
 def map_isolated(
-    function: Callable[[Task], Result], tasks: Sequence[Task]
-) -> Generator[Result | Death, None, None]:
+    function: Callable[[Item], Answer], tasks: Sequence[Item]
+) -> Generator[Answer | Death, None, None]:
     """Yield each task's result in order. After a `Death`, a new process takes the next task.
 
     A task starts only when its result is asked for, so the caller knows which one is running. An
@@ -78,7 +78,7 @@ def _ask(child: Connection) -> Any:
         return None
 
 
-def _work(function: Callable[[Task], Result], tasks: Sequence[Task], parent: Connection) -> None:
+def _work(function: Callable[[Item], Answer], tasks: Sequence[Item], parent: Connection) -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     signal.signal(signal.SIGINT, lambda *_: None)  # The parent answers Ctrl-C for both.
     try:

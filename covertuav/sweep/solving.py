@@ -49,25 +49,26 @@ def solve_tasks(
         if kills[task.key] >= MOST_KILLS:
             yield _failure(study, task, _KILLED_WITH_JOB)
     tasks = [task for task in tasks if kills[task.key] < MOST_KILLS]
-    # Suspects go last: on a machine that kills every point, none is then killed often.
+    # Points that were killed before go last. On a machine that kills every job, the kills are then
+    # spread over all points, and none is wrongly stored as failed.
     tasks.sort(key=lambda task: kills[task.key])
 
-    with closing(map_isolated(partial(_solve, study, {}), tasks)) as outcomes:
+    with closing(map_isolated(partial(_solve, study, {}), tasks)) as answers:
         for task in track(tasks, "Solving"):
             killed = {"key": task.key, "killed": True}
             # A scheduler kills this process together with its child, leaving no time to write.
             with journal.provisionally(killed):
-                outcome = next(outcomes)
+                answer = next(answers)
             for check_unchanged in checks:
                 check_unchanged()
-            if not isinstance(outcome, Death):
-                yield outcome
-            elif outcome.from_outside and kills[task.key] + 1 < MOST_KILLS:
+            if not isinstance(answer, Death):
+                yield answer
+            elif answer.from_outside and kills[task.key] + 1 < MOST_KILLS:
                 # Failing the job lets the workflow try again with more memory.
                 journal.append(killed)
-                raise ChildProcessError(outcome.cause)
+                raise ChildProcessError(answer.cause)
             else:
-                yield _failure(study, task, outcome.cause)
+                yield _failure(study, task, answer.cause)
 
 
 def _preload(names: Iterable[str]) -> None:

@@ -72,7 +72,7 @@ def _decode(data: bytes, path: Path, encoding: str | None) -> str:
     if not known and data.count(0) > 1:
         raise InputError(f"{path}: this is a binary file, not text")
     try:
-        text = _tidy(data.decode(known or "utf-8"))
+        text = _normalised(data.decode(known or "utf-8"))
     except UnicodeError as error:
         if known:
             # A byte-order mark overrides `encoding`, so setting it would not help.
@@ -97,16 +97,16 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return "utf-16-be" if even > odd else "utf-16-le"
 
 
-def _tidy(text: str) -> str:
+def _normalised(text: str) -> str:
     """Drop byte-order marks (joined files have several) and DOS's end mark; unify line ends."""
     return text.replace("\ufeff", "").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _decode_western(data: bytes, path: Path) -> str:
-    text = _tidy(data.decode("cp1252", errors="replace"))
+    text = _normalised(data.decode("cp1252", errors="replace"))
     partly_utf8 = not data.decode("utf-8", errors="ignore").isascii()
     if partly_utf8 or _NOT_WESTERN.search(text):
-        damaged = _tidy(data.decode("utf-8", errors="replace"))
+        damaged = _normalised(data.decode("utf-8", errors="replace"))
         place = _line_at(damaged, damaged.index("\ufffd"))
         raise InputError(f"{path}, {place} is neither UTF-8 nor Western text; {_ENCODING_ADVICE}")
     first = next(index for index, character in enumerate(text) if not character.isascii())

@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from covertuav.cli.options import path_argument
 from covertuav.support.errors import InputError
 
 app = typer.Typer()
@@ -18,9 +19,9 @@ app = typer.Typer()
 def explore(
     file: Annotated[
         Path | None,
-        typer.Argument(
-            metavar="[SUMMARY.nc | POINT.nc | CONFIG]",
-            help="What to open.  [default: config.yaml, or else the paper's scenario]",
+        path_argument(
+            "[SUMMARY.nc | POINT.nc | CONFIG]",
+            "What to open.  [default: config.yaml, or else the paper's scenario]",
         ),
     ] = None,
     port: Annotated[

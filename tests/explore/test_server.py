@@ -78,3 +78,9 @@ def test_a_port_in_use_is_named(folder):
         run = command("--port", str(port := taken.getsockname()[1]))
     assert run.returncode == 2
     assert f"port {port} is in use" in run.stderr
+
+
+def test_the_file_may_start_with_a_tilde(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    (tmp_path / "c.yaml").write_text("scenario: {epsilon: 2}")
+    assert f"{tmp_path / 'c.yaml'}, line 1" in command("~/c.yaml", "--no-browser").stderr

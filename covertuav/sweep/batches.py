@@ -71,7 +71,7 @@ def cost_model(study: Study, kind: Kind) -> Callable[[int], Cost]:
     @cache
     def cost(scheme_index: int, users: int, slots: int, wardens: int) -> Cost:
         if kind == "bounds":
-            return Cost(seconds=min(0.3 * users, 4.5), memory_mb=200, elements=1)
+            return Cost(seconds=min(1.5 + 0.3 * users, 5.5), memory_mb=200, elements=1)
         if kind == "simulations":
             assert study.simulate is not None
             links = (users + wardens) * slots

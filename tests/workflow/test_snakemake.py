@@ -135,7 +135,8 @@ def test_after_sigkill_a_second_run_keeps_finished_points_and_ends_the_same(tmp_
     (killed / "trap").unlink()
     snakemake(killed, "--unlock")
     snakemake(killed, SUMMARY)
-    assert (killed / "calls").read_text().split() == ["0.1", "0.2", "0.2", "0.3"]
+    calls = (killed / "calls").read_text().split()
+    assert calls == ["0.1", "0.2", "0.3", "0.2"], "the interrupted point alone is redone, and last"
     xr.testing.assert_identical(numbers(killed, "a"), numbers(calm, "a"))
 
 

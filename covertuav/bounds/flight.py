@@ -61,7 +61,7 @@ def _efficiency_bound(scenario: Scenario, fine: Grid) -> float:
             best = min(best, price_bound(planes, bids.tariffs(planes), guess))
     if (1 - rough) * _REFINING_GAIN >= 1 - best:
         best = min(best, travel_bound(fine, cap, guess=rough))
-    return best
+    return float(best)
 
 
 def _grid(scenario: Scenario, most_cells: int, most_user_cells: int) -> Grid:

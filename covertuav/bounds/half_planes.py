@@ -12,7 +12,7 @@ _ANGLES = 2 * np.pi * np.arange(32) / 32
 DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 
 _BINS_A_CELL = 4
-_MOST_BINS = 2048
+_MOST_BINS, _MOST_USER_BINS = 2048, 100_000
 # Where a user cannot be served, a small level is as safe as 0, and has a reciprocal.
 _LEAST_LEVEL = 1e-6
 
@@ -37,7 +37,9 @@ class HalfPlanes:
         self._size = np.array(grid.ceiling.shape[1:])
         self.cell_level = grid.ceiling.reshape(len(grid.peak), -1) / grid.peak[:, None]
         radius = math.hypot(*self._size) / 2
-        bins = min(math.ceil(2 * radius * _BINS_A_CELL), _MOST_BINS)
+        bins = min(
+            math.ceil(2 * radius * _BINS_A_CELL), _MOST_BINS, _MOST_USER_BINS // len(grid.peak)
+        )
         self.edges = np.linspace(-radius, radius, bins + 1)
         self.first_bin = self.bins_of(grid.ends).max(axis=0, initial=0)
 

@@ -61,8 +61,7 @@ def price_bound(planes: HalfPlanes, tariffs: Tariffs, guess: float) -> float:
     lattice = toll_lattice(market.toll, grid.step)
     # Any start costs are valid. Those left by an earlier lap are nearly the best.
     start_cost, _ = lap(lattice, market.stops, guess, np.zeros_like(market.stops[0]))
-    end_cost, _ = lap(lattice, market.stops, guess, start_cost)
-    loss = max(0, float((end_cost - start_cost).min()) - market.refund) / grid.slots
+    loss = max(0, loop_floor(lattice, market.stops, guess, start_cost) - market.refund) / grid.slots
     least_fees = market.least_fees / grid.slots
     return efficiency_left(loss, guess * least_fees) / least_fees
 
@@ -86,6 +85,14 @@ def market_of(planes: HalfPlanes, tariffs: Tariffs) -> Market:
         way_back = np.linspace(grid.ends[1], grid.ends[0], math.ceil(grid.way_back / grid.step) + 1)
         refund = float(toll[grid.cell_of(way_back)].sum())
     return Market(bid, toll, stops, float(fees[:, -1].sum()), refund)
+
+
+def loop_floor(
+    lattice: Lattice, stops: list[Floats], efficiency: float, start_cost: Floats
+) -> float:
+    """Return at most the cost of any loop that pays at every stop, whatever the start costs."""
+    end_cost, _ = lap(lattice, stops, efficiency, start_cost)
+    return float((end_cost - start_cost).min())
 
 
 def lap(

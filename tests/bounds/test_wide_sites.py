@@ -7,9 +7,9 @@ from covertuav.bounds.ceilings import ceiling_grid
 from covertuav.bounds.flight import flight_bound
 from covertuav.bounds.half_planes import DIRECTIONS, HalfPlanes
 from covertuav.bounds.hover import hover_bound
-from covertuav.bounds.lattice import Lattice
+from covertuav.bounds.lattice import Lattice, least_of_four
 from covertuav.bounds.perimeter import perimeter_bound
-from covertuav.bounds.prices import Tariffs, lap, price_bound
+from covertuav.bounds.prices import Tariffs, lap, loop_floor, price_bound
 from covertuav.model.covert import rate_map
 from tests.bounds.test_flight import fast_rate
 from tests.scenarios import scenario_of
@@ -61,8 +61,22 @@ def test_no_loop_is_cheaper_than_the_lap_even_if_it_crosses_itself(seed):
     reached = planes.bins_of(turns).max(axis=0)
     stops = [1e3 * (planes.corner_bins(j) < reach) for j, reach in enumerate(reached)]
     start_cost, _ = lap(Lattice(toll), stops, 1, np.zeros(len(stops[0])))
-    end_cost, _ = lap(Lattice(toll), stops, 1, start_cost)
-    assert 0.25 * cost <= (end_cost - start_cost).min() <= cost
+    assert 0.25 * cost <= loop_floor(Lattice(toll), stops, 1, start_cost) <= cost
+    assert loop_floor(Lattice(toll), stops, 1, rng.uniform(0, 1e3, len(start_cost))) <= cost
+
+
+def test_a_place_lies_between_the_bins_of_its_cell_and_of_the_cells_corners():
+    planes = HalfPlanes(ceiling_grid(scenario_of(), 200))
+    size = planes.grid.ceiling.shape[1:]
+    places = np.random.default_rng(0).uniform(0, size, (2000, 2))
+    x, y = planes.grid.cell_of(places)
+    for direction, bins in enumerate(planes.bins_of(places).T):
+        assert (planes.cell_bins(direction).reshape(size)[x, y] <= bins).all()
+        assert (
+            planes.grid.ceiling[0, x, y] / planes.grid.peak[0] <= planes.level[0, direction, bins]
+        ).all()
+        at_corners = planes.corner_bins(direction).reshape(np.add(size, 1))
+        assert (bins <= least_of_four(at_corners)[x, y]).all()
 
 
 @pytest.mark.parametrize("period_s", [60, 240])

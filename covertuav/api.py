@@ -14,7 +14,7 @@ from covertuav.config.file import load_config
 from covertuav.config.parameters import Parameters
 from covertuav.config.simulation import SimulationSettings
 from covertuav.config.studies import Bound, Solvers
-from covertuav.config.validation import choices, validate
+from covertuav.config.validation import check_known, validate
 from covertuav.layouts import PAPER_USERS
 from covertuav.model.channel import squared_range
 from covertuav.points.result import assess, assess_plan, upper_bound
@@ -126,15 +126,13 @@ def solve(
         bound: `hover` is instant; `flight` is tighter, and takes seconds.
         **settings: The scheme's keys under `solvers`, or keyword arguments for the function.
     """
-    if bound not in get_args(Bound):
-        raise InputError(f"there is no bound {bound!r}. {choices(str(bound), get_args(Bound))}")
+    check_known("bound", bound, get_args(Bound))
     if callable(scheme):
         choice = SchemeChoice(
             name=getattr(scheme, "__name__", "own"), settings=settings, version=""
         )
         return solved_point(scenario, choice, bound, own_solver(partial(scheme, **settings)))
-    if scheme not in BUILT_IN:
-        raise InputError(f"there is no scheme {scheme!r}. {choices(str(scheme), BUILT_IN)}")
+    check_known("scheme", scheme, BUILT_IN)
     if settings and not BUILT_IN[scheme].settings:
         raise InputError(f"{scheme} has no settings, and was given {', '.join(settings)}")
     solvers = validate(Solvers, Document("solve", {scheme: settings} if settings else {}))

@@ -13,10 +13,8 @@ if TYPE_CHECKING:
     from covertuav.config.file import ConfigFile
 
 
-def expand(given: Any) -> Any:
-    """Expand `~` in an argument's paths. A shell leaves it in quotes, and in `--output=~/a.nc`."""
-    if isinstance(given, list | tuple):
-        return list(map(user_path, given))
+def expand(given: Path | None) -> Path | None:
+    """Expand `~` in a path. A shell leaves it in quotes, and in `--output=~/a.nc`."""
     return given and user_path(given)
 
 

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from covertuav.cli.options import Config, Overrides, configuration, expand
+from covertuav.cli.options import Config, Overrides, configuration, expand, path_argument
 from covertuav.support.errors import InputError
+from covertuav.support.paths import user_path
 
 if TYPE_CHECKING:
     from covertuav.sweep.study import Study
@@ -27,7 +28,7 @@ _CONFIG, _RESULTS = Path("config.yaml"), Path("results")
 
 @app.command()
 def new(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", callback=expand)],
+    folder: Annotated[Path, path_argument("DIR")],
     paper: Annotated[
         bool, typer.Option("--paper", help="Start from the paper's studies and figures.")
     ] = False,
@@ -95,7 +96,7 @@ def prune(
     """Remove the stored results that no study uses, and damaged or leftover files."""
     from covertuav.sweep import upkeep
 
-    configs, workspace = expand(configs or [_CONFIG]), _workspace(results)
+    configs, workspace = list(map(user_path, configs or [_CONFIG])), _workspace(results)
     studies = [study for config in configs for study in _studies(config, None, None)]
     if yes:
         print(f"Removed {upkeep.in_words(upkeep.prune(workspace, studies))}.")

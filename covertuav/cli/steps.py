@@ -85,7 +85,7 @@ def aggregate(definition: Path, summary: Path, table: Path) -> None:
     """Write a study's summary as NetCDF and CSV."""
     from covertuav.storage.netcdf import write_netcdf
     from covertuav.summary.aggregation import summarise
-    from covertuav.summary.table import tidy, write_table
+    from covertuav.summary.csv_files import tidy, write_table
     from covertuav.sweep.study import Study
 
     with _results() as workspace:
@@ -131,8 +131,7 @@ def figure(section: str, style: str, output: Path, summaries: list[Path]) -> Non
 def statements(output: Path, paths: Path, epsilon: Path, rho: Path, rate: Path) -> None:
     """Test the paper's statements on four summaries."""
     from covertuav.storage.netcdf import read_netcdf
-    from covertuav.summary.pages import write_statements
-    from covertuav.summary.statements import check_statements
+    from covertuav.summary.statements import check_statements, write_statements
 
     with _results():
         table = check_statements(*map(read_netcdf, (paths, epsilon, rho, rate)))

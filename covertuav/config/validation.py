@@ -2,7 +2,7 @@
 
 import difflib
 import reprlib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -53,6 +53,12 @@ def choices(given: str, allowed: Iterable[str]) -> str:
     nearest = difflib.get_close_matches(given.lower(), allowed, n=1, cutoff=0.5)
     suggestion = f"Did you mean {nearest[0]!r}? " if nearest else ""
     return f"{suggestion}Allowed: {', '.join(allowed) or 'none are defined'}"
+
+
+def check_known(kind: str, name: str, known: Collection[str]) -> None:
+    """Refuse a name that no scheme, layout or other thing of its `kind` has."""
+    if name not in known:
+        raise InputError(f"there is no {kind} {name!r}. {choices(str(name), known)}")
 
 
 def _describe(error: ErrorDetails, document: Document, schema: dict[str, Any]) -> str:

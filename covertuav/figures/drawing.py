@@ -22,7 +22,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator
 from covertuav.figures.style import GREY
 from covertuav.problem.status import NO_PLAN_FOUND, PROVED_IMPOSSIBLE
 from covertuav.storage.atomic import replacing
-from covertuav.summary.table import write_table
+from covertuav.summary.csv_files import write_table
 
 #: The mean width of a character, as a share of the font size.
 _CHARACTER_WIDTH = 0.46

@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import Any
 
 from covertuav.config.section import Section
+from covertuav.pipeline.command_line import is_given
 from covertuav.pipeline.products import overviews_of
-from covertuav.pipeline.request import is_given
 from covertuav.pipeline.run import Run
 from covertuav.schemes import compiling
 from covertuav.support.errors import InputError, explain

@@ -14,8 +14,8 @@ from typing import Any
 
 import yaml
 
+from covertuav.pipeline.command_line import read_command_line
 from covertuav.pipeline.products import PROVENANCE, Ledger, Product, products_of
-from covertuav.pipeline.request import read_request
 from covertuav.pipeline.slurm import watch_job_states
 from covertuav.storage.atomic import write_text
 from covertuav.storage.store import KINDS, Kind, set_aside
@@ -35,7 +35,7 @@ class Run:
 
     def __init__(self, workflow: Any) -> None:
         self._workflow, self._workspace = workflow, Workspace(RESULTS)
-        self._configuration, self._whole_project, self.project = read_request(workflow)
+        self._configuration, self._whole_project, self.project = read_command_line(workflow)
         for fault in self._workspace.damage():
             print(f"Warning: {fault}; its points will be redone.", file=sys.stderr)
         nodes, cores = workflow.resource_settings.nodes, workflow.resource_settings.cores

@@ -3,13 +3,9 @@
 import html
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from covertuav.storage import FORMAT_VERSION
 from covertuav.storage.atomic import write_text
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 #: Rows of cells, of which the first row holds the headings.
 Rows = Sequence[Iterable[object]]
@@ -40,18 +36,6 @@ def write_page(title: str, tables: Mapping[str, Rows], path: Path, lead: str = "
     write_text(
         path, _PAGE.format(title=html.escape(title), body=body, format_version=FORMAT_VERSION)
     )
-
-
-def write_statements(table: "pd.DataFrame", path: Path) -> None:
-    """Write the table as CSV and HTML files named like `path`."""
-    from covertuav.summary.table import write_table  # Imports pandas, which provenance avoids.
-
-    write_table(table, path.with_suffix(".csv"))
-    counts = ", ".join(
-        f"{count} × {verdict}" for verdict, count in table.verdict.value_counts().items()
-    )
-    rows = [table.columns, *table.itertuples(index=False)]
-    write_page("The paper's statements, tested", {counts: rows}, path.with_suffix(".html"))
 
 
 def _row(tag: str, cells: Iterable[object]) -> str:

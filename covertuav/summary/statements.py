@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from itertools import groupby, pairwise
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ import xarray as xr
 from covertuav.layouts import PAPER_USERS
 from covertuav.storage.store import DamagedBatchError
 from covertuav.summary.cells import points_of, select
+from covertuav.summary.csv_files import write_table
 from covertuav.summary.measures import (
     hovers,
     last_iterate_rate,
@@ -19,6 +21,7 @@ from covertuav.summary.measures import (
     slots_of,
     warden_distance_m,
 )
+from covertuav.summary.pages import write_page
 from covertuav.support.errors import InputError
 
 #: Whether a statement holds, in all or in each of its cases, and the measurements that show it.
@@ -78,6 +81,16 @@ def check_statements(
     }
     rows = [(statement, *_verdict(statement, test)) for statement, test in tests.items()]
     return pd.DataFrame(rows, columns=["statement", "verdict", "evidence"])
+
+
+def write_statements(table: pd.DataFrame, path: Path) -> None:
+    """Write the table as CSV and HTML files named like `path`."""
+    write_table(table, path.with_suffix(".csv"))
+    counts = ", ".join(
+        f"{count} × {verdict}" for verdict, count in table.verdict.value_counts().items()
+    )
+    rows = [table.columns, *table.itertuples(index=False)]
+    write_page("The paper's statements, tested", {counts: rows}, path.with_suffix(".html"))
 
 
 def _verdict(statement: str, test: Callable[[], Finding]) -> tuple[str, str]:

@@ -86,9 +86,7 @@ def cost_model(study: Study, kind: Kind) -> Callable[[int], Cost]:
             elements=5 * slots,
         )
 
-    return lambda cell: cost(
-        cell % len(study.schemes), *study.dimensions(cell), study.n_wardens(cell)
-    )
+    return lambda cell: cost(cell % len(study.schemes), *study.counts(cell))
 
 
 def split(costs: Sequence[Cost], job_seconds: float, batching: Batching) -> list[list[int]]:

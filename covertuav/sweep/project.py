@@ -8,7 +8,7 @@ from typing import Self
 from covertuav.config.figures import FigureSection, Statements, Style
 from covertuav.config.file import ConfigFile
 from covertuav.config.studies import Batching
-from covertuav.config.validation import choices
+from covertuav.config.validation import check_known, choices
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_FIGURE_POINTS
 from covertuav.sweep.resolving import resolve_studies
@@ -61,8 +61,7 @@ class Project:
 
 
 def _study(name: str, studies: Mapping[str, Study]) -> Study:
-    if name not in studies:
-        raise InputError(f"there is no study {name!r}. {choices(name, studies)}")
+    check_known("study", name, studies)
     return studies[name]
 
 

@@ -1,13 +1,13 @@
 """From a configuration to scenarios, schemes and studies, checking all that spans sections."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from covertuav.config.file import ConfigFile, overlay
 from covertuav.config.parameters import Parameters
 from covertuav.config.studies import Solvers
-from covertuav.config.validation import choices
+from covertuav.config.validation import check_known
 from covertuav.layouts import PAPER_USERS, Layout, read_layout
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.choice import SchemeChoice, choose_built_in, choose_own
@@ -26,7 +26,7 @@ def resolve_scenario(config: ConfigFile) -> Scenario:
     """Return the scenario of the file's `scenario` section."""
     parameters = config.sections.scenario
     with config.blame("scenario", "layout"):
-        _check_names("layout", [parameters.layout], _layout_names(config))
+        check_known("layout", parameters.layout, _layout_names(config))
     layout = _layout(config, parameters.layout)
     with config.blame("scenario"):
         return layout.scenario(parameters, config.sections.aircraft)
@@ -35,7 +35,7 @@ def resolve_scenario(config: ConfigFile) -> Scenario:
 def resolve_scheme(config: ConfigFile, name: str, solvers: Solvers | None = None) -> SchemeChoice:
     """Return a built-in scheme or an entry under `schemes`."""
     own = config.sections.schemes
-    _check_names("scheme", [name], [*BUILT_IN, *own])
+    check_known("scheme", name, [*BUILT_IN, *own])
     if name not in own:
         with config.blame("solvers", name):
             return choose_built_in(name, solvers or config.sections.solvers)
@@ -82,7 +82,8 @@ def _study(config: ConfigFile, name: str, layouts: dict[str, Layout], room: int)
             raise InputError(f"{both[0]} is both in `cases` and in `sweep`; keep it in one")
         solvers = overlay(config.sections.solvers, section.solvers, forced.solvers)
     with config.blame("studies", name, "schemes"):
-        _check_names("scheme", schemes, [*BUILT_IN, *config.sections.schemes])
+        for scheme in schemes:
+            check_known("scheme", scheme, [*BUILT_IN, *config.sections.schemes])
     columns = _completed(cases, base, forced.scenario.model_fields_set)
     used = _used_layouts(config, name, columns.get("layout") or axes.get("layout"), base, cases)
     if "n_users" in columns:
@@ -125,7 +126,7 @@ def _used_layouts(
         else:
             blame = config.blame("scenario", "layout")
         with blame:
-            _check_names("layout", [layout], _layout_names(config))
+            check_known("layout", layout, _layout_names(config))
     return used
 
 
@@ -143,11 +144,6 @@ def _completed_users(
 
 def _layout_names(config: ConfigFile) -> list[str]:
     return list(dict.fromkeys(["paper", *config.sections.layouts]))
-
-
-def _check_names(kind: str, names: Iterable[str], known: list[str]) -> None:
-    if unknown := [name for name in names if name not in known]:
-        raise InputError(f"there is no {kind} {unknown[0]!r}. {choices(unknown[0], known)}")
 
 
 def _layout(config: ConfigFile, name: str) -> Layout:

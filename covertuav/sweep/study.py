@@ -122,13 +122,9 @@ class Study(Section):
         parameters = self.base.model_copy(update=chosen)
         return essentials.scenario(self.layouts[parameters.layout].with_users(n_users), parameters)
 
-    def dimensions(self, cell: int) -> tuple[int, int]:
-        """Return a cell's number of users and of slots."""
-        return self._sizes[cell // len(self.schemes)][:2]
-
-    def n_wardens(self, cell: int) -> int:
-        """Return a cell's number of outside wardens."""
-        return self._sizes[cell // len(self.schemes)][2]
+    def counts(self, cell: int) -> tuple[int, int, int]:
+        """Return a cell's number of users, of slots and of outside wardens."""
+        return self._counts[cell // len(self.schemes)]
 
     @cached_property
     def point_keys(self) -> list[str]:
@@ -172,9 +168,9 @@ class Study(Section):
         return [fingerprint(" ".join(one).rstrip().encode()) for one in zip(*parts, strict=True)]
 
     @cached_property
-    def _sizes(self) -> list[tuple[int, int, int]]:
-        def sizes(name: str, n_users: int | None, *timing: float) -> tuple[int, int, int]:
+    def _counts(self) -> list[tuple[int, int, int]]:
+        def counts(name: str, n_users: int | None, *timing: float) -> tuple[int, int, int]:
             layout = self.layouts[name]
             return n_users or layout.n_users, count_slots(*timing), layout.n_wardens
 
-        return list(self.each(sizes, "layout", "n_users", "period_s", "slot_s"))
+        return list(self.each(counts, "layout", "n_users", "period_s", "slot_s"))

@@ -12,7 +12,7 @@ import yaml
 from covertuav.summary import statements
 from covertuav.summary.cells import points_of
 from covertuav.summary.measures import last_iterate_rate, slots_of
-from covertuav.summary.pages import write_statements
+from covertuav.summary.statements import write_statements
 from tests.projects import ROOT
 from tests.scenarios import PAPER_USERS
 from tests.sweeps import Folder

@@ -108,7 +108,7 @@ def test_each_cell_of_a_grid_has_the_key_and_the_scenario_of_a_study_of_its_own(
         alone = study(layout.replace("3", str(n_users)), str(keys).strip("{}"))
         assert alone.point_keys == [grid.point_keys[cell]]
         assert np.array_equal(alone.scenario(0).users, scenario.users)
-        assert (*grid.dimensions(cell), grid.n_wardens(cell)) == (n_users, scenario.n_slots, 1)
+        assert grid.counts(cell) == (n_users, scenario.n_slots, 1)
 
 
 def test_a_study_and_a_single_solve_get_the_same_mission(study):

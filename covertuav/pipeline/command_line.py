@@ -3,7 +3,7 @@
 import os
 import sys
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from covertuav.config.document import parse_names
 from covertuav.config.file import load_config, parse_overrides
@@ -11,19 +11,12 @@ from covertuav.support.errors import InputError
 from covertuav.sweep.project import Project
 
 
-class Request(NamedTuple):
-    """A configuration file, all that it asks for, and the part of that to be run now."""
+def read_command_line(workflow: Any) -> tuple[str, Project, Project]:
+    """Return the configuration file's name, all that it asks for, and the part to be run now.
 
-    configuration: str
-    whole: Project
-    chosen: Project
-
-
-def read_request(workflow: Any) -> Request:
-    """Read the configuration file and the words after `--config` afresh.
-
-    Snakemake's own reading accepts repeated keys, merges files, takes `2024_01` for a number, and
-    takes every value within braces for text.
+    The file and the words after `--config` are read afresh. Snakemake's own reading accepts
+    repeated keys, merges files, takes `2024_01` for a number, and takes every value within braces
+    for text.
     """
     settings = workflow.config_settings
     files = [Path(os.path.relpath(file)) for file in settings.configfiles]
@@ -48,7 +41,7 @@ def read_request(workflow: Any) -> Request:
 
         with config.blame("style", "rc"):
             check_rc(whole.style.rc)
-    return Request(str(config.path), whole, whole.limited_to(studies) if studies else whole)
+    return str(config.path), whole, whole.limited_to(studies) if studies else whole
 
 
 def is_given(*flags: str) -> bool:

@@ -6,6 +6,7 @@ import resource
 import statistics
 import time
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -61,6 +62,7 @@ def _measure_here(scenario: Scenario, run: str) -> Measurement:
         compile_kernels()  # Loads those that only hard cases need.
     times: list[float] = []
     while sum(times) < REPEAT_FOR_S:
+        scenario = replace(scenario)  # A copy, so that nothing is remembered of the last solve.
         began = time.process_time()
         plan = solver(scenario, starting_path(scenario)).plan
         hover_bound(centred(scenario))

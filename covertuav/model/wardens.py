@@ -5,6 +5,7 @@ It also goes into the direct formulas of `covert.py` and into the evaluation, wh
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -47,7 +48,11 @@ def warden_table(scenario: Scenario, safe: bool = True) -> Wardens:
             raised, so that the table asks for at least the true power. A bound needs it to ask
             for at most that, and passes False.
     """
-    margin = RIM_MARGIN if safe and scenario.warden_uncertainty_m else 1.0
+    return _table(scenario, RIM_MARGIN if safe and scenario.warden_uncertainty_m else 1.0)
+
+
+@lru_cache(maxsize=2)  # The scheme and the bound of one point often ask for the same table.
+def _table(scenario: Scenario, margin: float) -> Wardens:
     rows, hopeless, squared_height = [], scenario.inside_a_disc, float(scenario.altitude_m**2)
     for user, cost_of_users in enumerate(cover_cost(scenario)):
         positions, costs = [scenario.users], [cost_of_users]

@@ -1,6 +1,7 @@
 """The frame in which built-in schemes work, so that a large offset changes no plan."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,6 +16,7 @@ _DECIMALS = 8
 _POWER_SLACK = 5e-8
 
 
+@lru_cache(maxsize=1)  # The starting path, the scheme and the bound of one point all ask for it.
 def centred(scenario: Scenario) -> Scenario:
     """Return the scenario with the users' centre at the origin."""
     centre = _from_first_user(scenario, scenario.users).mean(axis=0)

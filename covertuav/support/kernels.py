@@ -2,6 +2,7 @@
 
 Python calls a `kernel`. What only compiled code calls is a `subroutine` or an `inner_loop`, which
 compile sooner, as part of the kernels that use them. From Python, those two run uncompiled.
+The built-in `sum` and `min` also compile much sooner than the arrays' methods.
 """
 
 import gc

@@ -95,10 +95,10 @@ def _even_out(
     total = np.zeros(users)
     for slot in range(slots):
         total[owner[slot]] += rates[slot, owner[slot]]
-    scale = softness * total.sum() / slots
+    scale = softness * sum(total) / slots
     penalty = np.empty(users)
     for _ in range(2 * users):
-        least = total.min()
+        least = min(total)
         for user in range(users):
             penalty[user] = price[user] * math.exp((least - total[user]) / scale)
         pair = _best_pair(rates, owner, offers, penalty, scale)

@@ -130,7 +130,7 @@ def maximise_least(
     for iteration in range(_MOST_ITERATIONS):
         linearise(programme, iterate.multiplier, local)
         gap, residual, lagrangian, feasible = _progress(local, iterate)
-        before, least = least, local.total.min()
+        before, least = least, min(local.total)
         allowed = goal.tolerance * least
         optimal = gap + residual + abs(lagrangian - least) < 2 * allowed
         if optimal and abs(least - before) < allowed and (feasible or not goal.strict):
@@ -142,7 +142,7 @@ def maximise_least(
             target_gap = max(centring * gap, _LEAST_CENTRING * residual, _LEAST_GAP * allowed)
         _assemble(local, iterate, target_gap / pairs, kkt, step)
         solve_in_place(kkt, step)
-        if not np.isfinite(step.sum()):
+        if not np.isfinite(sum(step)):
             break
         primal_length, dual_length = _advance(local, step, target_gap / pairs, iterate, change)
         move(programme, step, primal_length)

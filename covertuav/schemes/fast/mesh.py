@@ -140,7 +140,7 @@ def segment_moves(mesh: Mesh, node: int) -> tuple[int, float, float]:
 @kernel
 def path_of(mesh: Mesh, length: Integers) -> tuple[Floats, Integers]:
     """Return the path and schedule that follow a mesh, with spans of the given whole lengths."""
-    slots = length.sum() + (len(length) + 1) // 2
+    slots = sum(length) + (len(length) + 1) // 2
     path, schedule = np.empty((slots, 2)), np.full(slots, SILENT)
     slot, block_start, earlier = 0, 0, -1.0
     for node, span in enumerate(mesh.span):

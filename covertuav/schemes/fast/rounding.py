@@ -31,7 +31,7 @@ def whole_lengths(problem: Problem, mesh: Mesh, total: Floats, negligible: float
             # One less, since a rich user may have to give more than its fraction.
             length[span] = max(0, int(mesh.length[span]) - 1)
             total[user] += worth[span] * (length[span] - mesh.length[span])
-    spare = problem.slots - (spans + 1) // 2 - length.sum()
+    spare = problem.slots - (spans + 1) // 2 - sum(length)
     for _ in range(-spare):
         length[length.argmax()] -= 1
     for _ in range(spare):
@@ -59,9 +59,9 @@ def repair(problem: Problem, path: Floats, schedule: Integers) -> float:
     for slot in range(moves):
         across, up = path[slot + 1, 0] - path[slot, 0], path[slot + 1, 1] - path[slot, 1]
         longest = max(longest, math.sqrt(across**2 + up**2))
-        centre += complex(path[slot, 0], path[slot, 1]) / moves
+        centre += complex(path[slot, 0], path[slot, 1]) * (1 / moves)
     start, end = complex(path[0, 0], path[0, 1]), complex(path[-1, 0], path[-1, 1])
-    origin, direct = start if len(problem.ends) else centre, (end - start) / moves
+    origin, direct = start if len(problem.ends) else centre, (end - start) * (1 / moves)
     if longest > max(problem.step, abs(direct)):
         scale = max(0.0, problem.step - abs(direct)) / (longest - abs(direct))
         for slot in range(len(path)):
@@ -74,4 +74,4 @@ def repair(problem: Problem, path: Floats, schedule: Integers) -> float:
             total[schedule[slot]] += rate
         else:
             schedule[slot] = SILENT
-    return total.min()
+    return min(total)

@@ -41,9 +41,12 @@ def sketch(problem: Problem, tour: Tour, segments: int) -> Mesh:
     """Return a flight that hovers at each stop, with `segments` segments on each side of it."""
     user, stop = _as_flown(problem, tour)
     _shrink_to_reach(problem, stop)
-    _return_to_regions(problem, user, stop)
+    if not _are_served(problem, user, stop):
+        stops = len(user) - (not len(problem.ends))
+        pull_taut(regions_of(problem, FULL_REGIONS), user[:stops], stop[:stops])
+        stop[-1] = stop[-1] if len(problem.ends) else stop[0]
     way, flying, length = _ways(problem, user, stop)
-    hovering = _hover_slots(problem, user, flying, problem.slots - length.sum())
+    hovering = _hover_slots(problem, user, flying, problem.slots - sum(length))
 
     blocks, most = len(user), 2 * (segments + 1) * len(user)
     owner, span = np.empty(most, np.int64), np.empty(most, np.int64)
@@ -98,7 +101,7 @@ def _shrink_to_reach(problem: Problem, stop: Complexes) -> None:
     legs, way, centre = len(stop) - 1, 0.0, 0j
     for at in range(legs):
         way += abs(stop[at + 1] - stop[at])
-        centre += stop[at] / legs
+        centre += stop[at] * (1 / legs)
     origin, direct = stop[0] if len(problem.ends) else centre, stop[-1] - stop[0]
     spare = max(0.0, problem.step * (problem.slots - 1) - abs(direct))
     if way - abs(direct) > spare:
@@ -107,16 +110,13 @@ def _shrink_to_reach(problem: Problem, stop: Complexes) -> None:
             stop[at] = target + (stop[at] - target) * (spare / (way - abs(direct)))
 
 
-@subroutine
-def _return_to_regions(problem: Problem, user: Integers, stop: Complexes) -> None:
-    """If shrinking has left a stop outside its region, pull the way taut in the regions."""
-    closed = not len(problem.ends)
+@inner_loop
+def _are_served(problem: Problem, user: Integers, stop: Complexes) -> bool:
+    """Tell whether every stop is still in its user's region."""
     for at, each in enumerate(user):
         if each != SILENT and not slot_rate(problem, each, stop[at].real, stop[at].imag):
-            size = len(user) - closed
-            pull_taut(regions_of(problem, FULL_REGIONS), user[:size], stop[:size])
-            stop[-1] = stop[0] if closed else stop[-1]
-            return
+            return False
+    return True
 
 
 @subroutine
@@ -162,7 +162,7 @@ def _hover_slots(problem: Problem, users: Integers, flying: Floats, slots: float
         if fixed <= block < len(users) - fixed:
             due = problem.need[user] * max(slots, 1.0)
             hovering[block] = max(due - flown[user], LEAST_HOVER * due) / visits[user]
-    scale = max((slots - flown.sum()) / hovering.sum(), LEAST_HOVER)
+    scale = max((slots - sum(flown)) / sum(hovering), LEAST_HOVER)
     for block in range(len(users)):
         hovering[block] *= scale
     return hovering

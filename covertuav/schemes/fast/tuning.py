@@ -51,7 +51,8 @@ LONGEST_DETOUR = 0.12
 EASY = 0.87
 #: Kicks end after this many in a row, times the difficulty, have not gained `GOOD_KICK`.
 KICKS, GOOD_KICK = 7, 1.002
-#: Beyond this many users the wider search is cut with their square, as its steps grow that dear.
+#: Beyond this many users every step is dear. The wider search is cut with their square, fewer
+#: drafts are rounded on coarser meshes, and a candidate must lose more to count as far.
 MANY_USERS = 25
 
 # Tours through the covert regions

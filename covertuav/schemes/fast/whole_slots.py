@@ -1,5 +1,6 @@
 """The search for the best whole slots near a draft."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain, islice
@@ -45,6 +46,7 @@ class SlotSearch:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
+        self._crowding = max(1, len(problem.need) / tuning.MANY_USERS)
         self.best: Candidate | None = None
         self.records: list[float] = []
 
@@ -56,8 +58,8 @@ class SlotSearch:
     def round_drafts(self, drafts: Sequence[Draft]) -> None:
         """Round each promising draft in several ways, and climb from the best results."""
         found: list[Candidate] = []
-        ranked = sorted(drafts, key=lambda draft: -draft.rate)[: tuning.MOST_ROUNDED]
-        for rank, original in enumerate(ranked):
+        ranked = sorted(drafts, key=lambda draft: -draft.rate)
+        for rank, original in enumerate(ranked[: math.ceil(tuning.MOST_ROUNDED / self._crowding)]):
             if self._is_near(original):
                 break
             for start, draft in self._roundings(original, rank < tuning.MOST_DIVES):
@@ -79,7 +81,7 @@ class SlotSearch:
         return self.rate >= draft.rate * tuning.NEAR
 
     def _is_far(self, draft: Draft) -> bool:
-        return self.rate < draft.rate * tuning.FAR
+        return self.rate < draft.rate * tuning.FAR**self._crowding
 
     def _roundings(self, draft: Draft, may_dive: bool) -> Iterator[tuple[Start, Draft]]:
         """Yield ways to round a draft, each with the variant of the draft that it comes from."""
@@ -148,7 +150,8 @@ class SlotSearch:
     ) -> Candidate:
         """Optimise the path for a fixed schedule, and keep the result if it is the best."""
         problem = self._problem
-        mesh = mesh_of(*start, problem.step, tuning.WHOLE_SEGMENTS, False)
+        segments = max(tuning.DRAFT_SEGMENTS, round(tuning.WHOLE_SEGMENTS / self._crowding**0.5))
+        mesh = mesh_of(*start, problem.step, segments, False)
         outcome = optimise(problem, mesh, price, tuning.WHOLE_TOLERANCE, to_beat)
         path, schedule = path_of(mesh, mesh.length.astype(np.int64))
         rate, draft = repair(problem, path, schedule), draft or Draft(np.inf, mesh, outcome)

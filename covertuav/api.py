@@ -136,16 +136,17 @@ def solve(
     if settings and not BUILT_IN[scheme].settings:
         raise InputError(f"{scheme} has no settings, and was given {', '.join(settings)}")
     solvers = validate(Solvers, Document("solve", {scheme: settings} if settings else {}))
-    return solved_point(scenario, choose_built_in(scheme, solvers), bound)
+    choice = choose_built_in(scheme, solvers)
+    choice.check_scenario(
+        scenario.n_users, scenario.n_slots, scenario.power_control, scenario.n_wardens
+    )
+    return solved_point(scenario, choice, bound)
 
 
 def solved_point(
     scenario: Scenario, scheme: SchemeChoice, bound: Bound, solver: Solver | None = None
 ) -> xr.Dataset:
     """Take the steps of a sweep for one point. `solver` stands in for a scheme that has no file."""
-    scheme.check_scenario(
-        scenario.n_users, scenario.n_slots, scenario.power_control, scenario.n_wardens
-    )
     made = attempt(solver or load_solver(scheme), scenario, starting_path(scenario))
     result = assess(scenario, made, upper_bound(scenario, bound))
     return point_dataset(result, scheme.name, provenance_record(scheme))

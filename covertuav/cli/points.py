@@ -18,6 +18,7 @@ from covertuav.cli.options import (
     output_option,
     path_argument,
 )
+from covertuav.storage import NETCDF_SUFFIXES
 from covertuav.support.errors import InputError
 from covertuav.support.progress import stage
 
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 Point = Annotated[Path, path_argument("RESULT.nc", "A single point.")]
-_NETCDF = (".nc", ".nc4", ".netcdf")
 
 
 @app.command()
@@ -35,7 +35,7 @@ def shaf(config: Config, output: Output = None, overrides: Overrides = None) -> 
     """Make the SHAF starting path for the file's scenario."""
     from covertuav.sweep.resolving import resolve_scenario
 
-    check_output(output, _NETCDF, config)
+    check_output(output, NETCDF_SUFFIXES, config)
     scenario = resolve_scenario(configuration(config, overrides))
     _deliver(covertuav.shaf(scenario), output)
 
@@ -54,7 +54,7 @@ def solve(
     from covertuav.schemes import compiling
     from covertuav.sweep.resolving import resolve_scenario, resolve_scheme
 
-    check_output(output, _NETCDF, config)
+    check_output(output, NETCDF_SUFFIXES, config)
     file = configuration(config, overrides)
     scenario, choice = resolve_scenario(file), resolve_scheme(file, scheme)
     choice.check_scenario(
@@ -89,16 +89,16 @@ def evaluate(
     from covertuav.storage.point import scenario_of
     from covertuav.sweep.resolving import resolve_scenario
 
-    check_output(output, _NETCDF, plan, config)
+    check_output(output, NETCDF_SUFFIXES, plan, config)
     scenario: covertuav.Scenario | None
-    if config and config.suffix.lower() not in _NETCDF:
+    if config and config.suffix.lower() not in NETCDF_SUFFIXES:
         scenario = resolve_scenario(configuration(config, overrides))
     elif overrides:
         raise InputError("--set changes a configuration file; name one with --config")
     else:
         scenario = scenario_of(covertuav.load(config)) if config else None
 
-    if plan.suffix.lower() in _NETCDF:
+    if plan.suffix.lower() in NETCDF_SUFFIXES:
         given = covertuav.load(plan)
         point = covertuav.evaluate(given, scenario)
         warn_of_other_claim(given, point)
@@ -127,7 +127,7 @@ def simulate(
     """Check a plan's covertness and outage by Monte Carlo simulation."""
     from covertuav.cli.reports import report_simulation
 
-    check_output(output, _NETCDF)
+    check_output(output, NETCDF_SUFFIXES)
     point = covertuav.simulate(
         covertuav.load(result),
         samples=samples,

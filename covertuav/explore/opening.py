@@ -10,12 +10,12 @@ from covertuav.config.file import load_config
 from covertuav.config.studies import Bound
 from covertuav.explore.request import Request
 from covertuav.points.result import assess_plan
+from covertuav.storage import NETCDF_SUFFIXES
 from covertuav.storage.point import plan_of, verified
 from covertuav.summary.cells import is_summary
 from covertuav.sweep.workspace import RESULTS
 
 _DEFAULT = Path("config.yaml")
-_NETCDF = (".nc", ".nc4", ".netcdf")
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def open_file(path: Path | None) -> Opened:
     if path is None and not _DEFAULT.exists():
         return Opened("The paper's scenario", Request(covertuav.make_scenario()))
     path = path or _DEFAULT
-    if path.suffix.lower() not in _NETCDF:
+    if path.suffix.lower() not in NETCDF_SUFFIXES:
         return _open_configuration(path)
     dataset = covertuav.load(path)
     if is_summary(dataset):

@@ -22,6 +22,7 @@ from covertuav.schemes import compiling
 from covertuav.support.errors import InputError, explain
 from covertuav.sweep.batches import Batch
 from covertuav.sweep.project import Project
+from covertuav.sweep.study import point_key_of
 from covertuav.sweep.workspace import RESULTS, Workspace, batch_of
 
 #: Enough for a point to be killed three times, and then stored as failed.
@@ -162,7 +163,7 @@ class Pipeline:
         if self._in_job:
             return []
         keys = self._batches[batch].keys if batch in self._batches else self._simulated[batch]
-        plans = (key.partition("-")[0] for key in keys)
+        plans = (point_key_of(key) for key in keys)
         if self._is_finished(batch):
             plans = (key for key in plans if key in self._workspace.stores["points"])
         return self._run.holders("points", plans)

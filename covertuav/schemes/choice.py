@@ -55,7 +55,7 @@ class SchemeChoice(Section):
 
     def check_scenario(self, users: int, slots: int, power_control: bool, wardens: int) -> None:
         """Refuse a scenario that this scheme has no method for, or could not hold in memory."""
-        if self.name == "psca" and self.version:  # A function passed in Python may have any name.
+        if self.name == "psca":
             check_psca_scenario(users, slots, power_control, wardens)
 
     def watch(self) -> Callable[[], None]:

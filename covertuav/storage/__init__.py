@@ -12,6 +12,9 @@ Record = dict[str, Any]
 #: Written into every file. Raise it, and add a migration, whenever a stored layout changes.
 FORMAT_VERSION = 2
 
+#: The commands take a file with one of these endings for a point or a summary.
+NETCDF_SUFFIXES = (".nc", ".nc4", ".netcdf")
+
 
 def check_format_version(version: object, path: Path) -> None:
     """Refuse a file from a later release, which this one might misread."""

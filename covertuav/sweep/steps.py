@@ -20,6 +20,7 @@ from covertuav.support.errors import InputError
 from covertuav.support.progress import track
 from covertuav.sweep.batches import Batch
 from covertuav.sweep.solving import Task, solve_tasks
+from covertuav.sweep.study import point_key_of
 from covertuav.sweep.workspace import Workspace
 
 logger = logging.getLogger(__name__)
@@ -79,7 +80,7 @@ def simulate(workspace: Workspace, batch: Batch) -> None:
     def simulations(missing: dict[str, int], _: Journal) -> Iterator[Record]:
         settings = batch.study.simulate
         assert settings is not None
-        key_of = {key.partition("-")[0]: key for key in missing}
+        key_of = {point_key_of(key): key for key in missing}
         for point in track(list(workspace.stores["points"].read(key_of)), "Simulating"):
             began, result = time.process_time(), result_in(point)
             simulation = simulate_plan(result.scenario, *result.claim(), settings)

@@ -31,6 +31,11 @@ FLIGHT_BOUND_VERSION = 2
 SIMULATION_VERSION = 1
 
 
+def point_key_of(key: str) -> str:
+    """Return the key of the point that a simulation's key belongs to. Any other key is kept."""
+    return key.partition("-")[0]
+
+
 class Study(Section):
     """All that decides the content of a summary.
 

@@ -10,7 +10,7 @@ from covertuav.storage.journal import journal_keys
 from covertuav.storage.store import KINDS
 from covertuav.support.errors import InputError
 from covertuav.sweep.batches import keys_of
-from covertuav.sweep.study import Study
+from covertuav.sweep.study import Study, point_key_of
 from covertuav.sweep.workspace import Workspace, batch_of
 
 
@@ -33,7 +33,7 @@ def forget(
         }
 
         def unwanted(key: str) -> bool:
-            return key.partition("-")[0] in keys  # A simulation's key starts with its point's.
+            return point_key_of(key) in keys
 
         counts = _count_records(workspace, unwanted)
         workspace.remove(unwanted)

@@ -14,6 +14,7 @@ from covertuav.storage.journal import journal_keys, read_journal, write_journal
 from covertuav.storage.store import KINDS, Store
 from covertuav.support.errors import InputError
 from covertuav.sweep.batches import Batch
+from covertuav.sweep.study import point_key_of
 
 #: Where the workflow writes, from its working directory.
 RESULTS = Path("results")
@@ -106,7 +107,7 @@ class Workspace:
     def orphaned_simulations(self) -> set[str]:
         """Return the keys of the simulations whose plan has left the store."""
         points, simulations = self.stores["points"], self.stores["simulations"].contents.entries
-        return {key for key in simulations if key.partition("-")[0] not in points}
+        return {key for key in simulations if point_key_of(key) not in points}
 
     def tidy(self) -> None:
         """Delete the working files of batches whose records have all been stored."""

@@ -48,8 +48,9 @@ BUILT_IN = {
         "covertuav.schemes.fast:solve_fast",
         version=2,
         settings=FastSettings,
+        # Between an easy scenario and one near the power limit, which differ some thirtyfold.
         seconds=lambda users, slots, settings: (
-            (4e-4 * users**2 + 5e-7 * users * slots) * settings.effort
+            (1e-4 * min(users, 20) ** 2 + 5e-7 * slots) * users * settings.effort
         ),
         memory_mb=lambda users, slots: 2e-4 * users * (slots + 2 * users),
     ),

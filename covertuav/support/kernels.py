@@ -22,7 +22,7 @@ from covertuav.support.identity import fingerprint_of
 from covertuav.support.kernel_cache import cache_root, source_fingerprint
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": True}
 _config: Any = numba.config
 
 logger = logging.getLogger(__name__)
@@ -30,7 +30,7 @@ logger = logging.getLogger(__name__)
 
 def kernel(function: _Function) -> _Function:
     """Compile a function on first use, and keep the result on disk."""
-    compiled: Any = numba.njit(_nrt=True, **_OPTIONS)(function)
+    compiled: Any = numba.njit(**_OPTIONS)(function)
     if not _config.DISABLE_JIT and (folder := _folder(function.__module__)):
         _cache_in(compiled, folder)
     return cast(_Function, compiled)
@@ -38,7 +38,7 @@ def kernel(function: _Function) -> _Function:
 
 def subroutine(function: _Function) -> _Function:
     """Let kernels call a function."""
-    return cast(_Function, register_jitable(_nrt=True, **_OPTIONS)(function))
+    return register_jitable(**_OPTIONS)(function)
 
 
 def inner_loop(function: _Function) -> _Function:
@@ -46,7 +46,7 @@ def inner_loop(function: _Function) -> _Function:
 
     It need not count references to the arrays that it uses, which would take most of its time.
     """
-    return cast(_Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
+    return register_jitable(**_OPTIONS | {"_nrt": False, "forceinline": True})(function)
 
 
 def _cache_in(compiled: Any, folder: str) -> None:

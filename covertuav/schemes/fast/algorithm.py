@@ -12,6 +12,8 @@ from covertuav.problem.scenario import Scenario
 from covertuav.schemes.benchmark import solve_benchmark
 from covertuav.schemes.fast import tuning
 from covertuav.schemes.fast.balance import schedule_ceiling
+from covertuav.schemes.fast.compromise import compromise
+from covertuav.schemes.fast.drafts import Draft
 from covertuav.schemes.fast.orders import OrderSearch
 from covertuav.schemes.fast.scaling import Problem, scaled_problem
 from covertuav.schemes.fast.starts import through_stops
@@ -33,9 +35,8 @@ def solve_fast(scenario: Scenario, start: Floats, settings: FastSettings) -> Sol
     peaks = find_peaks(maps)
     if not peaks.rate.all() or scenario.n_slots < scenario.n_users or not scenario.can_reach_end:
         return solve_benchmark(scenario, start)  # No plan serves every user.
-    problem = scaled_problem(scenario, maps, peaks)
-    orders, slots = OrderSearch(problem, peaks.position / height_m), SlotSearch(problem)
-    _first_round(problem, orders, slots)
+    orders, drafts = _drafts(scaled_problem(scenario, maps, peaks), peaks.position / height_m)
+    problem, slots = orders.problem, _candidates(orders, drafts)
 
     benchmark, floor = None, 0.0
     if not slots.best or not _beats_every_schedule(scenario, problem, start, slots.best):
@@ -62,21 +63,34 @@ def compile_kernels() -> None:
     solve_fast(scenario, shaf_path(scenario), FastSettings())
 
 
-def _first_round(problem: Problem, orders: OrderSearch, slots: SlotSearch) -> None:
-    """Search widely where travel costs much, and without drafts where whole slots defeat them."""
+def _drafts(problem: Problem, peaks: Floats) -> tuple[OrderSearch, list[Draft]]:
+    """Search the orders, the more widely the more of the hover bound is lost to travel."""
+    orders = OrderSearch(problem, peaks)
     drafts = orders.from_peaks()
-    if hard := orders.rate < tuning.EASY:
+    if orders.rate < tuning.EASY:
         drafts += orders.widen()
+    if orders.rate < tuning.POOR and (second_start := compromise(problem, orders.of_peaks)):
+        other = OrderSearch(*second_start)
+        other_drafts = other.from_peaks() + other.widen()
+        if other.rate * other.problem.rate_unit > orders.rate * problem.rate_unit:
+            return other, other_drafts
+    return orders, drafts
+
+
+def _candidates(orders: OrderSearch, drafts: list[Draft]) -> SlotSearch:
+    """Search the whole slots: near the drafts, and without them where they are no guide."""
+    slots = SlotSearch(orders.problem)
     slots.round_drafts(drafts)
     if slots.rate <= orders.rate * tuning.FAR_SHORT:
         for tour in orders.shortest or [orders.of_peaks]:
-            slots.improve(through_stops(problem, tour))
+            slots.improve(through_stops(orders.problem, tour))
     # Exchanges can lead to blocks that no tour had.
-    while hard and (best := slots.best):
+    while orders.is_wide and (best := slots.best):
         drafts = orders.from_start((best.path, best.schedule), best.outcome.price)
         slots.round_drafts(drafts)
         if slots.best is best:
             break
+    return slots
 
 
 def _beats_every_schedule(

@@ -24,6 +24,7 @@ class OrderSearch:
         best: The tour with the best draft so far. At first it is a short tour of the peaks.
         rate: The rate of that draft.
         of_peaks: That first tour.
+        is_wide: Whether the search has gone beyond the first descent.
         shortest: The shortest tours through the full regions, once `widen` has looked for them.
     """
 
@@ -32,14 +33,14 @@ class OrderSearch:
         users = np.argsort(-problem.need, kind="stable")
         users = users[short_tour(peaks[users], problem.ends)]
         self.best = self.of_peaks = Tour(users, peaks[users])
-        self._problem, self.rate = problem, 0.0
+        self.problem, self.rate = problem, 0.0
         self.shortest: list[Tour] = []
         self._best_draft: Draft | None = None
         self._patience = min(2 + len(problem.need), tuning.MOST_FAILURES)
         # A sketch has a block for each stop and each end, and needs a slot to spare.
         self._most_stops = problem.slots - 2 - len(problem.ends) // 2
         self._tried: set[tuple[int, ...]] = set()
-        self._is_wide = False
+        self.is_wide = False
         power_control = problem.maps.power_control
         self._outer_size = tuning.OUTER_REGIONS if power_control else tuning.FULL_REGIONS
         self._kick_numbers = itertools.count()
@@ -55,7 +56,7 @@ class OrderSearch:
 
     def widen(self) -> list[Draft]:
         """Descend from tours through the regions, and then from kicks while they gain."""
-        self._is_wide = True
+        self.is_wide = True
         self.shortest = self._region_tours(self._outer_size)
         tours = self.shortest + self._region_tours(tuning.INNER_REGIONS)
         drafts = self._descents(tours, self._afforded(tuning.REGION_DESCENTS))
@@ -70,7 +71,7 @@ class OrderSearch:
 
     def kick(self) -> list[Draft]:
         """Descend, by turns, from two random moves off the best tour and from random regions."""
-        tour, self._is_wide = self.best, True
+        tour, self.is_wide = self.best, True
         if next(self._kick_numbers) % 2:
             size = self._random.uniform(*tuning.KICK_SHARES), self._outer_size[1]
             if drafts := self._descents(self._region_tours(size), 1):
@@ -82,7 +83,7 @@ class OrderSearch:
 
     def from_start(self, start: Start, price: Floats) -> list[Draft]:
         """Descend from a path and schedule, if relaxing them beats the best draft."""
-        draft = refitted(self._problem, *start, price, self.rate)
+        draft = refitted(self.problem, *start, price, self.rate)
         return [draft, *self._descent(draft)] if draft.rate > self.rate * tuning.GOOD_KICK else []
 
     def _kicks(self) -> int:
@@ -95,7 +96,7 @@ class OrderSearch:
 
     def _region_tours(self, size: tuple[float, float]) -> list[Tour]:
         """Return the shortest tours through the regions that an iterated local search finds."""
-        problem, fixed = self._problem, len(self._problem.ends) // 2
+        problem, fixed = self.problem, len(self.problem.ends) // 2
         user = np.pad(self.of_peaks.user, fixed)
         place = np.vstack([problem.ends[:1], self.of_peaks.position, problem.ends[1:]]) @ [1, 1j]
         inner, order = slice(fixed, len(user) - fixed), np.arange(len(user))
@@ -117,7 +118,7 @@ class OrderSearch:
         """Draft the tours that are new, and descend from the best `count` of them."""
         tours = [tour for tour in tours if len(tour.user) <= self._most_stops]
         new = [tour for tour in tours if self._is_new(tour.user.tolist())]
-        drafts = [draft_of(self._problem, tour, self.rate * promising) for tour in new]
+        drafts = [draft_of(self.problem, tour, self.rate * promising) for tour in new]
         drafts = sorted((draft for draft in drafts if draft.rate), key=lambda draft: -draft.rate)
         for start in drafts[:count]:
             if start.rate > self.rate * promising:
@@ -129,8 +130,8 @@ class OrderSearch:
         tours = self._neighbours_of(best)
         for _ in range(tuning.MOST_DRAFTS):
             if (tour := next(tours, None)) is not None:
-                draft = draft_of(self._problem, tour, best.rate)
-            elif not self._is_wide or (draft := rescheduled(self._problem, best)) is best:
+                draft = draft_of(self.problem, tour, best.rate)
+            elif not self.is_wide or (draft := rescheduled(self.problem, best)) is best:
                 return
             if draft.rate:
                 yield draft
@@ -139,7 +140,7 @@ class OrderSearch:
 
     def _neighbours_of(self, draft: Draft) -> Iterator[Tour]:
         """Note a draft if it is the best, and return the new tours next to its own."""
-        tour = tour_of(self._problem, draft.mesh)
+        tour = tour_of(self.problem, draft.mesh)
         if draft.rate > self.rate:
             self.best, self.rate, self._best_draft = tour, draft.rate, draft
         users = tour.user.tolist()
@@ -149,14 +150,14 @@ class OrderSearch:
 
     def _nearby_orders(self, tour: Tour) -> list[list[int]]:
         count = tuning.MOVES_PER_TOUR * self._patience
-        detour = math.inf if self._is_wide else tuning.LONGEST_DETOUR
-        orders = nearby_tours(tour.position, self._problem.ends, count, detour)
+        detour = math.inf if self.is_wide else tuning.LONGEST_DETOUR
+        orders = nearby_tours(tour.position, self.problem.ends, count, detour)
         return [order for order in orders if len(order) <= self._most_stops]
 
     def _is_new(self, users: list[int]) -> bool:
         """Tell whether an order of service has not been tried, and count it as tried."""
         count = len(self._tried)
-        self._tried.add(order_of(self._problem, users))
+        self._tried.add(order_of(self.problem, users))
         return len(self._tried) > count
 
 

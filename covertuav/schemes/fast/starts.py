@@ -1,11 +1,12 @@
 """Ways to a path and a schedule in whole slots, for the programme to start from."""
 
+from copy import deepcopy
+
 import numpy as np
 
 from covertuav.problem.plan import SILENT
 from covertuav.schemes.fast import tuning
 from covertuav.schemes.fast.drafts import Draft, solved
-from covertuav.schemes.fast.mesh import Mesh
 from covertuav.schemes.fast.scaling import Problem, scheduled_rates
 from covertuav.schemes.fast.sketch import Tour
 from covertuav.support.arrays import Floats, Integers
@@ -84,7 +85,7 @@ def _with_whole(
     problem: Problem, draft: Draft, spans: Integers, lengths: Floats, to_beat: float
 ) -> Draft:
     """Return the draft optimised again with some more lengths fixed."""
-    mesh = Mesh(*(array.copy() for array in draft.mesh))
+    mesh = deepcopy(draft.mesh)
     mesh.relaxed[spans], mesh.length[spans] = False, lengths
     for block in spans[(lengths == 0) & (spans % 2 == 0)]:
         mesh.length[block] = _NO_LENGTH / 10

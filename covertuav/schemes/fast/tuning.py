@@ -49,6 +49,10 @@ BETTER_START = 1.01
 LONGEST_DETOUR = 0.12
 #: With less than this share of the hover bound, travel matters enough for a wider search.
 EASY = 0.87
+#: With less than this share, the peaks are no guide, and the search starts again from a compromise.
+POOR = 0.05
+#: The compromise's tour may take this share of the period, which leaves some time to hover.
+FLYING_SHARE = 0.9
 #: Kicks end after this many in a row, times the difficulty, have not gained `GOOD_KICK`.
 KICKS, GOOD_KICK = 7, 1.002
 #: Beyond this many users every step is dear. The wider search is cut with their square, fewer

@@ -92,3 +92,17 @@ covertuav.solve(covertuav.load_scenario("tests/tight/tight9.yaml"), effort=2)
 assert before and signatures() == before, signatures() - before
 """
     subprocess.run([sys.executable, "-c", script], cwd=TESTS.parent, check=True)
+
+
+def test_a_site_far_too_wide_to_tour_is_served_from_where_the_rates_are_sharp():
+    """Two users who must whisper, and others whom the UAV can hear from far away."""
+    users = np.array(
+        [[0, 0], [-18, 22], [-2700, -4850], [-2550, -4970], [-21700, 9600], [800, 2100]]
+    )
+    scenario = scenario_of(users, power_control=True, period_s=2000, slot_s=10)
+    # Out to the second pair and back, with the time that is left shared between the two pairs.
+    away = np.interp(np.arange(200), [0, 6, 99.5, 105.5, 199], [0, 0, 1, 1, 0])
+    shuttle = covertuav.plan_for_path(scenario, away[:, None] * users[2])
+    assert (
+        covertuav.solve(scenario).min_rate >= covertuav.evaluate(shuttle, scenario).min_rate > 1e-3
+    )

@@ -80,7 +80,7 @@ def choose_built_in(name: str, solvers: Solvers) -> SchemeChoice:
     """Return a built-in scheme with its section of `solvers`."""
     scheme = BUILT_IN[name]
     if name == "psca" and solvers.psca.solver != DEFAULT_SOLVER:
-        from covertuav.schemes.conic import check_solver  # Imports CVXPY, which is slow.
+        from covertuav.schemes.psca.conic import check_solver  # Imports CVXPY, which is slow.
 
         check_solver(solvers.psca.solver)
     settings = getattr(solvers, name).model_dump(mode="json") if scheme.settings else {}

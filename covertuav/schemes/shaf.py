@@ -29,7 +29,7 @@ def shaf_path(scenario: Scenario) -> Floats:
     stops = np.vstack([start, scenario.users[order], end])
     hovers_m = np.append(0, _hovers_m(scenario, order, _legs_m(stops).sum()))
     stops = _straightened(stops, scenario.reach_m)
-    return _hover_and_fly(stops, hovers_m, _legs_m(stops), scenario.n_slots)
+    return hover_and_fly(stops, hovers_m, _legs_m(stops), scenario.n_slots)
 
 
 def nearest_neighbour_tour(distance: Floats, to_ends: Floats | None = None) -> Integers:
@@ -61,7 +61,7 @@ def _closed_path(scenario: Scenario) -> Floats:
     centre = scenario.users.mean(axis=0)
     hovers_m = _hovers_m(scenario, order, legs_m.sum())
     shrunk = centre + scale * (stops - centre)
-    return _hover_and_fly(shrunk, hovers_m, scale * legs_m, scenario.n_slots)
+    return hover_and_fly(shrunk, hovers_m, scale * legs_m, scenario.n_slots)
 
 
 def _hovers_m(scenario: Scenario, order: Integers, tour_m: float) -> Floats:
@@ -89,12 +89,15 @@ def _straightened(stops: Floats, reach_m: float) -> Floats:
     return direct + fits * (stops - direct)
 
 
-def _hover_and_fly(stops: Floats, hovers_m: Floats, legs_m: Floats, slots: int) -> Floats:
-    """Sample a flight that hovers at each stop but the last, and then flies the leg after it."""
-    knots_m = np.append(0, np.column_stack([hovers_m, legs_m]).cumsum())
+def hover_and_fly(stops: Floats, hovers: Floats, legs: Floats, slots: int) -> Floats:
+    """Sample a flight that hovers at each stop but the last, and then flies the leg after it.
+
+    `hovers` and `legs` are how long each takes, in any one unit.
+    """
+    knots = np.append(0, np.column_stack([hovers, legs]).cumsum())
     corners = np.repeat(stops, 2, axis=0)[:-1]
-    samples_m = np.linspace(0, knots_m[-1], slots)
-    return np.column_stack([np.interp(samples_m, knots_m, axis) for axis in corners.T])
+    times = np.linspace(0, knots[-1], slots)
+    return np.column_stack([np.interp(times, knots, axis) for axis in corners.T])
 
 
 def _legs_m(stops: Floats) -> Floats:

@@ -25,7 +25,7 @@ from covertuav.summary.pages import write_page
 from covertuav.support.errors import InputError
 
 #: Whether a statement holds, in all or in each of its cases, and the measurements that show it.
-Finding = tuple[bool | list[bool], str]
+Evidence = tuple[bool | list[bool], str]
 Measure = Callable[[xr.Dataset], float]
 
 _LEAST_OFFSET_M = 1
@@ -55,7 +55,7 @@ def check_statements(
     """Return each statement, its verdict and its evidence, from the summaries of four studies."""
     radius = "mean distance from the users' centre in m", path_radius_m
     noise = "mean noise power in W", _mean_power_w
-    tests: dict[str, Callable[[], Finding]] = {
+    tests: dict[str, Callable[[], Evidence]] = {
         "P-SCA's path shrinks inward from the benchmark's": partial(_below_bm, paths, *radius),
         "P-SCA spends less noise power than the benchmark": partial(_below_bm, paths, *noise),
         "Hover points lie near the users, but off them": partial(_hovers_off_users, paths),
@@ -93,7 +93,7 @@ def write_statements(table: pd.DataFrame, path: Path) -> None:
     write_page("The paper's statements, tested", {counts: rows}, path.with_suffix(".html"))
 
 
-def _verdict(statement: str, test: Callable[[], Finding]) -> tuple[str, str]:
+def _verdict(statement: str, test: Callable[[], Evidence]) -> tuple[str, str]:
     try:
         holds, evidence = test()
     except DamagedBatchError:
@@ -134,7 +134,7 @@ def _points(summary: xr.Dataset, scheme: str, key: str, least: int = 1) -> dict[
     return {point.attrs[key]: point for point in points_of(cells)}
 
 
-def _by_period(findings: Mapping[float, tuple[bool, str]], subject: str) -> Finding:
+def _by_period(findings: Mapping[float, tuple[bool, str]], subject: str) -> Evidence:
     details = "; ".join(f"{text} at T = {period:g} s" for period, (_, text) in findings.items())
     return [holds for holds, _ in findings.values()], f"{subject}: {details}"
 
@@ -156,7 +156,7 @@ def _hover_seconds(point: xr.Dataset) -> np.ndarray:
     return np.array([seconds.get(user, 0) for user in range(4)])
 
 
-def _below_bm(summary: xr.Dataset, subject: str, measure: Measure) -> Finding:
+def _below_bm(summary: xr.Dataset, subject: str, measure: Measure) -> Evidence:
     benchmark, findings = _points(summary, "bm", "period_s"), {}
     for period, point in _points(summary, "psca", "period_s").items():
         ours, theirs = measure(point), measure(benchmark[period])
@@ -164,7 +164,7 @@ def _below_bm(summary: xr.Dataset, subject: str, measure: Measure) -> Finding:
     return _by_period(findings, subject)
 
 
-def _hovers_off_users(summary: xr.Dataset) -> Finding:
+def _hovers_off_users(summary: xr.Dataset) -> Evidence:
     findings = {}
     for period, point in _points(summary, "psca", "period_s").items():
         if stops := hovers(point):
@@ -185,7 +185,7 @@ def _check_layout(point: xr.Dataset) -> None:
         raise InputError("this is a statement about the paper's layout")
 
 
-def _more_at_u2_u4(summary: xr.Dataset, subject: str, measure: Callable[..., Any]) -> Finding:
+def _more_at_u2_u4(summary: xr.Dataset, subject: str, measure: Callable[..., Any]) -> Evidence:
     findings = {}
     for period, point in _points(summary, "psca", "period_s").items():
         _check_layout(point)
@@ -194,7 +194,7 @@ def _more_at_u2_u4(summary: xr.Dataset, subject: str, measure: Callable[..., Any
     return _by_period(findings, f"{subject} for U1 to U4")
 
 
-def _warden_at_limit(summary: xr.Dataset) -> Finding:
+def _warden_at_limit(summary: xr.Dataset) -> Evidence:
     findings = {}
     for period, point in _points(summary, "psca", "period_s").items():
         miss = abs(point.detection_error.min("user") - (1 - point.attrs["epsilon"])).max().item()
@@ -202,7 +202,7 @@ def _warden_at_limit(summary: xr.Dataset) -> Finding:
     return _by_period(findings, "largest distance from 1 − ε in any slot")
 
 
-def _wardens_of_u2(summary: xr.Dataset) -> Finding:
+def _wardens_of_u2(summary: xr.Dataset) -> Evidence:
     # The paper shows this for its longer period only.
     period, point = max(_points(summary, "psca", "period_s").items())
     _check_layout(point)
@@ -217,7 +217,7 @@ def _wardens_of_u2(summary: xr.Dataset) -> Finding:
     return _by_period({period: (holds, order)}, "strongest wardens (and their slots)")
 
 
-def _power_follows_distance(summary: xr.Dataset) -> Finding:
+def _power_follows_distance(summary: xr.Dataset) -> Evidence:
     findings = {}
     for period, point in _points(summary, "psca", "period_s").items():
         if point.attrs["epsilon"] == 1:
@@ -227,7 +227,7 @@ def _power_follows_distance(summary: xr.Dataset) -> Finding:
     return _by_period(findings, f"correlation over the slots ({_LEAST_CORRELATION} is asked)")
 
 
-def _trend(summary: xr.Dataset, key: str, sign: int, subject: str, measure: Measure) -> Finding:
+def _trend(summary: xr.Dataset, key: str, sign: int, subject: str, measure: Measure) -> Evidence:
     points = _points(summary, "psca", key, least=2)
     values = list(map(measure, points.values()))
     evidence = f"{subject}: {_listed(values)} at {key} = {_listed(points, 'g')}"
@@ -251,23 +251,23 @@ def _least(steps: xr.DataArray) -> str:
     )
 
 
-def _all_positive(steps: xr.DataArray, subject: str) -> Finding:
+def _all_positive(steps: xr.DataArray, subject: str) -> Evidence:
     evidence = f"{(steps > 0).sum().item()} of {steps.size} {subject}; the least is {_least(steps)}"
     return bool((steps > 0).all()), evidence
 
 
-def _psca_gains(summary: xr.Dataset, key: str, symbol: str) -> Finding:
+def _psca_gains(summary: xr.Dataset, key: str, symbol: str) -> Evidence:
     return _all_positive(_steps(summary, "psca", key), f"steps in {symbol} gain")
 
 
-def _benchmark_dips(summary: xr.Dataset) -> Finding:
+def _benchmark_dips(summary: xr.Dataset) -> Evidence:
     steps = _steps(summary, "bm", "period_s")
     dipping = (steps < 0).any("period_s")
     evidence = f"it falls somewhere for {dipping.sum().item()} of {dipping.size} values of ε"
     return dipping.values.ravel().tolist(), f"{evidence}; the lowest step is {_least(steps)}"
 
 
-def _psca_beats_benchmark(summary: xr.Dataset) -> Finding:
+def _psca_beats_benchmark(summary: xr.Dataset) -> Evidence:
     # The reported plan falls back on the benchmark's, so it could never lose.
     benchmark = _grid(summary, ["bm"], "period_s", "epsilon").min_rate
     points = points_of(_grid(summary, ["psca"], "period_s", "epsilon"))

@@ -16,7 +16,6 @@ from covertuav.problem.scenario import Scenario
 from covertuav.support.identity import fingerprint
 
 
-
 def scenario(layout: Layout, parameters: Parameters) -> Scenario:
     """Return the one scenario that stands for all with the same text."""
     users, wardens = layout.positions(parameters.seed)

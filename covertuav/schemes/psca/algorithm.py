@@ -10,10 +10,10 @@ from covertuav.model.rate_maps import rate_maps
 from covertuav.problem.plan import Iteration, Plan, Solution
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.benchmark import solve_benchmark
-from covertuav.schemes.conic import SolveError
+from covertuav.schemes.psca.conic import SolveError
 from covertuav.schemes.psca.iterate import Iterate, first_iterate, rounded_plan
+from covertuav.schemes.psca.reach import reaching_path
 from covertuav.schemes.psca.subproblem import Subproblem
-from covertuav.schemes.reach import reaching_path
 from covertuav.schemes.repair import flyable_path
 from covertuav.schemes.scheduling import plan_for_path
 from covertuav.support.arrays import Floats

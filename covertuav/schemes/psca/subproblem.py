@@ -8,7 +8,7 @@ import numpy as np
 
 from covertuav.model.rate_maps import RateMaps
 from covertuav.problem.scenario import Scenario
-from covertuav.schemes.conic import POWER_MARGIN, solve
+from covertuav.schemes.psca.conic import POWER_MARGIN, solve
 from covertuav.schemes.psca.iterate import Iterate
 from covertuav.schemes.psca.rows import row_demands, strongest_nearby
 from covertuav.schemes.psca.surrogates import (

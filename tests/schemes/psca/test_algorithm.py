@@ -13,9 +13,9 @@ from covertuav.model.rate_maps import rate_maps
 from covertuav.problem.plan import SILENT
 from covertuav.schemes.benchmark import solve_benchmark
 from covertuav.schemes.centring import centred
-from covertuav.schemes.conic import check_solver
 from covertuav.schemes.psca import solve_psca
 from covertuav.schemes.psca.algorithm import has_converged
+from covertuav.schemes.psca.conic import check_solver
 from covertuav.schemes.psca.iterate import Iterate, first_iterate
 from covertuav.schemes.psca.subproblem import Subproblem
 from covertuav.schemes.shaf import shaf_path

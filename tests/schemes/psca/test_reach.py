@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from covertuav.evaluation.metrics import evaluate_plan
-from covertuav.schemes.reach import reaching_path
+from covertuav.schemes.psca.reach import reaching_path
 from covertuav.schemes.scheduling import plan_for_path
 from tests.scenarios import PAPER_USERS, scenario_of
 

@@ -16,9 +16,9 @@ from covertuav.model.peaks import find_peaks
 from covertuav.model.rate_maps import RateMaps, rate_maps
 from covertuav.problem.checks import distances
 from covertuav.problem.scenario import Scenario
-from covertuav.schemes.conic import POWER_MARGIN, solve
+from covertuav.schemes.psca.conic import POWER_MARGIN, solve
 from covertuav.schemes.repair import flyable_path
-from covertuav.schemes.shaf import nearest_neighbour_tour
+from covertuav.schemes.shaf import hover_and_fly, nearest_neighbour_tour
 from covertuav.support.arrays import Floats, Integers
 
 # The stops are moved from the peaks (0) towards the shortest tour (1) until the tour fits.
@@ -40,7 +40,7 @@ def reaching_path(scenario: Scenario, solver: str) -> Floats | None:
     for order, stops in regions.ever_shorter_tours():
         moves = _moves_needed(scenario, stops)
         if moves.sum() < scenario.n_slots:
-            return _hover_and_fly(scenario, stops, moves, time_owed[order])
+            return _path_through(scenario, stops, moves, time_owed[order])
 
     # Rounding each leg up to whole moves took too many. So divide the moves among the legs first,
     # and then place the stops to suit them.
@@ -48,7 +48,7 @@ def reaching_path(scenario: Scenario, solver: str) -> Floats | None:
         last = _legs_m(scenario, stops).argmin()
         order, stops = np.roll(order, -last - 1), np.roll(stops, -last - 1, axis=0)
     moves = _moves_available(scenario, stops)
-    return _hover_and_fly(scenario, regions.slowest_stops(order, moves), moves, time_owed[order])
+    return _path_through(scenario, regions.slowest_stops(order, moves), moves, time_owed[order])
 
 
 class _Regions:
@@ -161,14 +161,11 @@ def _moves_available(scenario: Scenario, stops: Floats) -> Floats:
     return moves
 
 
-def _hover_and_fly(scenario: Scenario, stops: Floats, moves: Floats, time_owed: Floats) -> Floats:
+def _path_through(scenario: Scenario, stops: Floats, moves: Floats, time_owed: Floats) -> Floats:
     """Return a path through the stops, which get its spare slots in proportion to `time_owed`."""
     spare = scenario.n_slots - 1 - moves.sum()
     hovers = np.diff(np.round(spare * time_owed.cumsum() / time_owed.sum()), prepend=0)
     if scenario.start is not None:
         hovers = np.append(0, hovers)
-    knots = np.append(0, np.column_stack([hovers, moves]).cumsum())
-    corners = np.repeat(_route(scenario, stops), 2, axis=0)[:-1]
-    slots = np.arange(scenario.n_slots)
-    position = np.column_stack([np.interp(slots, knots, axis) for axis in corners.T])
-    return flyable_path(scenario, position)
+    path = hover_and_fly(_route(scenario, stops), hovers, moves, scenario.n_slots)
+    return flyable_path(scenario, path)

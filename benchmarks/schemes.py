@@ -24,7 +24,6 @@ from covertuav.layouts import draw_users
 from covertuav.schemes.centring import centred
 from covertuav.schemes.choice import choose_built_in
 from covertuav.schemes.compiling import compile_all
-from covertuav.schemes.fast import compile_kernels
 from covertuav.schemes.running import WARM_UP, load_solver, starting_path
 from covertuav.support.progress import track
 
@@ -58,8 +57,6 @@ def _measure_here(scenario: Scenario, run: str) -> Measurement:
     scheme, settings = RUNS[run]
     solver = load_solver(choose_built_in(scheme, Solvers.model_validate(settings)))
     hover_bound(WARM_UP)
-    if scheme == "fast":
-        compile_kernels()  # Loads those that only hard cases need.
     times: list[float] = []
     while sum(times) < REPEAT_FOR_S:
         scenario = replace(scenario)  # A copy, so that nothing is remembered of the last solve.

@@ -20,11 +20,9 @@ def are_compiled() -> bool:
 def compile_all() -> None:
     """Run everything that has kernels once, which fills the cache."""
     from covertuav.bounds.hover import hover_bound
-    from covertuav.schemes.fast import compile_kernels
     from covertuav.schemes.running import WARM_UP, load_built_in
 
     load_built_in("fast")
-    compile_kernels()
     hover_bound(WARM_UP)
     if marker := _marker():
         marker.touch()

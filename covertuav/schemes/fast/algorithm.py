@@ -1,5 +1,7 @@
 """The scheme as a whole: a search that spends by difficulty, with the benchmark as a floor."""
 
+from functools import cache
+
 import numpy as np
 
 from covertuav.config.fast import FastSettings
@@ -31,6 +33,19 @@ def solve_fast(scenario: Scenario, start: Floats, settings: FastSettings) -> Sol
 
     Each round repeats those before it exactly, so more effort never gives less.
     """
+    _load_kernels()
+    return _solve(scenario, start, settings)
+
+
+@cache
+def _load_kernels() -> None:
+    """Let the first solve, which is a warm-up, reach the kernels that only hard scenarios need."""
+    users = np.array([[0, 0], [300, 0], [90, 260], [420, 330]])
+    scenario = Scenario(Parameters(period_s=55, slot_s=5, max_an_power_dbm=30), users)
+    _solve(scenario, shaf_path(scenario), FastSettings())
+
+
+def _solve(scenario: Scenario, start: Floats, settings: FastSettings) -> Solution:
     maps, height_m = rate_maps(scenario), scenario.altitude_m
     peaks = find_peaks(maps)
     if not peaks.rate.all() or scenario.n_slots < scenario.n_users or not scenario.can_reach_end:
@@ -54,13 +69,6 @@ def solve_fast(scenario: Scenario, start: Floats, settings: FastSettings) -> Sol
         slots.best.outcome.converged,
         tuple(Iteration(0, rate * problem.rate_unit) for rate in slots.records),
     )
-
-
-def compile_kernels() -> None:
-    """Solve a small scenario that is hard enough to reach every kernel."""
-    users = np.array([[0, 0], [300, 0], [90, 260], [420, 330]])
-    scenario = Scenario(Parameters(period_s=55, slot_s=5, max_an_power_dbm=30), users)
-    solve_fast(scenario, shaf_path(scenario), FastSettings())
 
 
 def _drafts(problem: Problem, peaks: Floats) -> tuple[OrderSearch, list[Draft]]:

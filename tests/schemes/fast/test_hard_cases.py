@@ -71,7 +71,7 @@ def test_barely_more_slots_than_users(slots):
     assert covertuav.solve(scenario).status == "ok"
 
 
-def test_nothing_is_left_to_compile_after_compile_all():
+def test_no_mission_or_hard_case_is_left_a_kernel_to_compile():
     script = """
 import sys
 import covertuav

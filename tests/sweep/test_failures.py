@@ -3,6 +3,7 @@ import os
 import resource
 import signal
 import subprocess
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -91,7 +92,10 @@ def solve_in_a_job(batch):
     """Solve in a group of processes that the scheme can signal as a scheduler does."""
     steps.shaf(batch.name, Path("starts"))
     command = COVERTUAV, "step", "solve", batch.name, "starts", "attempts"
-    return subprocess.run(command, start_new_session=True, check=False, timeout=120).returncode
+    # A shell that runs the tests in the background would have the job ignore Ctrl-C.
+    heed_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    job = subprocess.run(command, start_new_session=True, preexec_fn=heed_ctrl_c, timeout=120)
+    return job.returncode
 
 
 @pytest.mark.parametrize(("name", "status"), [("SIGTERM", "failed"), ("SIGINT", "ok")])

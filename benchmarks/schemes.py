@@ -21,7 +21,6 @@ from covertuav.config.layouts import RandomLayout
 from covertuav.config.studies import Solvers
 from covertuav.evaluation.metrics import evaluate_plan
 from covertuav.layouts import draw_users
-from covertuav.schemes.centring import centred
 from covertuav.schemes.choice import choose_built_in
 from covertuav.schemes.compiling import compile_all
 from covertuav.schemes.running import WARM_UP, load_solver, starting_path
@@ -62,7 +61,7 @@ def _measure_here(scenario: Scenario, run: str) -> Measurement:
         scenario = replace(scenario)  # A copy, so that nothing is remembered of the last solve.
         began = time.process_time()
         plan = solver(scenario, starting_path(scenario)).plan
-        hover_bound(centred(scenario))
+        hover_bound(scenario)
         times.append(time.process_time() - began)
     rate = evaluate_plan(scenario, plan).min_rate
     return Measurement(rate, statistics.median(times), _peak_mb())
@@ -81,7 +80,7 @@ def compare_schemes(names: list[str]) -> None:
     rows = {}
     for name in track(names or list(best_known.index), "Cases"):
         scenario = covertuav.load_scenario(CASES / f"{name}.yaml")
-        bound = flight_bound(centred(scenario))
+        bound = flight_bound(scenario)
         for run in RUNS:
             found = measure(scenario, run)
             rows[name, run] = found._asdict() | {

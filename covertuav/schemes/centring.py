@@ -16,7 +16,7 @@ _DECIMALS = 8
 _POWER_SLACK = 5e-8
 
 
-@lru_cache(maxsize=1)  # The starting path, the scheme and the bound of one point all ask for it.
+@lru_cache(maxsize=1)  # The starting path and the scheme of one point both ask for it.
 def centred(scenario: Scenario) -> Scenario:
     """Return the scenario with the users' centre at the origin."""
     centre = _from_first_user(scenario, scenario.users).mean(axis=0)

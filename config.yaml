@@ -35,6 +35,11 @@ studies:
       layout: [paper, triangle, scatter]
       epsilon: {start: 0.002, stop: 0.2, count: 9, log: true}
       rho_db: {start: -80, stop: -50, step: 5}
+  flight:
+    scenario: {power_control: true}
+    schemes: [fast]
+    sweep:
+      epsilon: [0.0001, 0.0003, 0.0006, 0.001, 0.002, 0.003, 0.005, 0.01, 0.03]
 
 figures:
   paths: {kind: paths, studies: period}
@@ -42,6 +47,7 @@ figures:
   detection: {kind: detection, studies: period, where: {scheme: psca, period_s: 240}}
   epsilon_rho: {kind: paths_power, studies: [epsilon, rho], where: {scheme: psca}}
   rate: {kind: rate, studies: rate}
+  whole_flight: {kind: whole_flight, studies: flight}
   convergence: {kind: convergence, studies: period, where: {scheme: psca}}
   schedule: {kind: schedule, studies: period}
   simulation: {kind: simulation, studies: period, where: {scheme: psca, period_s: 240}}

@@ -18,11 +18,12 @@ from covertuav.config.validation import check_known, validate
 from covertuav.layouts import PAPER_USERS
 from covertuav.model.channel import squared_range
 from covertuav.points.result import assess, assess_plan, upper_bound
-from covertuav.problem.plan import Plan, checked_plan
+from covertuav.problem.plan import Attempt, Plan, checked_plan
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes import scheduling
 from covertuav.schemes.centring import centred, uncentred
 from covertuav.schemes.choice import SchemeChoice, choose_built_in
+from covertuav.schemes.flight_epsilon import search_epsilon
 from covertuav.schemes.registry import BUILT_IN
 from covertuav.schemes.repair import covert_plan
 from covertuav.schemes.running import Solver, attempt, load_solver, own_solver, starting_path
@@ -127,11 +128,33 @@ def solve(
         **settings: The scheme's keys under `solvers`, or keyword arguments for the function.
     """
     check_known("bound", bound, get_args(Bound))
+    choice, solver = _chosen(scenario, scheme, settings)
+    return _point(scenario, attempt(solver, scenario, starting_path(scenario)), choice, bound)
+
+
+def epsilon_for_flight(
+    scenario: Scenario,
+    flight_epsilon: float,
+    scheme: str | Callable[..., Plan] = "fast",
+    **settings: Any,
+) -> float:
+    """Return about the largest ε, at most the scenario's own, that is enough for a whole flight.
+
+    The scheme's plan at that ε serves every user, and its `flight_detection_error` is at least
+    1 − `flight_epsilon`. Raises `InputError` if there is no such plan. The other arguments are
+    those of `solve`.
+    """
+    _, solver = _chosen(scenario, scheme, settings)
+    return search_epsilon(solver, scenario, flight_epsilon).scenario.epsilon
+
+
+def _chosen(
+    scenario: Scenario, scheme: str | Callable[..., Plan], settings: dict[str, Any]
+) -> tuple[SchemeChoice, Solver]:
     if callable(scheme):
-        choice = SchemeChoice(
-            name=getattr(scheme, "__name__", "own"), settings=settings, version=""
-        )
-        return solved_point(scenario, choice, bound, own_solver(partial(scheme, **settings)))
+        name = getattr(scheme, "__name__", "own")
+        choice = SchemeChoice(name=name, settings=settings, version="")
+        return choice, own_solver(partial(scheme, **settings))
     check_known("scheme", scheme, BUILT_IN)
     if settings and not BUILT_IN[scheme].settings:
         raise InputError(f"{scheme} has no settings, and was given {', '.join(settings)}")
@@ -140,14 +163,22 @@ def solve(
     choice.check_scenario(
         scenario.n_users, scenario.n_slots, scenario.power_control, scenario.n_wardens
     )
-    return solved_point(scenario, choice, bound)
+    return choice, load_solver(choice)
 
 
 def solved_point(
-    scenario: Scenario, scheme: SchemeChoice, bound: Bound, solver: Solver | None = None
+    scenario: Scenario, scheme: SchemeChoice, bound: Bound, flight_epsilon: float | None = None
 ) -> xr.Dataset:
-    """Take the steps of a sweep for one point. `solver` stands in for a scheme that has no file."""
-    made = attempt(solver or load_solver(scheme), scenario, starting_path(scenario))
+    """Take the steps of a sweep for one point, at a lower ε if `flight_epsilon` needs one."""
+    solver = load_solver(scheme)
+    if flight_epsilon is None:
+        made = attempt(solver, scenario, starting_path(scenario))
+    else:
+        scenario, made, _ = search_epsilon(solver, scenario, flight_epsilon)
+    return _point(scenario, made, scheme, bound)
+
+
+def _point(scenario: Scenario, made: Attempt, scheme: SchemeChoice, bound: Bound) -> xr.Dataset:
     result = assess(scenario, made, upper_bound(scenario, bound))
     return point_dataset(result, scheme.name, provenance_record(scheme))
 

@@ -45,7 +45,7 @@ def test_a_point_survives_a_file_and_is_described(scheme, tmp_path):
         for name, each in stored.variables.items()
         if name != "scheme"
     )
-    assert (stored.status, stored.scheme, stored.format_version) == ("ok", scheme, 2)
+    assert (stored.status, stored.scheme, stored.format_version) == ("ok", scheme, 3)
     assert 0 < covertuav.evaluate(stored).min_rate == stored.min_rate <= stored.upper_bound
 
 

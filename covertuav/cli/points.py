@@ -49,6 +49,13 @@ def solve(
     bound: Annotated[
         Literal["flight", "hover"], typer.Option(help="hover is instant, and looser.")
     ] = "flight",
+    flight_epsilon: Annotated[
+        float | None,
+        typer.Option(
+            help="Lower epsilon until a warden who watches the whole flight errs by 1 minus this, "
+            "or more."
+        ),
+    ] = None,
 ) -> None:
     """Solve and evaluate the file's scenario."""
     from covertuav.schemes import compiling
@@ -66,7 +73,12 @@ def solve(
     with stage(f"Solving {scenario.n_users} users over {scenario.n_slots} slots with {scheme}"):
         from covertuav.api import solved_point
 
-        point = solved_point(scenario, choice, bound)
+        point = solved_point(scenario, choice, bound, flight_epsilon)
+    if flight_epsilon is not None:
+        print(
+            f"For a whole-flight error of {1 - flight_epsilon:.15g} or more, solved at epsilon = "
+            f"{point.attrs['epsilon']!r}. The upper bound is for that epsilon."
+        )
     _deliver(point, output)
 
 
@@ -124,7 +136,7 @@ def simulate(
     confidence: Annotated[float, typer.Option(help="That all intervals hold at once.")] = 0.99,
     seed: Annotated[int, typer.Option(help="Picks the random draws.")] = 0,
 ) -> None:
-    """Check a plan's covertness and outage by Monte Carlo simulation."""
+    """Check each slot's covertness and outage by Monte Carlo simulation."""
     from covertuav.cli.reports import report_simulation
 
     check_output(output, NETCDF_SUFFIXES)

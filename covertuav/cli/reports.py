@@ -10,6 +10,7 @@ from covertuav.config.simulation import SimulationSettings
 from covertuav.problem.tolerances import TOLERANCE
 from covertuav.storage.point import scenario_of, simulation_of
 from covertuav.storage.variables import RATE
+from covertuav.summary.measures import error_text, least_detection_errors
 
 if TYPE_CHECKING:
     from covertuav.evaluation.findings import Finding
@@ -29,10 +30,11 @@ def report_point(point: xr.Dataset) -> None:
             "user_rate": ", ".join(f"{name} {value:.4f}" for name, value in user_rates),
             "flight_energy": f"{point.flight_energy.item() / 1000:.4g} kJ",
         }
+        rows |= _detection_rows(point)
         # Where the end is out of reach, the path is only the nearest thing to a plan.
         if scenario_of(point).can_reach_end:
             ends = "start, end" if "start_position" in point else "closed path"
-            rows["constraints"] = f"{ends}, speed, power and covertness all hold"
+            rows["constraints"] = f"{ends}, speed, power and each slot's covertness all hold"
     if math.isfinite(seconds):
         rows["solve_time"] = f"{seconds:.3g} s"
     _print_rows(rows)
@@ -78,6 +80,14 @@ def report_simulation(point: xr.Dataset) -> bool:
     _print_rows(rows)
     violated = any(found and found.outcome == "violated" for found in findings)
     return not (violated or point.attrs["status"] == "failed")
+
+
+def _detection_rows(point: xr.Dataset) -> dict[str, str]:
+    slot, flight = map(error_text, least_detection_errors(point))
+    return {
+        "detection_error": f"{slot} if a warden judges one slot (1 is guessing, 0 is certainty)",
+        "flight_detection_error": f"{flight} if a warden keeps its readings of the whole flight",
+    }
 
 
 def _status_rows(point: xr.Dataset) -> dict[str, str]:

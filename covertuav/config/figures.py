@@ -13,10 +13,13 @@ Kind = Literal[
     "detection",
     "paths_power",
     "rate",
+    "whole_flight",
     "convergence",
     "schedule",
     "simulation",
 ]
+#: The kinds that are drawn from one study's summary. The others are drawn from its plans.
+SUMMARY_KINDS = ("rate", "whole_flight")
 Choice = Annotated[
     tuple[float | str, ...],
     BeforeValidator(listed, json_schema_input_type=list[float | str] | float | str),

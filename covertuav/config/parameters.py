@@ -8,6 +8,8 @@ from covertuav.config.section import Number, Section, Whole
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_SLOTS
 
+LEAST_EPSILON = 1e-12
+
 
 class Parameters(Section):
     """One scenario. The defaults are the paper's values."""
@@ -20,8 +22,8 @@ class Parameters(Section):
     """Flight period T, a whole number of slots."""
     slot_s: Number = Field(1, ge=1e-6, le=1e6)
     """Slot length δt."""
-    epsilon: Number = Field(0.03, ge=1e-12, le=1)
-    """Covertness level ε: every warden's detection error is at least 1 − ε. 1 switches it off."""
+    epsilon: Number = Field(0.03, ge=LEAST_EPSILON, le=1)
+    """Covertness level ε: a warden who judges one slot errs by 1 − ε or more. 1 switches it off."""
     outage: Number = Field(0.05, gt=0, lt=1)
     """Largest outage probability ϵ of the uplink."""
     rho_db: Number = Field(-60, ge=-300, le=0)

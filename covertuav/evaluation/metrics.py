@@ -33,6 +33,8 @@ class Evaluation:
         speed: The speed from each slot to the next in m/s; 0 in the last.
         detection_error: ξ* by slot and user; NaN for the sender, for trusted users and in silence.
         warden_detection_error: ξ* by slot and outside warden, at its worst position.
+        flight_detection_error: The least error of any warden that keeps all its readings. It is
+            the product of that warden's ξ* over the slots; see docs/model.md.
         user_rate: Each user's rate averaged over all slots.
         min_rate: The least of user_rate/weight, or NaN for a plan that breaks a constraint.
         violations: A sentence for each broken constraint. The rates count only if there are none.
@@ -42,6 +44,7 @@ class Evaluation:
     speed: Floats
     detection_error: Floats
     warden_detection_error: Floats
+    flight_detection_error: float
     user_rate: Floats
     min_rate: float
     violations: tuple[str, ...]
@@ -83,6 +86,7 @@ def evaluate_plan(scenario: Scenario, plan: Plan) -> Evaluation:
         speed=step_m / scenario.slot_s,
         detection_error=1 - exposed[:, : scenario.n_users],
         warden_detection_error=1 - exposed[:, scenario.n_users :],
+        flight_detection_error=float(np.nanprod(1 - exposed, axis=0).min()),
         user_rate=user_rate,
         min_rate=np.nan if violations else float((user_rate / scenario.weights).min()),
         violations=violations,

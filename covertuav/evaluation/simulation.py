@@ -1,4 +1,4 @@
-"""Monte Carlo evidence that a plan is covert and reliable.
+"""Monte Carlo evidence that each slot of a plan is covert and reliable.
 
 Only the channel gains come from the model. Detection and outage are counted from random draws, so
 that they check the closed forms instead of repeating them.

@@ -34,6 +34,11 @@ class Verdict:
             return 0.0
         return self.evaluation.min_rate if self.evaluation else np.nan
 
+    @property
+    def flight_detection_error(self) -> float:
+        """The least error of any warden over the whole flight, or NaN without a plan."""
+        return self.evaluation.flight_detection_error if self.evaluation else np.nan
+
 
 def judge(scenario: Scenario, attempt: Attempt) -> Verdict:
     """Evaluate an attempt's plan, and explain any shortfall."""

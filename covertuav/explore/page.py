@@ -25,6 +25,7 @@ from covertuav.explore.worker import Worker
 from covertuav.figures import labels
 from covertuav.problem.status import outcome
 from covertuav.storage.variables import RATE
+from covertuav.summary.measures import error_text, least_detection_errors
 
 #: The rate map and the plots over time wait this long, while the browser draws the new path.
 _PATH_FIRST_S = 0.08
@@ -181,4 +182,9 @@ def _wording(request: Request, point: xr.Dataset, stored: bool) -> tuple[str, st
     if status != "ok":
         return outcome(status, bound).capitalize(), f"{reason} {limit} {source}"
     energy = f"Flight energy {point.flight_energy.item() / 1e3:,.1f} kJ."
-    return f"{rate:#.5g} {RATE}", f"{limit} {energy} {source} {reason}"
+    slot, flight = map(error_text, least_detection_errors(point))
+    detection = (
+        f"A warden's error is {slot} in one slot and {flight} over the whole flight "
+        "(1 is guessing, 0 is certainty)."
+    )
+    return f"{rate:#.5g} {RATE}", f"{limit} {detection} {energy} {source} {reason}"

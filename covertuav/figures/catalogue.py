@@ -13,8 +13,13 @@ from covertuav.figures.curves import draw_curves, draw_rate
 from covertuav.figures.drawing import Drawing
 from covertuav.figures.heatmap import draw_heatmap
 from covertuav.figures.style import styled
+from covertuav.figures.whole_flight import draw_whole_flight
 from covertuav.summary.cells import is_summary, points_of, select
 
+_OF_SUMMARY: dict[Kind, Callable[[xr.Dataset], Drawing]] = {
+    "rate": draw_rate,
+    "whole_flight": draw_whole_flight,
+}
 _OF_POINTS: dict[Kind, Callable[[Sequence[xr.Dataset]], Drawing]] = {
     "paths": plans.draw_paths,
     "power_speed": plans.draw_power_speed,
@@ -29,8 +34,8 @@ def draw_figure(section: FigureSection, summaries: Sequence[xr.Dataset], style: 
     """Draw an entry under `figures` from the summaries of its studies."""
     chosen = [select(summary, section.where) for summary in summaries]
     with styled(style):
-        if section.kind == "rate":
-            return draw_rate(chosen[0])
+        if section.kind in _OF_SUMMARY:
+            return _OF_SUMMARY[section.kind](chosen[0])
         studies = [list(points_of(summary)) for summary in chosen]
         if section.kind == "paths_power":
             return plans.draw_paths_power(studies)

@@ -64,7 +64,7 @@ def _two_panels_each(
     titles, keys = [], differing(points)
     for (error_ax, lower_ax), point in zip(axes.reshape(-1, 2), points, strict=True):
         entries |= draw(error_ax, lower_ax, point)
-        error_ax.set_ylabel("Min. detection error")
+        error_ax.set_ylabel("Error in one slot")
         whose = f": {caption(point, keys)}" if keys or point.attrs["status"] != "ok" else ""
         titles += [f"Each warden{whose}", f"{lower_subject}{whose}"]
     axes[-1, 0].set_xlabel(labels.TIME)

@@ -22,7 +22,7 @@ _KEYS = {
     "seed": ("Seed", "seed"),
     "period_s": ("Flight period T", "T"),
     "slot_s": ("Slot length δt", "δt"),
-    "epsilon": ("Covertness level ε", "ε"),
+    "epsilon": ("Covertness level ε of a slot", "ε"),
     "outage": ("Outage probability", "outage"),
     "rho_db": ("Self-interference ρ", "ρ"),
     "loop_gain_db": ("Loop gain", "loop gain"),

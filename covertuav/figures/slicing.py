@@ -1,7 +1,7 @@
 """Choosing which part of a study's grid a figure shows."""
 
 import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -91,13 +91,14 @@ class Slice:
         return textwrap.fill(" ".join([*parts, more]), _FOOTNOTE_CHARACTERS)
 
 
-def slice_of(summary: xr.Dataset, most: dict[str, int | None]) -> Slice:
+def slice_of(summary: xr.Dataset, most: dict[str, int | None], least: Sequence[str] = ()) -> Slice:
     """Return the cells that a figure has room for.
 
     Args:
         summary: A study's summary.
         most: For each key that the figure shows, the most values to keep, or None for all. Any
             other key is fixed at its middle value, except the seed, which is averaged over.
+        least: Further variables for the table. Over seeds, each takes its least value.
     """
     fixed, keys_of_cases = {}, case_keys(summary)
     thinned = [key for key, count in most.items() if count and summary.sizes[key] > count]
@@ -116,8 +117,9 @@ def slice_of(summary: xr.Dataset, most: dict[str, int | None]) -> Slice:
         statistics = over_seeds(summary)
         statistics["min_rate"] = statistics.pop("min_rate_mean")
         cells = xr.Dataset(statistics | {"upper_bound": summary.upper_bound.mean("seed")})
+        cells = cells.assign({name: summary[name].min("seed") for name in least})
     else:
-        cells = summary[["min_rate", "upper_bound"]]
+        cells = summary[["min_rate", "upper_bound", *least]]
     cells = cells.assign(outcome=outcomes(cells))
     table = cells.to_dataframe(dim_order=cells.min_rate.dims).reset_index()
     table["status"] = table.outcome.replace([PROVED_IMPOSSIBLE, NO_PLAN_FOUND], "infeasible")

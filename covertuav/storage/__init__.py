@@ -9,8 +9,8 @@ from covertuav.support.errors import InputError
 #: What journals and the store hold: a flat mapping of numbers, text and arrays.
 Record = dict[str, Any]
 
-#: Written into every file. Raise it, and add a migration, whenever a stored layout changes.
-FORMAT_VERSION = 2
+#: Written into every file. Raise it whenever a stored layout changes.
+FORMAT_VERSION = 3
 
 #: The commands take a file with one of these endings for a point or a summary.
 NETCDF_SUFFIXES = (".nc", ".nc4", ".netcdf")

@@ -34,17 +34,24 @@ _METRICS = {
     "warden_detection_error": ("slot", "warden"),
     "user_rate": ("user",),
 }
+_TOTALS = ("min_rate", "flight_detection_error", "flight_energy")
 _DIMENSIONS = {
     **{name: dimensions for name, (_, dimensions) in SCENARIO_ARRAYS.items()},
     "position": ("slot", "axis"),
     **dict.fromkeys(["scheduled_user", "an_power", "user_power"], ("slot",)),
     **_METRICS,
-    **dict.fromkeys(["min_rate", "upper_bound", "flight_energy", "solve_time"], ()),
+    **dict.fromkeys([*_TOTALS, "upper_bound", "solve_time"], ()),
 }
 _REQUIRED = ("user_position", "position", "scheduled_user", "an_power")
-_RECOMPUTED = ("position", "user_power", *_METRICS, "min_rate", "flight_energy")
-#: The variables and attributes that every point has, except in format version 1.
-_SINCE_VERSION_2 = {"user_power", "flight_energy", *MISSION_KEYS, *AIRCRAFT_KEYS}
+_RECOMPUTED = ("position", "user_power", *_METRICS, *_TOTALS)
+#: The variables and attributes that every point has, except in earlier format versions.
+_ADDED_LATER = {
+    "user_power",
+    "flight_energy",
+    "flight_detection_error",
+    *MISSION_KEYS,
+    *AIRCRAFT_KEYS,
+}
 
 
 def point_dataset(result: Result, scheme: str, provenance: Record | None = None) -> xr.Dataset:
@@ -110,12 +117,12 @@ def with_simulation(point: xr.Dataset, result: Result, simulation: Record) -> xr
 def verified(point: xr.Dataset, result: Result) -> xr.Dataset:
     """Return the point if its numbers agree with `result`, its plan's evaluation, or else that.
 
-    A point of format version 1 keeps all it has, and gains what it lacks.
+    A point of an earlier format version keeps all it has, and gains what it lacks.
     """
     fresh = point_dataset(result, scheme_of(point))
     lacking = {*fresh.variables, *fresh.attrs} - {*point.variables, *point.attrs}
     agrees = (
-        lacking <= _SINCE_VERSION_2
+        lacking <= _ADDED_LATER
         and all(
             point[name].dims == fresh[name].dims
             and np.allclose(point[name], fresh[name], equal_nan=True)

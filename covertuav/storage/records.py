@@ -75,6 +75,7 @@ def result_record(result: Result) -> Record:
     return record | {
         **scenario_record(result.scenario),
         **{name: getattr(result.verdict, name) for name in ("status", "reason", "min_rate")},
+        "flight_detection_error": result.verdict.flight_detection_error,
         "upper_bound": result.upper_bound,
         "mean_an_power": float(record["an_power"].mean()),
         "path_length": float(np.linalg.norm(np.diff(record["position"], axis=0), axis=1).sum()),

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from itertools import compress, count
 from pathlib import Path
@@ -18,7 +18,7 @@ from covertuav.problem.names import with_names
 from covertuav.problem.status import stated_reason
 from covertuav.storage import Record
 from covertuav.storage.netcdf import annotated
-from covertuav.storage.records import ESTIMATE_SUFFIXES, package_versions
+from covertuav.storage.records import ESTIMATE_SUFFIXES, package_versions, result_in
 from covertuav.storage.scenario import AIRCRAFT_KEYS, key_attributes
 from covertuav.storage.store import Store
 from covertuav.summary.statistics import over_seeds
@@ -38,9 +38,9 @@ _TYPES: dict[str, Any] = {
     "flight_energy": float,
     "reason": object,
     "key": object,
+    "flight_detection_error": float,
 }
-#: A plan is as covert as its worst slot and warden, whether that is a user or an outside one, and
-#: as reliable as its worst slot.
+#: A summary keeps a simulation's worst slot and warden, whether that is a user or an outside one.
 _WORST: dict[str, Callable[..., Any]] = {
     f"simulated_{quantity}{limit}": worst.reduce
     for quantity, worst in [("detection_error", np.fmin), ("outage", np.fmax)]
@@ -93,13 +93,24 @@ def _points(study: Study, store: Store) -> _Columns:
     The energy is computed here, from the stored path, so that changing the aircraft solves nothing
     again.
     """
-    stored = [*(name for name in _TYPES if name != "flight_energy"), "position", "slot_s"]
     records = (
         record
         | {"flight_energy": path_energy(study.aircraft, record["position"], record["slot_s"])}
-        for record in store.read(study.point_keys, stored)
+        for record in _read_points(store, study.point_keys)
     )
     return _gather(records, study.point_keys, _TYPES)
+
+
+def _read_points(store: Store, keys: list[str]) -> Iterator[Record]:
+    """Yield what a summary needs of each point, evaluating those from before format version 3."""
+    earlier = []
+    for record in store.read(keys, [*_TYPES, "position", "slot_s"]):
+        if "flight_detection_error" in record:
+            yield record
+        else:
+            earlier.append(record["key"])
+    for record in store.read(earlier):
+        yield record | {"flight_detection_error": result_in(record).verdict.flight_detection_error}
 
 
 def _renew_hover_bounds(study: Study, upper_bound: Floats) -> None:

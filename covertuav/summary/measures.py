@@ -1,5 +1,6 @@
-"""Features of a point that the paper remarks on."""
+"""Features of a point that reports and figures remark on."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -73,3 +74,16 @@ def warden_distance_m(point: xr.Dataset) -> Floats:
     ground_m = np.linalg.norm(point.position.values - point.user_position.values[warden], axis=1)
     distance_m = np.hypot(ground_m, point.attrs["altitude_m"])
     return np.where(point.scheduled_user == SILENT, np.nan, distance_m)
+
+
+def least_detection_errors(point: xr.Dataset) -> tuple[float, float]:
+    """Return the least error of any warden, in one slot and over the whole flight."""
+    names = [name for name in ("detection_error", "warden_detection_error") if name in point]
+    in_a_slot = min(np.nanmin(point[name].values, initial=1) for name in names)
+    return float(in_a_slot), point.flight_detection_error.item()
+
+
+def error_text(error: float) -> str:
+    """Return a detection error with three digits of its distance from 0 or 1, whichever is less."""
+    nines = math.floor(-math.log10(1 - error)) if error < 1 else 0
+    return f"{error:.{3 + nines}g}"

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from covertuav.config.figures import FigureSection, Statements, Style
+from covertuav.config.figures import SUMMARY_KINDS, FigureSection, Statements, Style
 from covertuav.config.file import ConfigFile
 from covertuav.config.studies import Batching
 from covertuav.config.validation import check_known, choices
@@ -67,9 +67,9 @@ def _study(name: str, studies: Mapping[str, Study]) -> Study:
 
 def _check_figure(figure: FigureSection, studies: list[Study]) -> None:
     points = sum(_count_points(figure, study) for study in studies)
-    if figure.kind == "rate" and len(studies) > 1:
-        raise InputError("a figure of kind rate is drawn from one study")
-    if figure.kind != "rate" and points > MAX_FIGURE_POINTS:
+    if figure.kind in SUMMARY_KINDS and len(studies) > 1:
+        raise InputError(f"a figure of kind {figure.kind} is drawn from one study")
+    if figure.kind not in SUMMARY_KINDS and points > MAX_FIGURE_POINTS:
         raise InputError(
             f"this would draw {points:,} plans, and {MAX_FIGURE_POINTS} are allowed; "
             "choose among them with `where`"
@@ -77,6 +77,8 @@ def _check_figure(figure: FigureSection, studies: list[Study]) -> None:
     for study in studies:
         if figure.kind == "simulation" and study.simulate is None:
             raise InputError(f"the study {study.name!r} needs `simulate: true`")
+        if figure.kind == "whole_flight" and "epsilon" not in study.axes:
+            raise InputError(f"the study {study.name!r} needs `epsilon` under `sweep`")
 
 
 def _count_points(figure: FigureSection, study: Study) -> int:

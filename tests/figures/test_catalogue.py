@@ -23,7 +23,7 @@ studies:
   a:
     schemes: [fast, broken]
     simulate: {samples: 100}
-    sweep: {layout: [_$x^$, close]}
+    sweep: {layout: [_$x^$, close], epsilon: 0.03}
 """
 LAYOUTS = """
 scenario: {slot_s: 20}
@@ -92,3 +92,16 @@ def test_the_table_holds_what_is_drawn_and_files_are_reproducible(folder):
 def test_any_study_gets_a_sensible_figure(folder, sweep, kind, words):
     folder.run(f"{LAYOUTS}studies: {{a: {{schemes: [bm, fast], sweep: {{{sweep}}}}}}}")
     assert any(words in text for text in texts(draw_study(kind, folder.summary(), Style())))
+
+
+def test_the_whole_flight_figure_plots_the_summary_along_epsilon(folder):
+    folder.run(f"{LAYOUTS}studies: {{a: {{schemes: bm, sweep: {{epsilon: [0.1, 1e-9, 0.02]}}}}}}")
+    served = folder.summary().sel(epsilon=[0.02, 0.1], scheme="bm")
+    drawing = draw_figure(
+        FigureSection(kind="whole_flight", studies="a"), [folder.summary()], Style()
+    )
+    x, y = drawing.figure.axes[0].lines[0].get_data()
+    np.testing.assert_array_equal([x, y], [served.flight_detection_error, served.min_rate])
+    assert {"ε = 0.02", "1 of 3 points have no rate, and are left out."} < texts(drawing)
+    with pytest.raises(SystemExit):
+        folder.plan("{studies: {a: {}}, figures: {f: {kind: whole_flight, studies: a}}}")

@@ -164,7 +164,7 @@ MANY = ", ".join(f"{{epsilon: {n / 100}, altitude_m: {50 + n * 7 % 31}}}" for n 
             "curves",
             {"ε = 0.1, H = 50 m", "Self-interference ρ (dB)"},
         ),
-        (f"cases: [{MANY}]", "curves", {"Altitude H (m)", "Covertness level ε"}),
+        (f"cases: [{MANY}]", "curves", {"Altitude H (m)", "Covertness level ε of a slot"}),
     ],
     ids=range(9),
 )

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import xarray as xr
+import yaml
 
 import covertuav
 from covertuav.storage import FORMAT_VERSION
@@ -87,3 +88,20 @@ def test_the_second_version_states_a_whole_mission():
         assert (scenario.weights.tolist(), scenario.power_dbm.tolist()) == ([1, 2, 1], [30, 27, 30])
         assert (scenario.start.tolist(), scenario.end.tolist()) == ([-100, 0], [400, 0])
         assert point.simulated_warden_detection_error.notnull().all()
+
+
+@every_version
+def test_stored_points_get_their_whole_flight_error_without_a_solve(samples, folder):
+    shutil.copytree(samples, folder.path, dirs_exist_ok=True)
+    config = yaml.safe_load(Path("config.yaml").read_text())
+    config["studies"]["sample"] |= {"schemes": "bm", "bound": "hover", "simulate": False}
+    assert folder.run(yaml.safe_dump(config)) == 0
+    summary = folder.summary("sample").sel(scheme="bm")
+    for epsilon in summary.epsilon.values:
+        old = samples / "results/sample/summary.nc"
+        point = covertuav.load_point(old, epsilon=epsilon, scheme="bm")
+        names = [name for name in point if name in ("detection_error", "warden_detection_error")]
+        expected = min(point[name].prod("slot").min() for name in names)
+        assert point.flight_detection_error == pytest.approx(expected)
+        assert summary.flight_detection_error.sel(epsilon=epsilon) == pytest.approx(expected)
+    assert 0 < covertuav.evaluate(covertuav.load("point.nc")).flight_detection_error < 1

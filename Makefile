@@ -16,7 +16,7 @@ lint: .venv/installed
 	.venv/bin/mypy
 	.venv/bin/lint-imports
 	.venv/bin/snakefmt --check Snakefile workflow
-	.venv/bin/snakemake --lint
+	.ci/lint-workflow .venv/bin/snakemake
 
 bench: .venv/installed
 	.venv/bin/python -m benchmarks.schemes

@@ -11,4 +11,5 @@ def folder(tmp_path, monkeypatch):
 
     monkeypatch.chdir(tmp_path)
     (tmp_path / "parked.py").write_text(PARKED)
-    return Folder(tmp_path)
+    yield (project := Folder(tmp_path))
+    project.end()

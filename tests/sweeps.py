@@ -33,6 +33,7 @@ class Folder:
     """A project in the working directory."""
 
     path: Path
+    running: Pipeline | None = None
 
     def write(self, name, text):
         (self.path / name).write_text(text)
@@ -43,26 +44,29 @@ class Folder:
             self.write(file or "config.yaml", config)
         files = [self.path / file] if file else []
         workflow = SimpleNamespace(
-            is_main_process=True,
             basedir=self.path,
+            configfiles=files,
             config_settings=SimpleNamespace(
                 configfiles=files, config_args=list(words), overwrite_config={}
             ),
             resource_settings=SimpleNamespace(nodes=None, cores=cores),
-            output_settings=SimpleNamespace(dryrun=True),
-            touch=False,
+            remote_execution_settings=None,
             dag=SimpleNamespace(forcefiles=set()),
         )
-        return Pipeline(workflow), workflow
+        self.end()
+        self.running = Pipeline(workflow)
+        return self.running, workflow
+
+    def end(self):
+        """Do what the end of Snakemake's process does."""
+        if self.running:
+            self.running.until_exit.close()
 
     def start(self, config=None, cores=1, **request):
         """Plan a run, and return it with its batches."""
-        earlier = set(RESULTS.glob("store/work/*.batch.json"))
         pipeline, _ = self.plan(config, cores, **request)
-        pipeline.start()
-        manifests = set(RESULTS.glob("store/work/*.batch.json")) - earlier
-        batches = sorted(map(Batch.read, manifests), key=lambda b: int(b.name.partition("-")[2]))
-        return pipeline, batches
+        manifests = (Path(each.manifest[0]) for each in pipeline.outline.batches.values())
+        return pipeline, [Batch.model_validate_json(file.read_bytes()) for file in manifests]
 
     def work(self, batch):
         if batch.kind != "points":
@@ -70,7 +74,13 @@ class Folder:
         starts, attempts = (RESULTS / f"store/work/{batch.name}.{n}.records" for n in range(2))
         steps.shaf(batch.name, starts)
         steps.solve(batch.name, starts, attempts)
-        return steps.evaluate(batch.name, attempts)
+        steps.evaluate(batch.name, attempts)
+        starts.unlink()
+        return attempts.unlink()
+
+    def aggregate(self, study):
+        definition = Path(self.running.definition(study))
+        steps.aggregate(definition, RESULTS / study / "summary.nc", RESULTS / study / "summary.csv")
 
     def run(self, config=None, cores=1, **request):
         """Run a configuration to its summaries, and return the number of points it planned."""
@@ -78,11 +88,8 @@ class Folder:
         for batch in batches:
             self.work(batch)
         for name in pipeline.studies:
-            definition = Path(pipeline.definition(name))
-            steps.aggregate(
-                definition, RESULTS / name / "summary.nc", RESULTS / name / "summary.csv"
-            )
-        pipeline.finish()
+            self.aggregate(name)
+        self.end()
         return sum(len(batch.keys) for batch in batches if batch.kind == "points")
 
     def summary(self, study="a"):

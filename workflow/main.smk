@@ -1,12 +1,10 @@
-# The whole workflow. A project's Snakefile includes this file from the installed package.
+# The whole workflow. A project's Snakefile includes this file from the installed package, or uses
+# it as a module.
 
 from covertuav.pipeline import Pipeline
 
 # Validates the configuration, and packs the points that are not yet stored into batches.
-pipeline = Pipeline(workflow)
-pipeline.register_handlers()
-
-shell.prefix(pipeline.shell_prefix)
+pipeline = Pipeline.of(workflow, config)
 
 
 report: "report/workflow.rst"
@@ -16,3 +14,6 @@ include: "rules/common.smk"
 include: "rules/batches.smk"
 include: "rules/summaries.smk"
 include: "rules/figures.smk"
+
+
+pipeline.check_results_folder(rules.aggregate.output.summary)

@@ -1,6 +1,5 @@
 """The `covertuav` command. Commands import what they need when called, so `--help` is fast."""
 
-import atexit
 import gc
 import io
 import logging
@@ -55,7 +54,6 @@ def main() -> None:
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
     # Imports make many objects and little garbage. Searching them would be a fifth of a short job.
     gc.set_threshold(10_000)
-    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the locale.
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S")

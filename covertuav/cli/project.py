@@ -80,7 +80,7 @@ def forget(
     if not (studies or schemes or failed or everything):
         raise InputError("say which points: --study, --scheme, --failed or --all")
     chosen = _studies(config, overrides, studies)
-    counts = upkeep.forget(_workspace(results), chosen, schemes or (), failed)
+    counts = upkeep.forget(_idle(_workspace(results)), chosen, schemes or (), failed)
     print(f"Removed {upkeep.in_words(counts)}. The next run makes them again.")
 
 
@@ -99,7 +99,7 @@ def prune(
     configs, workspace = list(map(user_path, configs or [_CONFIG])), _workspace(results)
     studies = [study for config in configs for study in _studies(config, None, None)]
     if yes:
-        print(f"Removed {upkeep.in_words(upkeep.prune(workspace, studies))}.")
+        print(f"Removed {upkeep.in_words(upkeep.prune(_idle(workspace), studies))}.")
         return
     print(
         f"No study of {', '.join(map(str, configs))} uses: "
@@ -129,3 +129,14 @@ def _workspace(results: Path) -> "Workspace":
     if not results.is_dir():
         raise InputError(f"there is no folder {results}; run this in the project, or use --results")
     return Workspace(results)
+
+
+def _idle(workspace: "Workspace") -> "Workspace":
+    from covertuav.pipeline.internals import is_locked
+
+    if is_locked(workspace.results.parent):
+        raise InputError(
+            "a workflow is running in this folder; wait for it or, if it was killed, "
+            "run snakemake --unlock"
+        )
+    return workspace

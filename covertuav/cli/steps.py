@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, Literal
 import typer
 
 if TYPE_CHECKING:
+    from covertuav.pipeline.products import Products
     from covertuav.sweep.batches import Batch
+    from covertuav.sweep.study import Study
     from covertuav.sweep.workspace import Workspace
 
 app = typer.Typer(help="Steps of the workflow.", no_args_is_help=True)
@@ -31,17 +33,18 @@ def shaf(batch: str, output: Path) -> None:
     """Write the starting paths of a batch."""
     from covertuav.sweep import steps
 
-    with _job(batch, "shaf") as (_, manifest):
-        steps.initialise(manifest, output)
+    with _job(batch, "shaf") as (_, manifest, study):
+        steps.initialise(manifest, study, output)
 
 
 @app.command()
-def solve(batch: str, starts: Path, output: Path) -> None:
-    """Solve a batch."""
+def solve(batch: str, starts: Path, output: Path, minutes: float | None = None) -> None:
+    """Solve a batch, in a job that was given so many minutes."""
     from covertuav.sweep import steps
 
-    with _job(batch, "solve") as (workspace, manifest):
-        steps.solve(workspace, manifest, starts, output)
+    with _job(batch, "solve") as (workspace, manifest, study):
+        given = manifest.minutes if minutes is None else minutes
+        steps.solve(workspace, manifest, study, starts, output, given)
 
 
 @app.command()
@@ -49,8 +52,8 @@ def evaluate(batch: str, attempts: Path) -> None:
     """Evaluate and store a batch."""
     from covertuav.sweep import steps
 
-    with _job(batch, "evaluate") as (workspace, manifest):
-        steps.evaluate(workspace, manifest, attempts)
+    with _job(batch, "evaluate") as job:
+        steps.evaluate(*job, attempts)
 
 
 @app.command()
@@ -58,8 +61,8 @@ def bound(batch: str) -> None:
     """Store the flight bounds of a batch."""
     from covertuav.sweep import steps
 
-    with _job(batch, "bound") as (workspace, manifest):
-        steps.bound(workspace, manifest)
+    with _job(batch, "bound") as job:
+        steps.bound(*job)
 
 
 @app.command()
@@ -67,31 +70,39 @@ def simulate(batch: str) -> None:
     """Store the simulations of a batch."""
     from covertuav.sweep import steps
 
-    with _job(batch, "simulate") as (workspace, manifest):
-        steps.simulate(workspace, manifest)
+    with _job(batch, "simulate") as job:
+        steps.simulate(*job)
 
 
 @app.command()
 def define(digest: str, output: Path) -> None:
     """Put a study's definition into its folder. Only the first release's rules ask for this."""
     from covertuav.storage.atomic import write_text
+    from covertuav.sweep.job_files import definition
 
-    with _results() as workspace:
-        write_text(output, workspace.definition(output.parent.name, digest).read_text("utf-8"))
+    for earlier in output.parent.glob("study-*.json"):
+        earlier.unlink()
+    write_text(output, definition(output.parent.name, digest).read_text("utf-8"))
 
 
 @app.command()
 def aggregate(definition: Path, summary: Path, table: Path) -> None:
     """Write a study's summary as NetCDF and CSV."""
+    from covertuav.pipeline.recipes import summary_recipe
     from covertuav.storage.netcdf import write_netcdf
     from covertuav.summary.aggregation import summarise
     from covertuav.summary.csv_files import tidy, write_table
-    from covertuav.sweep.study import Study
+    from covertuav.sweep.job_files import read_definition
 
+    study, products = read_definition(definition), _products()
     with _results() as workspace:
-        dataset = summarise(Study.model_validate_json(definition.read_bytes()), workspace.results)
+        dataset = summarise(study, workspace)
     write_netcdf(dataset, summary)
     write_table(tidy(dataset), table)
+    recipe = summary_recipe(study.digest, workspace.receipts_of(study))
+    products.record(summary, recipe, digest=study.digest)
+    products.remove_contradicted_by(summary)
+    workspace.remove_interrupted_work()
 
 
 @app.command()
@@ -99,9 +110,13 @@ def overview(kind: Literal["curves", "heatmap"], style: str, summary: Path, outp
     """Draw one of the figures that every study gets."""
     from covertuav.config.figures import Style
     from covertuav.figures.catalogue import draw_study
+    from covertuav.pipeline.recipes import figure_recipe
     from covertuav.storage.netcdf import read_netcdf
 
-    draw_study(kind, read_netcdf(summary), Style.model_validate_json(style)).save(output)
+    look, products = Style.model_validate_json(style), _products()
+    recipe = figure_recipe(products.sources([summary]), look, None)
+    draw_study(kind, read_netcdf(summary), look).save(output)
+    products.record(output, recipe)
 
 
 @app.command()
@@ -112,45 +127,66 @@ def overviews(style: str, summary: Path, outputs: list[Path]) -> None:
 
 
 @app.command()
-def figure(section: str, style: str, output: Path, summaries: list[Path]) -> None:
-    """Draw a named figure."""
+def figure(
+    section: str, style: str, output: Path, summaries: list[Path], configuration: str = ""
+) -> None:
+    """Draw a figure that a configuration file names."""
     from covertuav.config.figures import FigureSection, Style
     from covertuav.figures.catalogue import draw_figure
+    from covertuav.pipeline.recipes import figure_recipe
     from covertuav.storage.netcdf import read_netcdf
 
+    shown, look = FigureSection.model_validate_json(section), Style.model_validate_json(style)
+    products = _products()
+    recipe = figure_recipe(products.sources(summaries), look, shown)
     with _results():
-        drawing = draw_figure(
-            FigureSection.model_validate_json(section),
-            list(map(read_netcdf, summaries)),
-            Style.model_validate_json(style),
-        )
-    drawing.save(output)
+        draw_figure(shown, list(map(read_netcdf, summaries)), look).save(output)
+    products.record(output, recipe, configuration=configuration)
 
 
 @app.command()
-def statements(output: Path, paths: Path, epsilon: Path, rho: Path, rate: Path) -> None:
+def statements(
+    output: Path, paths: Path, epsilon: Path, rho: Path, rate: Path, configuration: str = ""
+) -> None:
     """Test the paper's statements on four summaries."""
+    from covertuav.pipeline.recipes import table_recipe
     from covertuav.storage.netcdf import read_netcdf
     from covertuav.summary.statements import check_statements, write_statements
 
+    summaries, products = (paths, epsilon, rho, rate), _products()
+    recipe = table_recipe(products.sources(summaries), map(products.name_of, summaries))
     with _results():
-        table = check_statements(*map(read_netcdf, (paths, epsilon, rho, rate)))
-    write_statements(table, output)
+        write_statements(check_statements(*map(read_netcdf, summaries)), output)
+    products.record(output, recipe, configuration=configuration)
 
 
 @app.command()
 def provenance(output: Path, summaries: list[Path]) -> None:
-    """Write the page that says what was run, what it cost, and with which software.
-
-    The summaries only name the studies, and need not exist yet.
-    """
+    """Write the page that says what was run, what it cost, and with which software."""
+    from covertuav.pipeline.recipes import table_recipe
     from covertuav.summary.provenance import write_provenance
-    from covertuav.sweep.study import Study
+    from covertuav.sweep.job_files import definition, read_definition
 
+    products = _products()
+    recipe = table_recipe(products.sources(summaries), map(products.name_of, summaries))
+    definitions = (definition(each.parent.name, products.digest_of(each)) for each in summaries)
     with _results() as workspace:
-        definitions = (workspace.latest_definition(summary.parent.name) for summary in summaries)
-        studies = (Study.model_validate_json(file.read_bytes()) for file in definitions)
-        write_provenance(studies, workspace, output)
+        write_provenance(map(read_definition, definitions), workspace, output)
+    products.record(output, recipe)
+
+
+@app.command()
+def remove_abandoned(configuration: str, named: str = "") -> None:
+    """Remove the products that a file no longer names. `named` has the others, with commas."""
+    products = _products()
+    products.remove(products.abandoned(configuration, named.split(",")))
+
+
+def _products() -> "Products":
+    from covertuav.pipeline.products import Products
+    from covertuav.sweep.workspace import RESULTS
+
+    return Products(RESULTS)
 
 
 @contextmanager
@@ -169,9 +205,10 @@ def _results() -> "Iterator[Workspace]":
 
 
 @contextmanager
-def _job(batch: str, step: str) -> "Iterator[tuple[Workspace, Batch]]":
-    from covertuav.sweep.batches import Batch
+def _job(batch: str, step: str) -> "Iterator[tuple[Workspace, Batch, Study]]":
+    from covertuav.sweep.cpu_times import log_cpu_time
+    from covertuav.sweep.job_files import read_batch
 
     with _results() as workspace, workspace.in_use():
-        yield workspace, Batch.read(workspace.manifest(batch))
-        workspace.log_cpu_time(batch, step)
+        yield workspace, *read_batch(batch)
+        log_cpu_time(workspace.batch_logs, batch, step)

@@ -20,6 +20,8 @@ Kind = Literal[
 ]
 #: The kinds that are drawn from one study's summary. The others are drawn from its plans.
 SUMMARY_KINDS = ("rate", "whole_flight")
+#: The figures that a study may get unasked.
+OVERVIEWS = ("curves", "heatmap")
 Choice = Annotated[
     tuple[float | str, ...],
     BeforeValidator(listed, json_schema_input_type=list[float | str] | float | str),

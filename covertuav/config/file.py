@@ -84,11 +84,15 @@ def overlay(base: SectionT, *layers: SectionT) -> SectionT:
 
 
 def load_config(path: Path, overrides: Mapping[str, Any] | None = None) -> ConfigFile:
-    """Read and validate a configuration.
+    """Read and validate a configuration file."""
+    return config_in(read_document(path), path, overrides)
+
+
+def config_in(document: Document, path: Path, overrides: Mapping[str, Any] | None) -> ConfigFile:
+    """Validate a configuration, whose own paths are relative to the folder of `path`.
 
     Each override is a scenario key, a dotted path such as `solvers.fast.effort`, or a section.
     """
-    document = read_document(path)
     sections = validate(Configuration, document)
     nested: dict[str, Any] = {}
     for key, value in (overrides or {}).items():

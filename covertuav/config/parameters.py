@@ -54,6 +54,8 @@ class Parameters(Section):
 
 #: The keys beyond the paper's model. At their defaults they are no part of a result's identity.
 MISSION_KEYS = ("trusted_users", "warden_uncertainty_m", "power_control")
+#: The keys whose values have no order, and so cannot run along an axis.
+CATEGORY_KEYS = ("layout", "seed", "trusted_users", "power_control")
 #: The keys of the paper's model. `layout` and `seed` only choose the places.
 PHYSICAL_KEYS = tuple(
     key for key in Parameters.model_fields if key not in ("layout", "seed", *MISSION_KEYS)

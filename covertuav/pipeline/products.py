@@ -1,92 +1,52 @@
-"""The summaries, figures and tables that a run makes, and whether those on disk are current.
+"""The summaries, figures and tables in a results folder, and the record of how each was made.
 
-Snakemake judges that by time stamps and by its metadata, which a copy of the project may lack.
-Here each product has a recipe instead: a fingerprint of all that it is made from. A ledger in the
-results folder keeps the recipe by which each was last made.
+A product's name is its path in the folder without a suffix, such as `rate/summary`. Its record is
+a hidden file beside it, such as `rate/.summary.made.json`. Losing that only has it made again.
 """
 
-from collections.abc import Iterable, Mapping
+import json
+import os
+import re
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Any
 
-from pydantic import StringConstraints, ValidationError
+from pydantic import ValidationError
 
-from covertuav.config.section import Section
+from covertuav.config.figures import OVERVIEWS
+from covertuav.pipeline.recipes import PROVENANCE, Recipe
 from covertuav.storage import FORMAT_VERSION
 from covertuav.storage.atomic import write_text
-from covertuav.support.identity import fingerprint, fingerprint_of
-from covertuav.sweep.project import Project
-from covertuav.sweep.study import Study
+from covertuav.support.errors import InputError
+from covertuav.support.identity import fingerprint
 
-OVERVIEWS = ("curves", "heatmap")
-_CATEGORIES = ("layout", "seed", "trusted_users", "power_control")
-PROVENANCE = "provenance"
-
-#: A path under the results folder without its suffix, such as `rate/summary` or `figures/paths`.
-ProductName = Annotated[str, StringConstraints(pattern=r"^[\w-]+(/[\w-]+)?$")]
+_RECORD = ".made.json"
 
 
-class Product(Section):
-    """What one job makes from the store, or from summaries.
+class Made(Recipe):
+    """The record of a product.
 
     Attributes:
-        recipe: The fingerprint of its settings, its sources and the code that makes it.
-        sources: The recipe of each summary that it is made from.
+        content: The fingerprint of its first file, which shows if that has been replaced.
+        configuration: For a named figure or the statements, the file that named it.
+        digest: For a summary, the fingerprint of its study.
     """
 
-    recipe: str
-    sources: dict[ProductName, str]
-
-
-def overviews_of(study: Study) -> list[str]:
-    """Return the figures that a study gets unasked."""
-    numeric = [key for key, axis in study.axes.items() if key not in _CATEGORIES and len(axis) > 1]
-    return list(OVERVIEWS if len(numeric) > 1 else OVERVIEWS[:1])
-
-
-def products_of(project: Project, receipts: Mapping[str, list[str]]) -> dict[str, Product]:
-    """Return a project's products by name, given the receipts of each study's batches."""
-    products: dict[str, Product] = {}
-    code, style = _code_fingerprint(), project.style.model_dump()
-
-    def add(name: str, studies: Iterable[str], *settings: Any) -> None:
-        sources = {f"{study}/summary": products[f"{study}/summary"].recipe for study in studies}
-        products[name] = Product(recipe=fingerprint_of(code, sources, settings), sources=sources)
-
-    for name, study in project.studies.items():
-        add(f"{name}/summary", (), study.digest, receipts[name])
-        for overview in overviews_of(study):
-            add(f"{name}/{overview}", [name], style)
-    for name, figure in project.figures.items():
-        add(f"figures/{name}", figure.studies, figure.model_dump_json(), style)
-    if project.statements:
-        add("statements", dict(project.statements).values(), dict(project.statements))
-    add(PROVENANCE, project.studies, list(project.studies))
-    return products
-
-
-class _Made(Product):
-    """A product on disk: the configuration file that asked for it, and its first file's hash."""
-
-    configuration: str
-    content: str
-
-
-class _LedgerFile(Section):
     format_version: int = FORMAT_VERSION
-    products: dict[ProductName, _Made] = {}  # noqa: RUF012
+    content: str
+    configuration: str = ""
+    digest: str = ""
 
 
-class Ledger:
-    """How the products in a results folder were made. Losing it only has them made again."""
+class Products:
+    """The products in a results folder."""
 
-    def __init__(self, results: Path, configuration: str) -> None:
-        self._configuration = configuration
-        self._results, self._path = results, results / ".products.json"
-        try:
-            self._made = _LedgerFile.model_validate_json(self._path.read_bytes()).products
-        except (FileNotFoundError, NotADirectoryError, ValidationError):
-            self._made = {}
+    def __init__(self, results: Path) -> None:
+        self._results = results
+
+    def name_of(self, file: Path) -> str:
+        """Return the name of the product that a file belongs to."""
+        return os.path.relpath(file.with_suffix(""), self._results)
 
     def files(self, name: str) -> list[Path]:
         """Return a product's files."""
@@ -96,74 +56,92 @@ class Ledger:
         elif stem == "summary" and folder != "figures":
             suffixes = ["nc", "csv"]
         else:
-            suffixes = ["png", "pdf", "csv"]
+            suffixes = ["pdf", "png", "csv"]
         return [self._results / f"{name}.{suffix}" for suffix in suffixes]
 
-    def written_at(self, name: str) -> int | None:
-        """Return when a product was last written, or None if one of its files is missing."""
-        files = self.files(name)
-        return files[0].stat().st_mtime_ns if all(map(Path.is_file, files)) else None
+    def record(self, file: Path, recipe: Recipe, **details: str) -> None:
+        """Record how a product was made, given its first file."""
+        made = Made.model_validate(
+            dict(recipe) | details | {"content": fingerprint(file.read_bytes())}
+        )
+        write_text(self._record_file(self.name_of(file)), made.model_dump_json())
 
-    def is_current(self, name: str, product: Product) -> bool:
-        """Tell whether the product is on disk, whole, and as its recipe made it."""
+    def made(self, name: str) -> Made | None:
+        """Return a product's record, if it has a sound one."""
+        try:
+            return Made.model_validate_json(self._record_file(name).read_bytes())
+        except (FileNotFoundError, NotADirectoryError, ValidationError):
+            return None
+
+    def sources(self, summaries: Iterable[Path]) -> dict[str, str]:
+        """Return the recipes that these summaries were made by, as the `sources` of another."""
+        records = {name: self.made(name) for name in map(self.name_of, summaries)}
+        return {name: made.recipe if made else "" for name, made in records.items()}
+
+    def digest_of(self, summary: Path) -> str:
+        """Return the fingerprint of the study that a summary was made from."""
+        if not (made := self.made(self.name_of(summary))):
+            raise InputError(f"{summary} has no record of its making; run the workflow again")
+        return made.digest
+
+    def is_current(self, name: str, wanted: Recipe) -> bool:
+        """Tell whether the product is on disk, whole, and as this recipe made it."""
+        made, files = self.made(name), self.files(name)
         return (
-            self._recipe(name) == product.recipe
-            and self.written_at(name) is not None
-            and self._made[name].content == self._content(name)
+            made is not None
+            and made.recipe == wanted.recipe
+            and all(map(Path.is_file, files))
+            and made.content == fingerprint(files[0].read_bytes())
         )
 
-    def update(self, made: Mapping[str, Product], project: Project) -> list[str]:
-        """Record the products just made, remove those that would now mislead, and name these."""
-        for name, product in made.items():
-            self._made[name] = _Made(
-                **dict(product), configuration=self._configuration, content=self._content(name)
-            )
-        leftovers = self.leftovers(project) - made.keys()
-        for name, study in project.studies.items():
-            if f"{name}/summary" in made:
-                # What the first release left beside an earlier summary is in no ledger.
-                leftovers |= {f"{name}/{each}" for each in OVERVIEWS} - self._made.keys()
-                for definition in self._results.glob(f"{name}/study-*.json"):
-                    if study.digest not in definition.name:
-                        definition.unlink()
-        removed = [name for name in sorted(leftovers) if self._remove(name)]
-        write_text(self._path, _LedgerFile(products=self._made).model_dump_json())
-        return removed
+    def on_disk(self) -> dict[str, Made]:
+        """Return the record of every product that has one, and a file."""
+        records = self._records_of_second_release()
+        for file in *self._results.glob(f".*{_RECORD}"), *self._results.glob(f"*/.*{_RECORD}"):
+            name = self.name_of(file.with_name(file.name[1:].removesuffix(".json")))
+            if made := self.made(name):
+                records[name] = made
+        return {
+            name: made for name, made in records.items() if any(map(Path.exists, self.files(name)))
+        }
 
-    def leftovers(self, project: Project) -> set[str]:
-        """Return the figures and tables on disk that would mislead.
+    def remove_contradicted_by(self, summary: Path) -> None:
+        """Remove what was made from an earlier form of a summary, and would now mislead."""
+        ((source, recipe),) = self.sources([summary]).items()
+        records = self.on_disk()
+        outdated = {
+            name for name, made in records.items() if made.sources.get(source, recipe) != recipe
+        }
+        # The first release kept no records.
+        overviews = {self.name_of(summary.with_name(overview)) for overview in OVERVIEWS}
+        self.remove(outdated | (overviews - records.keys()))
 
-        Those are the ones made from a summary that has since been replaced, and the ones that
-        this configuration once asked for and no longer does. Several configurations may share a
-        results folder, so whatever else the project does not name stays.
+    def abandoned(self, configuration: str, named: Collection[str]) -> list[str]:
+        """Return the products that a configuration file once named, and no longer does.
+
+        Several files may share a results folder, so this leaves the products of others alone.
         """
-        asked = {f"figures/{name}" for name in project.figures}
-        asked |= {"statements"} if project.statements else set()
-        names = set()
-        for name, made in self._made.items():
-            is_named = name == "statements" or name.startswith("figures/")
-            if is_named and made.configuration == self._configuration and name not in asked:
-                names.add(name)
-            if any(self._recipe(source) != recipe for source, recipe in made.sources.items()):
-                names.add(name)
-        return names
+        return [
+            name
+            for name, made in self.on_disk().items()
+            if made.configuration == configuration and name not in named
+        ]
 
-    def _remove(self, name: str) -> bool:
-        """Delete a product. Return whether it had any file."""
-        self._made.pop(name, None)
-        files = [file for file in self.files(name) if file.is_file()]
-        for file in files:
-            file.unlink()
-        return bool(files)
+    def remove(self, names: Iterable[str]) -> None:
+        """Delete products and their records."""
+        for name in names:
+            for file in *self.files(name), self._record_file(name):
+                file.unlink(missing_ok=True)
 
-    def _recipe(self, name: str) -> str | None:
-        return self._made[name].recipe if name in self._made else None
+    def _record_file(self, name: str) -> Path:
+        path = self._results / name
+        return path.with_name(f".{path.name}{_RECORD}")
 
-    def _content(self, name: str) -> str:
-        return fingerprint(self.files(name)[0].read_bytes())
-
-
-def _code_fingerprint() -> str:
-    """Return a fingerprint of the package's source, so that an upgrade remakes every product."""
-    files = sorted(Path(__file__).parents[1].rglob("*.py"))
-    return fingerprint(b"".join(map(Path.read_bytes, files)))
+    def _records_of_second_release(self) -> dict[str, Made]:
+        """Return the records of named products from the one file in which that release kept all."""
+        records = {}
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            listed = json.loads((self._results / ".products.json").read_bytes())["products"]
+            for name in filter(re.compile(r"figures/[\w-]+|statements").fullmatch, listed):
+                records[name] = Made.model_validate(listed[name])
+        return records

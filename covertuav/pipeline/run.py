@@ -1,174 +1,169 @@
-"""One run of Snakemake: what it has to do, and what happens before and after its jobs."""
+"""The plan of one run, as Snakemake's main process makes it and hands it to the jobs."""
 
-import atexit
-import gc
 import os
 import secrets
+import shutil
 import sys
-import threading
+from collections import OrderedDict, defaultdict
 from collections.abc import Iterable
-from contextlib import ExitStack
-from functools import cached_property
+from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Any
 
 import yaml
 
-from covertuav.pipeline.command_line import read_command_line
-from covertuav.pipeline.products import PROVENANCE, Ledger, Product, products_of
-from covertuav.pipeline.slurm import watch_job_states
-from covertuav.storage.atomic import write_text
-from covertuav.storage.store import KINDS, Kind, set_aside
+from covertuav.config.figures import OVERVIEWS
+from covertuav.config.parameters import CATEGORY_KEYS
+from covertuav.pipeline.internals import Internals
+from covertuav.pipeline.outline import BatchOutline, Outline, StudyOutline
+from covertuav.pipeline.products import Products
+from covertuav.pipeline.recipes import PROVENANCE, STATEMENTS, recipes_of
+from covertuav.pipeline.request import Request
+from covertuav.storage.store import KINDS, Kind
+from covertuav.sweep import job_files
 from covertuav.sweep.batches import keys_of
-from covertuav.sweep.monitor import Monitor
 from covertuav.sweep.planning import Capacity, plan_batches
-from covertuav.sweep.tally import tally_of, tally_table
-from covertuav.sweep.workspace import RESULTS, Workspace
+from covertuav.sweep.study import Study, point_key_of
+from covertuav.sweep.workspace import RESULTS, Workspace, batch_of
+
+#: Under this key, the configuration that jobs are given names the run's outline.
+OUTLINE_KEY = "covertuav_outline"
 
 # A local batch pays about 4 s for starting Python; one on a cluster also waits in the queue.
 _SHORTEST_LOCAL_JOB_S = 8
 _SHORTEST_CLUSTER_JOB_S = 60
+#: Aggregating holds the index of the whole store, and a row for each cell.
+_SUMMARY_IMPORTS_MB, _MB_PER_RECORD, _MB_PER_CELL = 700, 5e-4, 1e-3
 
 
 class Run:
-    """The work that Snakemake's main process plans. Nothing is written before `start`."""
+    """What is left to do for a request. Making this writes nothing.
 
-    def __init__(self, workflow: Any) -> None:
-        self._workflow, self._workspace = workflow, Workspace(RESULTS)
-        self._configuration, self._whole_project, self.project = read_command_line(workflow)
+    With `with_finished`, the outline also has the batches that are already in the store.
+    """
+
+    def __init__(self, request: Request, snakemake: Internals, with_finished: bool) -> None:
+        self.request, self._snakemake = request, snakemake
+        self._workspace = Workspace(RESULTS)
         for fault in self._workspace.damage():
             print(f"Warning: {fault}; its points will be redone.", file=sys.stderr)
-        nodes, cores = workflow.resource_settings.nodes, workflow.resource_settings.cores
+
+        cores, jobs = snakemake.cores_and_jobs()
         capacity = (
-            Capacity(nodes, _SHORTEST_CLUSTER_JOB_S)
-            if nodes
+            Capacity(jobs, _SHORTEST_CLUSTER_JOB_S)
+            if jobs
             else Capacity(cores or 1, _SHORTEST_LOCAL_JOB_S)
         )
-        studies = list(self.project.studies.values())
-        batches = plan_batches(studies, self._workspace, self.project.batching, capacity)
-        self.batches = {batch.name: batch for batch in batches}
-        self._workers = nodes or min(capacity.workers, os.cpu_count() or 1)
-        self._written_at_start: dict[str, int | None] = {}
-        self._until_finish = ExitStack()
+        self.workers = jobs or min(capacity.workers, os.cpu_count() or 1)
+        self.studies = list(request.chosen.studies.values())
+        # A new name for each run keeps Snakemake from trusting what an interrupted one left.
+        self.name = secrets.token_hex(4)
+        self.batches = plan_batches(
+            self.name, self.studies, self._workspace, request.chosen.batching, capacity
+        )
+        self._planned: dict[Kind, dict[str, Path]] = {kind: {} for kind in KINDS}
+        for batch in self.batches:
+            receipt = self._workspace.stores[batch.kind].receipt(batch.name)
+            self._planned[batch.kind].update(dict.fromkeys(batch.keys, receipt))
+        self.outline = self._outline(with_finished)
 
-        watch_job_states()
-        atexit.register(gc.freeze)  # Spares Python a last search of Snakemake's many objects.
-        self._terminal = None
-        if sys.stderr.isatty():
-            from covertuav.pipeline.terminal import Terminal  # Imports Rich.
+    def hand_over(self) -> ExitStack:
+        """Write the files that jobs read, and hold the store. Closing the result ends both."""
+        until_end = ExitStack()
+        if self._workspace.work.exists():
+            with suppress(OSError):  # A dry run may look at a folder that it cannot write to.
+                until_end.enter_context(self._workspace.in_use())
+        folder = job_files.run_folder(self.name)
+        folder.mkdir(parents=True)
+        until_end.callback(shutil.rmtree, folder.absolute(), ignore_errors=True)
 
-            self._terminal = Terminal.attach(workflow)
+        for study in self.studies:
+            job_files.write_definition(study)
+        for batch in self.batches:
+            job_files.manifest(batch.name).write_text(batch.model_dump_json(), "utf-8")
+        outline, config = folder / "outline.json", folder / "config.yaml"
+        outline.write_text(self.outline.model_dump_json(), "utf-8")
+        given = self._snakemake.given_config() | {OUTLINE_KEY: str(outline.absolute())}
+        config.write_text(yaml.dump(given, Dumper=_Dumper, sort_keys=False), "utf-8")
+        self._snakemake.give_jobs(config)
+        return until_end
 
-    @cached_property
-    def receipts(self) -> dict[str, list[str]]:
-        """For each study, the receipts of the batches, finished or not, that hold its records."""
+    def outdated_files(self) -> list[str]:
+        """Return the summaries, figures and tables on disk that must be made again."""
+        products, outline = Products(RESULTS), self.outline
+        recipes = recipes_of(outline)
+        names = {name for name, recipe in recipes.items() if not products.is_current(name, recipe)}
+        if products.abandoned(outline.configuration, outline.named_products):
+            names.add(PROVENANCE)  # Its job removes them.
+        files = (file for name in sorted(names) for file in products.files(name))
+        return [str(file) for file in files if file.exists()]
+
+    def _outline(self, with_finished: bool) -> Outline:
+        whole, chosen = self.request.whole, self.request.chosen
+        batches = self._finished_batches() if with_finished else {}
+        for batch in self.batches:
+            batches[batch.name] = BatchOutline(
+                description=batch.describe(chosen.studies[batch.study]),
+                manifest=[str(job_files.manifest(batch.name))],
+                plans=self._plans(batch.keys) if batch.kind == "simulations" else [],
+                minutes=batch.minutes,
+                memory_mb=batch.memory_mb,
+            )
+        named = [f"figures/{name}" for name in whole.figures]
+        return Outline(
+            configuration=str(self.request.file),
+            named_products=[*named, STATEMENTS] if whole.statements else named,
+            studies={study.name: self._study_outline(study) for study in self.studies},
+            batches=batches,
+            figures=chosen.figures,
+            statements=dict(chosen.statements or {}),
+            style=chosen.style,
+            summary_mb=self._summary_mb(),
+        )
+
+    def _study_outline(self, study: Study) -> StudyOutline:
+        numeric = [
+            key for key, axis in study.axes.items() if key not in CATEGORY_KEYS and len(axis) > 1
+        ]
+        return StudyOutline(
+            digest=study.digest,
+            receipts=[path for kind in KINDS for path in self._holders(kind, keys_of(study, kind))],
+            overviews=list(OVERVIEWS if len(numeric) > 1 else OVERVIEWS[:1]),
+        )
+
+    def _finished_batches(self) -> dict[str, BatchOutline]:
+        simulated = defaultdict(list)
+        for key, entry in self._workspace.stores["simulations"].contents.entries.items():
+            if point_key_of(key) in self._workspace.stores["points"]:
+                simulated[entry.receipt].append(key)
+        stores = self._workspace.stores.values()
         return {
-            name: [path for kind in KINDS for path in self.holders(kind, keys_of(study, kind))]
-            for name, study in self.project.studies.items()
+            batch_of(receipt): BatchOutline(
+                description="a finished batch",
+                manifest=[],
+                plans=self._plans(simulated[receipt]),
+                minutes=0,
+                memory_mb=0,
+            )
+            for receipt in {each.receipt for s in stores for each in s.contents.entries.values()}
         }
 
-    @cached_property
-    def outdated_files(self) -> list[str]:
-        """The summaries, figures and tables on disk that must be made again."""
-        ledger = self._ledger()
-        names = {name for name, each in self._products.items() if not ledger.is_current(name, each)}
-        if ledger.leftovers(self._whole_project):
-            names.add(PROVENANCE)  # A run with no job to do would end before it removes them.
-        return [str(file) for name in sorted(names) for file in ledger.files(name) if file.exists()]
+    def _plans(self, simulation_keys: list[str]) -> list[str]:
+        return self._holders("points", map(point_key_of, simulation_keys))
 
-    def holders(self, kind: Kind, keys: Iterable[str]) -> list[str]:
+    def _holders(self, kind: Kind, keys: Iterable[str]) -> list[str]:
         """Return the receipts of the batches, finished or not, that hold these records."""
         planned, store = self._planned[kind], self._workspace.stores[kind]
         return sorted(map(str, {planned.get(key) or store[key].receipt for key in keys}))
 
-    def definition(self, study: str) -> Path:
-        """Return the file that holds a study's definition while the run lasts."""
-        return self._workspace.definition(study, self.project.studies[study].digest)
-
-    def start(self) -> None:
-        """Write what the jobs read, and clear away what this run replaces."""
-        workspace = self._workspace
-        self._until_finish.enter_context(workspace.in_use())
-        for store in workspace.stores.values():
-            for receipt in store.contents.damaged:
-                set_aside(receipt)
-        ledger = self._ledger()
-        self._written_at_start = {name: ledger.written_at(name) for name in self._products}
-        # A plan that is solved anew outdates its simulations.
-        outdated = workspace.orphaned_simulations().union(self._planned["simulations"])
-        workspace.stores["simulations"].drop(outdated)
-
-        for batch in self.batches.values():
-            write_text(workspace.manifest(batch.name), batch.model_dump_json())
-        for name, study in self.project.studies.items():
-            self._write_for_jobs(self.definition(name), study.model_dump_json())
-        self._freeze_config()
-        if self._terminal:
-            self._until_finish.enter_context(self._terminal.showing(self._monitor()))
-
-    def finish(self) -> None:
-        """Record what was made, tidy up, and print how each study stands."""
-        workspace, ledger = Workspace(RESULTS), self._ledger()
-        with self._until_finish:
-            made = {
-                name: product
-                for name, product in self._products.items()
-                if ledger.written_at(name) not in (None, self._written_at_start[name])
-            }
-            # `--touch` makes files look new, and leaves them as they were.
-            removed = ledger.update({} if self._workflow.touch else made, self._whole_project)
-            workspace.tidy()
-        for name in removed:
-            print(f"Removed {RESULTS / name}.*, which was out of date.", file=sys.stderr)
-        tallies = [tally_of(study, workspace) for study in self.project.studies.values()]
-        print(f"\n{tally_table(tallies, self._workers)}\n", file=sys.stderr)
-        _cancel_scheduler_timers()
-
-    @cached_property
-    def _planned(self) -> dict[Kind, dict[str, Path]]:
-        planned: dict[Kind, dict[str, Path]] = {kind: {} for kind in KINDS}
-        for batch in self.batches.values():
-            receipt = self._workspace.stores[batch.kind].receipt(batch.name)
-            planned[batch.kind].update(dict.fromkeys(batch.keys, receipt))
-        return planned
-
-    @cached_property
-    def _products(self) -> dict[str, Product]:
-        return products_of(self.project, self.receipts)
-
-    def _ledger(self) -> Ledger:
-        return Ledger(RESULTS, self._configuration)
-
-    def _write_for_jobs(self, path: Path, text: str) -> None:
-        write_text(path, text)
-        self._until_finish.callback(path.unlink, missing_ok=True)
-
-    def _freeze_config(self) -> None:
-        """Have cluster jobs read a copy of what the command line gave, which no edit can reach."""
-        settings = self._workflow.config_settings
-        if settings.configfiles or settings.config_args:
-            copy = self._workspace.work.absolute() / f"{secrets.token_hex(4)}.config.yaml"
-            self._write_for_jobs(copy, yaml.safe_dump(settings.overwrite_config, sort_keys=False))
-            settings.configfiles, settings.config_args = [copy], []
-
-    def _monitor(self) -> Monitor:
-        """Follow the studies and batches that the targets of this run need."""
-        outputs = {str(file) for job in self._workflow.dag.needrun_jobs() for file in job.output}
-        studies = [
-            study
-            for name, study in self.project.studies.items()
-            if str(RESULTS / name / "summary.nc") in outputs
-        ]
-        batches = [
-            batch
-            for name, batch in self.batches.items()
-            if str(self._workspace.stores[batch.kind].receipt(name)) in outputs
-        ]
-        return Monitor(studies, batches, self._workspace, self._workers)
+    def _summary_mb(self) -> int:
+        stored = sum(len(store.contents.entries) for store in self._workspace.stores.values())
+        records = stored + sum(map(len, self._planned.values()))
+        cells = sum(study.size for study in self.studies)
+        return round(_SUMMARY_IMPORTS_MB + _MB_PER_RECORD * records + _MB_PER_CELL * cells)
 
 
-def _cancel_scheduler_timers() -> None:
-    """Snakemake's scheduler leaves a timer running, which would delay the exit by a second."""
-    for thread in threading.enumerate():
-        if isinstance(thread, threading.Timer) and "JobScheduler" in repr(thread.function):
-            thread.cancel()
+class _Dumper(yaml.SafeDumper):
+    """Also writes the ordered mappings that Snakemake makes of a JSON file."""
+
+
+_Dumper.add_representer(OrderedDict, _Dumper.represent_dict)

@@ -6,6 +6,7 @@ for ever. It has no setting for this, so the function by which it reads the stat
 
 import sys
 from collections.abc import Mapping
+from inspect import iscoroutinefunction
 from typing import Any
 
 _PLUGIN = "snakemake_executor_plugin_slurm"
@@ -31,7 +32,14 @@ class JobStates:
 def watch_job_states() -> None:
     """Put `JobStates` between SLURM and the plugin, if Snakemake has loaded the plugin."""
     plugin: Any = sys.modules.get(_PLUGIN)
-    if not hasattr(plugin, "query_job_status"):
+    if plugin is None:
+        return
+    if not _polls_through_query(plugin):
+        print(
+            "Warning: covertuav does not know this version of the SLURM plugin. If a job is "
+            "pre-empted or cancelled, Snakemake may wait for it for ever; version 2.8 is tested.",
+            file=sys.stderr,
+        )
         return
     query, states = plugin.query_job_status, JobStates()
 
@@ -40,3 +48,12 @@ def watch_job_states() -> None:
         return reported and states.translate(reported), seconds
 
     plugin.query_job_status = translated
+
+
+def _polls_through_query(plugin: Any) -> bool:
+    """Tell whether the plugin still has the function that we wrap, and still calls it."""
+    try:
+        calls = plugin.Executor.check_active_jobs.__code__.co_names
+        return iscoroutinefunction(plugin.query_job_status) and "query_job_status" in calls
+    except AttributeError:
+        return False

@@ -10,7 +10,7 @@ from covertuav.config.studies import OwnScheme, Solvers
 from covertuav.schemes.own import check_function, file_stamp, fingerprint_files
 from covertuav.schemes.registry import BUILT_IN
 from covertuav.support.errors import InputError
-from covertuav.support.identity import fingerprint_of
+from covertuav.support.identity import fingerprint_of, later_version
 from covertuav.support.paths import user_path
 
 _CHANGED = "changed during the run; start the run again"
@@ -84,7 +84,9 @@ def choose_built_in(name: str, solvers: Solvers) -> SchemeChoice:
 
         check_solver(solvers.psca.solver)
     settings = getattr(solvers, name).model_dump(mode="json") if scheme.settings else {}
-    return SchemeChoice(name=name, settings=settings, version=str(scheme.version))
+    # The others fall back on `bm`, so its version is part of theirs.
+    fallback = "" if name == "bm" else later_version("bm", BUILT_IN["bm"].version)
+    return SchemeChoice(name=name, settings=settings, version=f"{scheme.version}{fallback}")
 
 
 def choose_own(name: str, own: OwnScheme, folder: Path) -> SchemeChoice:

@@ -42,8 +42,8 @@ class Journal:
     def provisionally(self, record: Record) -> Iterator[None]:
         """Add a record that stays only if the process is killed inside the block."""
         end = self._file.tell()
-        self.append(record)
         try:
+            self.append(record)
             yield
         finally:
             self._file.seek(end)  # The next record overwrites it. Truncating is slow on NFS.
@@ -51,13 +51,14 @@ class Journal:
 
 @contextmanager
 def new_journal(path: Path) -> Iterator[Journal]:
-    """Start a journal, to which records are added as they are made."""
+    """Start a journal, to which records are added as they are made. An empty one is removed."""
     with path.open("xb") as file:
         file.write(_HEADERS[-1])
         try:
             yield Journal(file)
         finally:
-            file.truncate()
+            if file.truncate() == len(_HEADERS[-1]):
+                path.unlink(missing_ok=True)
 
 
 def write_journal(path: Path, records: Iterable[Record]) -> None:

@@ -10,6 +10,7 @@ import json
 import secrets
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -139,7 +140,7 @@ class Store:
 def set_aside(receipt: Path) -> None:
     """Take a damaged batch out of use, keeping its files for inspection."""
     for path in (receipt, receipt.with_suffix(".nc")):
-        if path.exists():
+        with suppress(FileNotFoundError):  # Another job may have been first.
             path.replace(path.with_name(f"{path.name}.damaged"))
 
 

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from itertools import compress, count
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -24,6 +23,7 @@ from covertuav.storage.store import Store
 from covertuav.summary.statistics import over_seeds
 from covertuav.support.arrays import Floats
 from covertuav.sweep.study import Study
+from covertuav.sweep.workspace import Workspace
 
 _Columns = dict[str, np.ndarray]
 
@@ -48,16 +48,16 @@ _WORST: dict[str, Callable[..., Any]] = {
 }
 
 
-def summarise(study: Study, results: Path) -> xr.Dataset:
+def summarise(study: Study, workspace: Workspace) -> xr.Dataset:
     """Return the summary of a study whose records are all in the store."""
-    columns = _points(study, Store(results, "points"))
+    columns = _points(study, workspace.stores["points"])
     _renew_hover_bounds(study, columns["upper_bound"])
     if study.bound_keys:
-        bounds = Store(results, "bounds").read(study.bound_keys, ["key", "upper_bound"])
+        bounds = workspace.stores["bounds"].read(study.bound_keys, ["key", "upper_bound"])
         flight = _gather(bounds, study.bound_keys, {"upper_bound": float})
         columns["upper_bound"] = np.minimum(columns["upper_bound"], flight["upper_bound"])
     if study.simulation_keys:
-        simulations = Store(results, "simulations").read(study.simulation_keys, ["key", *_WORST])
+        simulations = workspace.stores["simulations"].read(study.simulation_keys, ["key", *_WORST])
         worst = map(_worst, simulations)
         columns |= _gather(worst, study.simulation_keys, dict.fromkeys(_WORST, float))
     columns["reason"] = _reasons(study, columns)

@@ -12,6 +12,7 @@ from covertuav.storage.records import package_versions
 from covertuav.storage.store import Kind
 from covertuav.summary.pages import Rows, write_page
 from covertuav.sweep.batches import keys_of
+from covertuav.sweep.cpu_times import cpu_times
 from covertuav.sweep.study import Study
 from covertuav.sweep.tally import tally_of
 from covertuav.sweep.workspace import Workspace, batch_of
@@ -38,12 +39,17 @@ def write_provenance(studies: Iterable[Study], workspace: Workspace, path: Path)
         tables[f"Study {study.name}"] = [("key", "value"), *_settings(study, workspace).items()]
         headings = ("step", "what it does", "results", "jobs", "CPU time")
         tables[f"How {study.name} was made"] = [headings, *_steps(study, workspace)]
+        solved_with = [("points", "packages"), *_software(study, workspace)]
+        tables[f"The software that solved {study.name}"] = solved_with
     software = {
         "Python": platform.python_version(),
         **package_versions(),
         **{package: version(package) for package in ("snakemake", "matplotlib")},
     }
-    tables["Software"] = [("package", "version"), *software.items()]
+    tables["The software that made the summaries and figures"] = [
+        ("package", "version"),
+        *software.items(),
+    ]
     write_page("Provenance", tables, path, _LEAD)
 
 
@@ -73,7 +79,7 @@ def _steps(study: Study, workspace: Workspace) -> Iterator[tuple[object, ...]]:
         if not used:
             continue
         held = Counter(entry.receipt for entry in store.contents.entries.values())
-        logged = {receipt: workspace.cpu_times(batch_of(receipt)) for receipt in used}
+        logged = {receipt: cpu_times(workspace.batch_logs, batch_of(receipt)) for receipt in used}
         shares = [
             times[step] * used[receipt] / held[receipt]
             for receipt, times in logged.items()
@@ -83,6 +89,13 @@ def _steps(study: Study, workspace: Workspace) -> Iterator[tuple[object, ...]]:
         if 0 < len(shares) < len(used):
             cpu += f" in the {len(shares):,} job(s) that recorded it"
         yield step, purpose, f"{used.total():,}", f"{len(used):,}", cpu
+
+
+def _software(study: Study, workspace: Workspace) -> Iterator[tuple[str, str]]:
+    """Yield each set of packages that solved some of the study's points, and how many."""
+    records = workspace.stores["points"].read(study.point_keys, ["versions"])
+    for versions, points in Counter(record["versions"] for record in records).most_common():
+        yield f"{points:,}", ", ".join(map(" ".join, json.loads(versions).items()))
 
 
 def _seconds(seconds: float) -> str:

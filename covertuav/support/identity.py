@@ -13,3 +13,8 @@ def fingerprint(content: bytes) -> str:
 def fingerprint_of(*values: Any) -> str:
     """Return the fingerprint of JSON values, whatever the order of their keys."""
     return fingerprint(json.dumps(values, sort_keys=True).encode())
+
+
+def later_version(part: str, version: int) -> str:
+    """Return a part's version as text for a key. It is empty at first, as in stored keys."""
+    return "" if version == 1 else f" {part} {version}"

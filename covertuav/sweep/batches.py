@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 from covertuav.config.section import Section
 from covertuav.config.studies import Batching
@@ -12,6 +12,8 @@ from covertuav.storage import FORMAT_VERSION
 from covertuav.storage.store import Kind
 from covertuav.sweep.study import Study
 
+SPARE_MINUTES = 3
+_SLOW_NODE_FACTOR = 3
 _IMPORTS_MB = 500
 #: The most array elements that a batch stores, which bounds the memory for writing and reading it.
 _MOST_ELEMENTS = 5_000_000
@@ -33,28 +35,38 @@ class Cost(NamedTuple):
 
 
 class Batch(Section):
-    """The manifest of one job. It is complete, so editing the configuration cannot reach the job.
+    """The manifest of one job. Editing the configuration cannot reach it.
 
     Attributes:
-        cells: The cells of `study` to work on.
+        study: The name of its study, whose definition has the fingerprint `digest`.
+        cells: The cells of that study to work on.
         keys: The identity of each cell's record.
         inherited: Journals of interrupted runs that hold some of those records.
+        unusable: The receipts of stored batches that must be set aside before anything is added.
     """
 
     format_version: int = FORMAT_VERSION
     name: str
     kind: Kind
-    study: Study
+    study: str
+    digest: str
     cells: list[int]
     keys: list[str]
     inherited: list[str]
+    unusable: list[Path]
     seconds: float
     memory_mb: int
 
-    @classmethod
-    def read(cls, manifest: Path) -> Self:
-        """Read a manifest."""
-        return cls.model_validate_json(manifest.read_bytes())
+    @property
+    def minutes(self) -> int:
+        """The time to request for it."""
+        return SPARE_MINUTES + math.ceil(_SLOW_NODE_FACTOR * self.seconds / 60)
+
+    def describe(self, study: Study) -> str:
+        """Return a few words on what it holds."""
+        schemes = dict.fromkeys(study.scheme(cell).name for cell in self.cells)
+        what = "scenario(s)" if self.kind == "bounds" else f"{' and '.join(schemes)} point(s)"
+        return f"{len(self.cells):,} {what} of {self.study}"
 
 
 def keys_of(study: Study, kind: Kind) -> list[str]:

@@ -49,8 +49,16 @@ class Monitor:
             for study in studies
         }
 
-    def look(self) -> tuple[dict[str, Standing], float]:
-        """Return how each study stands now, and the wall time left for them all."""
+    @property
+    def done_before(self) -> dict[str, int]:
+        """The points that each study had in the store when the run began."""
+        return {
+            study: size - sum(cells[name] for name in cells if self._solves(name))
+            for study, (size, cells) in self._studies.items()
+        }
+
+    def look(self) -> dict[str, Standing]:
+        """Return how each study stands now."""
         self._read_files()
         share_left = {
             name: 0 if name in self._stored else max(1 - self._made[name] / len(batch.keys), 0)
@@ -60,17 +68,21 @@ class Monitor:
         pace = self._pace(sum(cpu_left.values()))
         standings = {}
         for study, (size, cells) in self._studies.items():
-            solving = (name for name in cells if self._batches[name].kind == "points")
-            left = round(sum(cells[name] * share_left[name] for name in solving))
+            left = round(
+                sum(cells[name] * share_left[name] for name in filter(self._solves, cells))
+            )
             standings[study] = Standing(
                 size - left, size, sum(map(cpu_left.__getitem__, cells)) / pace
             )
-        return standings, sum(cpu_left.values()) / pace
+        return standings
+
+    def _solves(self, batch: str) -> bool:
+        return self._batches[batch].kind == "points"
 
     def _pace(self, cpu_left: float) -> float:
         """Return the seconds of expected CPU time that the run gets through in one second."""
-        if not self._offsets:
-            self._began = time.monotonic()  # Compiling or queueing says nothing of the pace.
+        if not self._offsets and self._stored.isdisjoint(self._batches):
+            self._began = time.monotonic()  # Compiling says nothing of the pace.
         cpu_done = sum(batch.seconds for batch in self._batches.values()) - cpu_left
         workers = max(min(self._workers, len(self._batches)), 1)
         elapsed = time.monotonic() - self._began

@@ -1,13 +1,13 @@
 """What is left to do for a set of studies, as batches."""
 
 import math
-import secrets
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from covertuav.config.studies import Batching
-from covertuav.storage.store import KINDS, Kind
+from covertuav.storage.store import KINDS, Kind, Store
 from covertuav.sweep.batches import Batch, Cost, cost_model, keys_of, memory_mb, split
 from covertuav.sweep.study import Study
 from covertuav.sweep.workspace import Workspace
@@ -34,20 +34,19 @@ class _Task(NamedTuple):
 
 
 def plan_batches(
-    studies: Sequence[Study], workspace: Workspace, batching: Batching, capacity: Capacity
+    run: str, studies: Sequence[Study], workspace: Workspace, batching: Batching, capacity: Capacity
 ) -> list[Batch]:
-    """Return batches that hold each missing record exactly once."""
+    """Return batches, named after the run, that hold each missing record exactly once."""
+    unusable = workspace.unusable_batches()
     groups = [
         (kind, study, tasks)
         for kind in KINDS
-        for study, tasks in _outstanding(studies, workspace, kind)
+        for study, tasks in _outstanding(studies, kind, workspace.stores[kind], unusable)
     ]
     seconds = sum(task.cost.seconds for _, _, tasks in groups for task in tasks)
     job_seconds = _job_seconds(seconds, capacity, batching)
 
     journaled = workspace.journaled() if groups else {}
-    # New names for each run keep Snakemake from trusting what an interrupted run left behind.
-    run = secrets.token_hex(4)
     batches: list[Batch] = []
     for kind, study, tasks in groups:
         for indices in split([task.cost for task in tasks], job_seconds, batching):
@@ -56,10 +55,12 @@ def plan_batches(
                 Batch(
                     name=f"{run}-{len(batches)}",
                     kind=kind,
-                    study=study,
+                    study=study.name,
+                    digest=study.digest,
                     cells=list(cells),
                     keys=list(keys),
                     inherited=sorted({name for key in keys for name in journaled.get(key, ())}),
+                    unusable=sorted(unusable),
                     seconds=sum(cost.seconds for cost in costs),
                     memory_mb=memory_mb(costs),
                 )
@@ -78,22 +79,18 @@ def _job_seconds(seconds: float, capacity: Capacity, batching: Batching) -> floa
 
 
 def _outstanding(
-    studies: Sequence[Study], workspace: Workspace, kind: Kind
+    studies: Sequence[Study], kind: Kind, stored: Store, unusable: set[Path]
 ) -> Iterator[tuple[Study, list[_Task]]]:
     """Yield the missing records in groups that may share a job, each with a study that has them.
 
     The records of a group are wanted by the same studies, so making one study's summary runs no
     job that only another needs. A group has one scheme, or built-in ones with little to do.
     """
-    stored = workspace.stores[kind]
-    # The run's start rewrites these batches, so no job may wait for their present receipts.
-    orphans = workspace.orphaned_simulations() if kind == "simulations" else ()
-    rewritten = {stored[key].receipt for key in orphans}
     first_cell: dict[str, tuple[int, int]] = {}
     wanted_by: dict[str, int] = defaultdict(int)  # One bit for each study
     for index, study in enumerate(studies):
         for cell, key in enumerate(keys_of(study, kind)):
-            if key not in stored or stored[key].receipt in rewritten:
+            if key not in stored or stored[key].receipt in unusable:
                 first_cell.setdefault(key, (index, cell))
                 wanted_by[key] |= 1 << index
 

@@ -20,6 +20,7 @@ from covertuav.support.arrays import Floats
 from covertuav.support.progress import track
 from covertuav.sweep.isolation import Death, map_isolated
 from covertuav.sweep.study import Study
+from covertuav.sweep.time_limit import POLITE_SIGNALS, TimeLimit
 
 #: A point that is killed this often is taken to be the cause, and recorded as failed.
 MOST_KILLS = 3
@@ -37,7 +38,7 @@ class Task(NamedTuple):
 
 
 def solve_tasks(
-    study: Study, tasks: list[Task], kills: Counter[str], journal: Journal
+    study: Study, tasks: list[Task], kills: Counter[str], journal: Journal, time_limit: TimeLimit
 ) -> Iterator[Record]:
     """Yield the record of each attempt. `kills` counts how often each point was killed before."""
     schemes = {scheme.name: scheme for scheme in (study.scheme(task.cell) for task in tasks)}
@@ -63,6 +64,8 @@ def solve_tasks(
                 check_unchanged()
             if not isinstance(answer, Death):
                 yield answer
+            elif answer.signal in POLITE_SIGNALS and not time_limit.is_reached():
+                raise ChildProcessError(answer.cause)  # A cancellation reached the child first.
             elif answer.from_outside and kills[task.key] + 1 < MOST_KILLS:
                 # Failing the job lets the workflow try again with more memory.
                 journal.append(killed)

@@ -20,65 +20,73 @@ from covertuav.support.errors import InputError
 from covertuav.support.progress import track
 from covertuav.sweep.batches import Batch
 from covertuav.sweep.solving import Task, solve_tasks
-from covertuav.sweep.study import point_key_of
+from covertuav.sweep.study import Study, point_key_of
+from covertuav.sweep.time_limit import TimeLimit
 from covertuav.sweep.workspace import Workspace
 
 logger = logging.getLogger(__name__)
 
 
-def initialise(batch: Batch, output: Path) -> None:
+def initialise(batch: Batch, study: Study, output: Path) -> None:
     """Write the SHAF path of each point."""
-    paths = starting_paths(map(batch.study.scenario, batch.cells))
+    paths = starting_paths(map(study.scenario, batch.cells))
     starts = ({"key": key, "position": path} for key, path in zip(batch.keys, paths, strict=True))
     write_journal(output, starts)
     logger.info("Wrote %d SHAF paths", len(batch.keys))
 
 
-def solve(workspace: Workspace, batch: Batch, starts: Path, output: Path) -> None:
-    """Write each point's attempt and hover bound, solving only those that no journal holds."""
+def solve(
+    workspace: Workspace, batch: Batch, study: Study, starts: Path, output: Path, minutes: float
+) -> None:
+    """Write each point's attempt and hover bound, solving only those that no journal holds.
+
+    `minutes` is the time that the job was given.
+    """
+    time_limit = TimeLimit(minutes)
     start_of = {record["key"]: record["position"] for record in _whole(starts, batch)}
     kills = Counter(each["key"] for each in _journaled(workspace, batch) if "killed" in each)
 
     def attempts(missing: dict[str, int], journal: Journal) -> Iterator[Record]:
         tasks = [Task(key, cell, start_of[key]) for key, cell in missing.items()]
-        return solve_tasks(batch.study, tasks, kills, journal)
+        return solve_tasks(study, tasks, kills, journal, time_limit)
 
-    records = _resume(workspace, batch, attempts)
+    with time_limit.heeding_cancellation():
+        records = _resume(workspace, batch, attempts)
     # The kernels are loaded here anyway, and the evaluation can then start without Numba.
     for record, cell in zip(records, batch.cells, strict=True):
-        record["upper_bound"] = upper_bound(batch.study.scenario(cell), "hover")
+        record["upper_bound"] = upper_bound(study.scenario(cell), "hover")
     write_journal(output, records)
 
 
-def evaluate(workspace: Workspace, batch: Batch, attempts: Path) -> None:
+def evaluate(workspace: Workspace, batch: Batch, study: Study, attempts: Path) -> None:
     """Recompute every point's metrics from its plan, and store the batch."""
     records = []
     for record, cell in zip(track(_whole(attempts, batch), "Evaluating"), batch.cells, strict=True):
-        result = assess(batch.study.scenario(cell), attempt_in(record), record["upper_bound"])
+        result = assess(study.scenario(cell), attempt_in(record), record["upper_bound"])
         records.append(record | result_record(result))
         if result.verdict.status == "failed":
             logger.warning("Point %s failed: %s", record["key"], result.verdict.reason)
-    workspace.stores["points"].write(batch.name, records)
+    workspace.store_batch(batch, records)
     logger.info("Stored %s", dict(Counter(record["status"] for record in records)))
 
 
-def bound(workspace: Workspace, batch: Batch) -> None:
+def bound(workspace: Workspace, batch: Batch, study: Study) -> None:
     """Store the flight bound of each scenario."""
 
     def bounds(missing: dict[str, int], _: Journal) -> Iterator[Record]:
         for key, cell in track(missing.items(), "Bounding"):
-            began, value = time.process_time(), upper_bound(batch.study.scenario(cell), "flight")
+            began, value = time.process_time(), upper_bound(study.scenario(cell), "flight")
             yield {"key": key, "upper_bound": value, "seconds": time.process_time() - began}
 
-    workspace.stores["bounds"].write(batch.name, _resume(workspace, batch, bounds))
+    workspace.store_batch(batch, _resume(workspace, batch, bounds))
 
 
-def simulate(workspace: Workspace, batch: Batch) -> None:
+def simulate(workspace: Workspace, batch: Batch, study: Study) -> None:
     """Store a simulation of each point's stored plan."""
     from covertuav.evaluation.simulation import simulate_plan  # Imports SciPy, which is slow.
 
     def simulations(missing: dict[str, int], _: Journal) -> Iterator[Record]:
-        settings = batch.study.simulate
+        settings = study.simulate
         assert settings is not None
         key_of = {point_key_of(key): key for key in missing}
         for point in track(list(workspace.stores["points"].read(key_of)), "Simulating"):
@@ -87,7 +95,7 @@ def simulate(workspace: Workspace, batch: Batch) -> None:
             record = simulation_record(simulation, settings)
             yield record | {"key": key_of[point["key"]], "seconds": time.process_time() - began}
 
-    workspace.stores["simulations"].write(batch.name, _resume(workspace, batch, simulations))
+    workspace.store_batch(batch, _resume(workspace, batch, simulations))
 
 
 def _resume(

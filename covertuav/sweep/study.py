@@ -22,11 +22,12 @@ from covertuav.layouts import Layout
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.choice import SchemeChoice
 from covertuav.storage import FORMAT_VERSION
-from covertuav.support.identity import fingerprint, fingerprint_of
+from covertuav.support.identity import fingerprint, fingerprint_of, later_version
 from covertuav.sweep import essentials
 
 # Raise one of these whenever that step's numbers change, so that stored ones are made again.
 EVALUATION_VERSION = 1
+HOVER_BOUND_VERSION = 1
 FLIGHT_BOUND_VERSION = 2
 SIMULATION_VERSION = 1
 
@@ -71,7 +72,7 @@ class Study(Section):
     @cached_property
     def digest(self) -> str:
         """A fingerprint of the study, and so of its summary."""
-        versions = EVALUATION_VERSION, FLIGHT_BOUND_VERSION, SIMULATION_VERSION
+        versions = EVALUATION_VERSION, HOVER_BOUND_VERSION, FLIGHT_BOUND_VERSION, SIMULATION_VERSION
         return fingerprint_of(self.model_dump_json(), versions)[:16]
 
     def dimension_of(self, key: str) -> str | None:
@@ -134,7 +135,8 @@ class Study(Section):
     @cached_property
     def point_keys(self) -> list[str]:
         """Each cell's identity: its scenario, and its scheme with the settings and version."""
-        schemes = [f"{scheme.identity} {EVALUATION_VERSION}" for scheme in self.schemes]
+        versions = f"{EVALUATION_VERSION}{later_version('hover', HOVER_BOUND_VERSION)}"
+        schemes = [f"{scheme.identity} {versions}" for scheme in self.schemes]
         return [fingerprint(f"{a} {b}".encode()) for a, b in product(self._scenarios, schemes)]
 
     @cached_property
@@ -142,7 +144,8 @@ class Study(Section):
         """The identity of each cell's flight bound, which all schemes share. Empty if unused."""
         if self.bound != "flight":
             return []
-        keys = (fingerprint(f"{one} {FLIGHT_BOUND_VERSION}".encode()) for one in self._scenarios)
+        versions = f"{FLIGHT_BOUND_VERSION}{later_version('hover', HOVER_BOUND_VERSION)}"
+        keys = (fingerprint(f"{one} {versions}".encode()) for one in self._scenarios)
         return [key for key in keys for _ in self.schemes]
 
     @cached_property

@@ -1,8 +1,7 @@
 """Removing stored work on purpose: to have it done again, or because nothing uses it."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 
 from covertuav.config.validation import choices
@@ -22,7 +21,7 @@ def forget(
     if unknown := [name for name in schemes if name not in known]:
         hint = choices(unknown[0], known)
         raise InputError(f"no study here uses the scheme {unknown[0]!r}. {hint}")
-    with _idle(workspace):
+    with workspace.in_use(alone=True):
         points = workspace.stores["points"]
         keys = {
             key
@@ -49,7 +48,7 @@ def count_unused(workspace: Workspace, studies: Iterable[Study]) -> Counter[str]
 def prune(workspace: Workspace, studies: Iterable[Study]) -> Counter[str]:
     """Remove the records that the studies do not use, and all loose files. Return the counts."""
     unused = _unused_by(studies)
-    with _idle(workspace):
+    with workspace.in_use(alone=True):
         loose = _loose_files(workspace, unused)
         counts = _count_records(workspace, unused) + _count_files(loose)
         workspace.remove(unused)
@@ -102,16 +101,3 @@ def _loose_files(workspace: Workspace, unused: Callable[[str], bool]) -> list[Pa
     batches = {batch_of(path) for path in journals | intact}
     logs = workspace.batch_logs.glob("*.log")
     return sorted([*files, *(log for log in logs if batch_of(log) not in batches)])
-
-
-@contextmanager
-def _idle(workspace: Workspace) -> Iterator[None]:
-    """Hold the store alone, or refuse if a workflow is using it."""
-    with workspace.in_use(alone=True):
-        # Snakemake's own lock outlasts a killed run, whose cluster jobs may still be queued.
-        if any((workspace.results.parent / ".snakemake" / "locks").glob("*.lock")):
-            raise InputError(
-                "a workflow is running in this folder; wait for it or, if it was killed, "
-                "run snakemake --unlock"
-            )
-        yield

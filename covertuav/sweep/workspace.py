@@ -1,20 +1,19 @@
 """The files of a results folder that outlast a job: the stores, and the work in progress."""
 
-import os
 import secrets
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from pydantic import ValidationError
-
+from covertuav.storage import Record
 from covertuav.storage.atomic import PARTIAL_PREFIX
 from covertuav.storage.journal import journal_keys, read_journal, write_journal
-from covertuav.storage.store import KINDS, Store
+from covertuav.storage.store import KINDS, Store, set_aside
 from covertuav.support.errors import InputError
-from covertuav.sweep.batches import Batch
-from covertuav.sweep.study import point_key_of
+from covertuav.sweep import job_files
+from covertuav.sweep.batches import Batch, keys_of
+from covertuav.sweep.study import Study, point_key_of
 
 #: Where the workflow writes, from its working directory.
 RESULTS = Path("results")
@@ -33,34 +32,6 @@ class Workspace:
         self.work = results / "store" / "work"
         self.batch_logs = results / "logs" / "batches"
         self.stores = {kind: Store(results, kind) for kind in KINDS}
-
-    def manifest(self, batch: str) -> Path:
-        """Return the path of a batch's manifest."""
-        return self.work / f"{batch}.batch.json"
-
-    def definition(self, study: str, digest: str) -> Path:
-        """Return the path at which a run leaves a study's definition for its jobs."""
-        return self.work / f"{study}.{digest}.study.json"
-
-    def latest_definition(self, study: str) -> Path:
-        """Return the definition of a study that the present run has left."""
-        found = self.work.glob(self.definition(study, "*").name)
-        return max(found, key=os.path.getmtime, default=self.definition(study, "any"))
-
-    def log_cpu_time(self, batch: str, step: str) -> None:
-        """Note the CPU time that this process and its children have spent on a step of a batch."""
-        self.batch_logs.mkdir(parents=True, exist_ok=True)
-        with (self.batch_logs / f"{batch}.cpu.log").open("a") as log:
-            print(f"{step} {sum(os.times()[:4]):.2f}", file=log)
-
-    def cpu_times(self, batch: str) -> dict[str, float]:
-        """Return the CPU seconds of each step of a batch, as far as they were logged."""
-        seconds: dict[str, float] = defaultdict(float)
-        with suppress(FileNotFoundError, ValueError):
-            for line in (self.batch_logs / f"{batch}.cpu.log").read_text().splitlines():
-                step, spent = line.split()
-                seconds[step] += float(spent)
-        return seconds
 
     def new_journal(self, batch: str) -> Path:
         """Return a path that no other attempt at the batch writes to."""
@@ -104,23 +75,39 @@ class Workspace:
         """Return whether any store has the key."""
         return any(key in store for store in self.stores.values())
 
-    def orphaned_simulations(self) -> set[str]:
-        """Return the keys of the simulations whose plan has left the store."""
-        points, simulations = self.stores["points"], self.stores["simulations"].contents.entries
-        return {key for key in simulations if point_key_of(key) not in points}
+    def receipts_of(self, study: Study) -> set[str]:
+        """Return the receipts of the batches that hold a finished study's records."""
+        stores = self.stores.items()
+        receipts = {store[key].receipt for kind, store in stores for key in keys_of(study, kind)}
+        return set(map(str, receipts))
 
-    def tidy(self) -> None:
-        """Delete the working files of batches whose records have all been stored."""
+    def unusable_batches(self) -> set[Path]:
+        """Return the receipts of batches that are damaged, or that simulate a plan that is gone.
+
+        Such a plan may come out differently when it is solved again.
+        """
+        points, simulations = self.stores["points"], self.stores["simulations"].contents.entries
+        orphans = (entry for key, entry in simulations.items() if point_key_of(key) not in points)
+        damaged = (receipt for store in self.stores.values() for receipt in store.contents.damaged)
+        return {*damaged, *(entry.receipt for entry in orphans)}
+
+    def store_batch(self, batch: Batch, records: Sequence[Record]) -> None:
+        """Add a batch to the store, and delete its journals."""
+        for receipt in batch.unusable:
+            set_aside(receipt)
+        self.stores[batch.kind].write(batch.name, records)
+        for journal in self.journals(batch.name):
+            journal.unlink(missing_ok=True)
+
+    def remove_interrupted_work(self) -> None:
+        """Delete the working files of interrupted batches whose records have since been stored."""
         for journal in self.journals():
-            if all(map(self.is_stored, journal_keys(journal))) and self._is_done(journal):
+            keys = journal_keys(journal)
+            # An empty journal may belong to a job that is running.
+            first = next(keys, None)
+            if first and self.is_stored(first) and all(map(self.is_stored, keys)):
                 journal.unlink(missing_ok=True)
-        for manifest in self.work.glob("[!.]*.batch.json"):
-            if self._is_done(manifest):
-                batch = batch_of(manifest)
-                for pattern in (f"{batch}.*.records", f"{PARTIAL_PREFIX}*-{batch}.*"):
-                    for leftover in self.work.parent.glob(f"*/{pattern}"):
-                        leftover.unlink(missing_ok=True)
-                manifest.unlink(missing_ok=True)
+                self._remove_working_files(batch_of(journal))
 
     def remove(self, unwanted: Callable[[str], bool]) -> None:
         """Remove records from the stores and the journals."""
@@ -131,10 +118,9 @@ class Workspace:
         for store in self.stores.values():
             store.drop(set(filter(unwanted, store.contents.entries)))
 
-    def _is_done(self, file: Path) -> bool:
-        """Tell whether the file's batch needs nothing more, and so has no job still to come."""
-        try:
-            batch = Batch.read(self.manifest(batch_of(file)))
-        except (FileNotFoundError, ValidationError):
-            return True
-        return all(map(self.is_stored, batch.keys))
+    def _remove_working_files(self, batch: str) -> None:
+        """Delete what a batch passes from step to step, unless a run may still come to it."""
+        if not (self.journals(batch) or job_files.manifest(batch).exists()):
+            for pattern in f"work/{batch}.*", f"*/{PARTIAL_PREFIX}*-{batch}.*":
+                for leftover in self.work.parent.glob(pattern):
+                    leftover.unlink(missing_ok=True)

@@ -1,13 +1,18 @@
-"""What is made again or removed. Dummy files stand in for the figures and tables."""
+"""What is made again or removed. Random text stands in for the figures, which are slow."""
 
-import os
+import json
 import secrets
+import shutil
+import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from covertuav.cli import project as commands
-from covertuav.pipeline import products
+from covertuav.cli import steps
+from covertuav.figures import catalogue
+from tests import projects
 
 CONFIG = """
 scenario: {slot_s: 20}
@@ -22,7 +27,6 @@ statements: {paths: a, epsilon: a, rho: a, rate: a}
 DRAWN = {"a/curves", "a/heatmap", "b/curves", "figures/f", "figures/g"}
 FROM_A = {"a/summary", *DRAWN - {"b/curves"}, "statements", "provenance"}
 ALL = FROM_A | {"b/summary", "b/curves"}
-LEDGER = Path("results/.products.json")
 
 
 def outdated(folder, config=None, **request):
@@ -33,17 +37,37 @@ def outdated(folder, config=None, **request):
 
 def run(folder, config=None, skip=(), **request):
     pipeline, batches = folder.start(config, **request)
+    outline, style = pipeline.outline, pipeline.style
+
+    def summaries(studies):
+        return [Path(f"results/{study}/summary.nc") for study in studies]
+
     for batch in batches:
         folder.work(batch)
-    names = [f"figures/{name}" for name in pipeline.figures]
-    names += [f"{s}/{n}" for s in pipeline.studies for n in ["summary", *pipeline.overviews(s)]]
-    names += ["provenance", *["statements"][: len(pipeline.statement_studies)]]
-    for name in set(names) - set(skip):
-        for file in products.Ledger(Path("results"), "").files(name):
-            file.parent.mkdir(exist_ok=True)
-            file.write_text(secrets.token_hex())
-            os.utime(file, (0, secrets.randbelow(10**9)))  # Their order in time must not matter.
-    pipeline.finish()
+    for study in pipeline.studies:
+        folder.aggregate(study)
+        outputs = [Path(f"results/{study}/{each}.pdf") for each in pipeline.overviews(study)]
+        steps.overviews(style, *summaries([study]), outputs)
+    for name in set(pipeline.figures) - set(skip):
+        output, sources = Path(f"results/figures/{name}.pdf"), pipeline.figure_studies(name)
+        steps.figure(
+            pipeline.figure(name), style, output, summaries(sources), outline.configuration
+        )
+    if tested := summaries(pipeline.statement_studies.values()):
+        steps.statements(Path("results/statements.html"), *tested, outline.configuration)
+    steps.provenance(Path("results/provenance.html"), summaries(pipeline.studies))
+    steps.remove_abandoned(outline.configuration, ",".join(outline.named_products))
+    folder.end()
+
+
+def scribble(path):
+    path.parent.mkdir(exist_ok=True)
+    for suffix in (".pdf", ".png", ".csv"):
+        path.with_suffix(suffix).write_text(secrets.token_hex())
+
+
+def records():
+    return list(Path("results").rglob(".*.made.json"))
 
 
 def on_disk():
@@ -51,7 +75,9 @@ def on_disk():
 
 
 @pytest.fixture(autouse=True)
-def first_run(folder):
+def first_run(folder, monkeypatch):
+    for drawing in ("draw_study", "draw_figure"):
+        monkeypatch.setattr(catalogue, drawing, lambda *_: SimpleNamespace(save=scribble))
     run(folder, CONFIG)
 
 
@@ -76,13 +102,8 @@ def test_an_edit_outdates_what_it_changes_and_so_does_its_reversal(folder, old, 
 
 
 def test_a_product_that_a_run_did_not_get_to_stays_outdated(folder):
-    run(folder, CONFIG + "style: {dpi: 100}", skip=["figures/f"])
+    run(folder, CONFIG + "style: {dpi: 100}", skip=["f"])
     assert outdated(folder) == {"figures/f"}
-
-
-def test_provenance_can_be_made_ahead_of_the_summaries(folder):
-    run(folder, CONFIG.replace("slot_s: 20", "slot_s: 10"), skip=ALL - {"provenance"})
-    assert on_disk() == ALL
 
 
 def test_points_that_are_solved_again_outdate_their_summary(folder):
@@ -101,9 +122,10 @@ def test_a_replaced_or_partly_deleted_product_is_outdated(folder):
     assert outdated(folder) == {"b/summary", "a/curves"}
 
 
-@pytest.mark.parametrize("ledger", ["", "[]", '{"products": {"../x": {}}}'])
-def test_without_a_ledger_everything_is_outdated(folder, ledger):
-    LEDGER.write_text(ledger)
+@pytest.mark.parametrize("text", ["", "[]", '{"recipe": 1}'])
+def test_without_sound_records_everything_is_outdated(folder, text):
+    for record in records():
+        record.write_text(text)
     assert outdated(folder) == ALL
 
 
@@ -114,26 +136,39 @@ def test_another_aircraft_outdates_the_summaries_and_solves_nothing(folder):
 
 def test_a_report_of_outdated_results_comes_with_a_warning(folder, monkeypatch, capsys):
     monkeypatch.setattr("sys.argv", ["snakemake", "--report", "report.html"])
-    folder.plan()
+    outdated(folder)
     assert "out of date" not in capsys.readouterr().err
-    folder.plan(CONFIG + "style: {dpi: 100}")
+    outdated(folder, CONFIG + "style: {dpi: 100}")
     assert "out of date" in capsys.readouterr().err
-    with pytest.raises(SystemExit):
-        folder.start()
-    assert "--report-after-run" in capsys.readouterr().err
 
 
-def test_an_upgrade_outdates_everything(folder, monkeypatch):
-    monkeypatch.setattr(products, "_code_fingerprint", lambda: "later")
-    assert outdated(folder) == ALL
+def test_an_edit_to_any_source_file_changes_the_recipes(tmp_path):
+    ignore = shutil.ignore_patterns("__pycache__")
+    copy = shutil.copytree(projects.ROOT / "covertuav", tmp_path / "copy/covertuav", ignore=ignore)
+    script = "from covertuav.pipeline.recipes import *; print(summary_recipe('', []).recipe)"
+    before, unchanged = (projects.run(copy.parent, sys.executable, "-c", script) for _ in range(2))
+    with (copy / "figures/style.py").open("a") as source:
+        source.write("# An upgrade")
+    assert before == unchanged != projects.run(copy.parent, sys.executable, "-c", script)
 
 
-@pytest.mark.parametrize("has_ledger", [True, False])
-def test_a_heatmap_goes_when_its_study_no_longer_has_one(folder, has_ledger):
-    if not has_ledger:
-        LEDGER.unlink()
+@pytest.mark.parametrize("has_records", [True, False])
+def test_a_heatmap_goes_when_its_study_no_longer_has_one(folder, has_records):
+    for record in [] if has_records else records():
+        record.unlink()
     run(folder, CONFIG.replace("[-70, -60]", "[-70]"))
     assert on_disk() == ALL - {"a/heatmap"}
+
+
+def test_the_second_releases_one_file_of_records_still_has_leftovers_removed(folder):
+    made = {"recipe": "", "sources": {"a/summary": "old"}, "configuration": "x", "content": ""}
+    listed = {"figures/old": made, "../outside": made}
+    folder.write("results/.products.json", json.dumps({"format_version": 2, "products": listed}))
+    for name in listed:
+        scribble(Path("results", f"{name}.pdf"))
+    run(folder)
+    assert not Path("results/figures/old.pdf").exists()
+    assert Path("outside.pdf").exists()
 
 
 def test_figures_and_statements_go_when_they_leave_the_configuration(folder):

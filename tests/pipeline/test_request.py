@@ -1,6 +1,9 @@
 import pytest
 import yaml
 
+from covertuav.pipeline import Pipeline
+from covertuav.sweep.job_files import read_batch
+
 CONFIG = """
 schemes: {mine: {function: "parked.py:parked"}}
 studies: {2024_01: {schemes: mine}, "202401": {}, 1e3: {}, "true": {}, 007: {}}
@@ -25,7 +28,7 @@ def test_values_within_braces_keep_their_types(folder):
     word = "schemes={mine: {options: {flag: false, size: 0.5, text: '1', none: null}}}"
     _, (batch,) = folder.start(CONFIG, words=[word, "study=2024_01"])
     options = {"flag": False, "size": 0.5, "text": "1", "none": None}
-    assert batch.study.schemes[0].settings == options
+    assert read_batch(batch.name)[1].schemes[0].settings == options
 
 
 @pytest.mark.parametrize(
@@ -53,13 +56,13 @@ def test_a_second_config_flag_is_refused_since_snakemake_drops_the_first(
     assert "only the last --config" in capsys.readouterr().err
 
 
-def test_jobs_are_given_a_copy_of_the_configuration_that_edits_do_not_reach(folder):
+def test_jobs_see_the_same_run_whatever_is_edited_meanwhile(folder):
     pipeline, workflow = folder.plan(CONFIG, words=["seed=1"], file="mine.yaml")
-    settings = workflow.config_settings
-    settings.overwrite_config = {"seed": 1}
-    pipeline.start()
     folder.write("mine.yaml", "studies: [")
+    settings = workflow.config_settings
     (copy,) = settings.configfiles
-    assert (yaml.safe_load(copy.read_text()), settings.config_args) == ({"seed": 1}, [])
-    pipeline.finish()
+    assert settings.config_args == []
+    settings.overwrite_config = yaml.safe_load(copy.read_text())
+    assert Pipeline(workflow).outline == pipeline.outline
+    folder.end()
     assert not copy.exists()

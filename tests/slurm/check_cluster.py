@@ -113,6 +113,7 @@ def test_a_cancelled_job_is_retried_with_more_and_the_numbers_match_a_local_run(
     assert (cluster / "calls").read_text() == "x" * 5, "only the interrupted point is solved twice"
     logs = [log.read_text() for log in cluster.glob(".snakemake/slurm_logs/**/*.log")]
     assert logs
+    assert "does not know this version" not in (cluster / "snakemake.log").read_text()
     assert not any("Trying to restart" in log for log in logs), "within the job's own limits"
     xr.testing.assert_equal(numbers(cluster, "grid"), numbers(local, "grid"))
 

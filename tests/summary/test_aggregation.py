@@ -10,6 +10,7 @@ import covertuav
 from covertuav import InputError
 from covertuav.storage.store import Store
 from covertuav.summary.aggregation import summarise
+from covertuav.sweep.workspace import Workspace
 
 RAGGED = """
 scenario: {slot_s: 20}
@@ -158,4 +159,6 @@ def test_a_stored_hover_bound_that_rounding_made_too_low_is_taken_again(folder):
     (record,) = store.read(study.point_keys)
     store.drop(study.point_keys)
     store.write("old", [record | {"upper_bound": 0.0}])
-    assert summarise(study, Path("results")).upper_bound.item() == record["upper_bound"] > 0
+    assert (
+        summarise(study, Workspace(Path("results"))).upper_bound.item() == record["upper_bound"] > 0
+    )

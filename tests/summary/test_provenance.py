@@ -2,7 +2,10 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
+
 from covertuav.cli import steps
+from covertuav.storage import records
 
 CONFIG = """
 scenario: {slot_s: 20}
@@ -13,9 +16,8 @@ studies:
 
 
 def page(folder, config=None):
-    pipeline, _ = folder.start(config)
+    folder.run(config)
     steps.provenance(Path("page.html"), [Path("results/a/summary.nc")])
-    pipeline.finish()
     text = Path("page.html").read_text("utf-8")
     rows = [re.findall("<td>(.*?)</td>", line) for line in text.splitlines()]
     return {row[0]: row[1:] for row in rows if row}
@@ -35,3 +37,12 @@ def test_the_page_gives_settings_as_text_and_each_steps_share_of_its_jobs(folder
     assert rows["solve"][1:] == ["1", "1", "4 s"]
     shutil.rmtree("results/logs")
     assert page(folder)["solve"][3] == "not recorded"
+
+
+def test_the_page_names_the_packages_that_solved_the_points(folder, monkeypatch):
+    with monkeypatch.context() as earlier:
+        earlier.setattr(records, "package_versions", lambda: {"numpy": "0.1"})
+        folder.run(CONFIG)
+    rows = page(folder, CONFIG.replace("0.2]", "0.2, 0.3]"))
+    assert rows["2"] == ["numpy 0.1"]
+    assert f"numpy {np.__version__}," in rows["1"][0]

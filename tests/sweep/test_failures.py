@@ -88,22 +88,25 @@ def test_a_point_that_is_killed_every_time_ends_as_failed(folder):
     assert "lack of memory" in folder.summary().reason[1].item()
 
 
-def solve_in_a_job(batch):
+def solve_in_a_job(batch, minutes):
     """Solve in a group of processes that the scheme can signal as a scheduler does."""
     steps.shaf(batch.name, Path("starts"))
-    command = COVERTUAV, "step", "solve", batch.name, "starts", "attempts"
+    command = COVERTUAV, "step", "solve", batch.name, "starts", "attempts", f"--minutes={minutes}"
     # A shell that runs the tests in the background would have the job ignore Ctrl-C.
     heed_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
     job = subprocess.run(command, start_new_session=True, preexec_fn=heed_ctrl_c, timeout=120)
     return job.returncode
 
 
-@pytest.mark.parametrize(("name", "status"), [("SIGTERM", "failed"), ("SIGINT", "ok")])
-def test_a_hanging_point_fails_if_its_whole_job_is_killed_but_not_for_ctrl_c(folder, name, status):
+@pytest.mark.parametrize(
+    ("name", "minutes", "status"),
+    [("SIGTERM", 0, "failed"), ("SIGKILL", 9, "failed"), ("SIGTERM", 9, "ok"), ("SIGINT", 0, "ok")],
+)
+def test_a_point_fails_if_it_runs_out_its_job_and_not_if_cancelled(folder, name, minutes, status):
     folder.write("parked.py", SIGNALLING.format(number=getattr(signal, name).value))
     _, (batch,) = folder.start(CONFIG)
     for _ in range(MOST_KILLS):
-        assert solve_in_a_job(batch) != 0
+        assert solve_in_a_job(batch, minutes) != 0
     Path("mended").touch()
     folder.run()
     assert folder.summary().status.values.ravel().tolist() == ["ok", status, "ok"]

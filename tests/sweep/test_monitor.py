@@ -26,7 +26,7 @@ def test_points_count_once_they_are_journalled_and_the_time_left_follows_their_p
 
     def look(at):
         clock[0] = at
-        return monitor.look()[0]["a"]
+        return monitor.look()["a"]
 
     assert look(at=1000) == pytest.approx((1, 5, 400), rel=0.01), "waiting is no part of the pace"
     with new_journal(path := workspace.new_journal(batches[0].name)) as journal:

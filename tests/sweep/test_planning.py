@@ -60,3 +60,19 @@ def test_the_search_of_the_wardens_discs_counts_towards_a_batchs_time(folder):
     study = "studies: {a: {schemes: bm, scenario: {layout: x, warden_uncertainty_m: %d}}}"
     exact, uncertain = (folder.start(layout + study % radius)[1][0] for radius in (0, 10))
     assert uncertain.seconds > 3 * exact.seconds
+
+
+def test_what_jobs_read_grows_in_proportion_to_the_cases(folder):
+    def written(cases):
+        folder.write("cases.csv", "altitude_m\n" + "\n".join(map(str, range(50, 50 + cases))))
+        _, batches = folder.start("studies: {a: {schemes: psca, cases: {file: cases.csv}}}", 1000)
+        assert len(batches) == cases
+        return sum(file.stat().st_size for file in folder.path.glob(".snakemake/**/*.json"))
+
+    assert written(40) > written(400) / 11
+
+
+def test_a_summarys_request_grows_with_its_study(folder):
+    study = "studies: {a: {schemes: bm, sweep: {epsilon: {start: 0.01, stop: 0.2, count: %d}}}}"
+    small, large = (folder.plan(study % count)[0].outline.summary_mb for count in (2, 10_000))
+    assert large - small >= 12, "a million points have been seen to take 1.2 GB"

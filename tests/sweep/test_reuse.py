@@ -76,10 +76,11 @@ def test_renaming_users_solves_nothing_and_shows(folder):
     assert point.user_name[0] == "pump"
 
 
-def test_a_new_version_of_an_algorithm_solves_its_points_again(folder, monkeypatch):
+@pytest.mark.parametrize(("scheme", "solved"), [("fast", 4), ("bm", 8)])
+def test_a_new_version_solves_the_points_that_may_rest_on_it(folder, monkeypatch, scheme, solved):
     folder.run(CONFIG)
-    monkeypatch.setitem(BUILT_IN, "bm", replace(BUILT_IN["bm"], version=999))
-    assert folder.run() == 4
+    monkeypatch.setitem(BUILT_IN, scheme, replace(BUILT_IN[scheme], version=999))
+    assert folder.run() == solved
 
 
 def test_a_point_that_two_studies_share_is_solved_once(folder):
@@ -149,10 +150,10 @@ def test_nothing_is_removed_under_a_running_workflow(folder):
 
 def test_nothing_is_removed_while_a_workflow_without_lock_files_runs(folder):
     folder.run(CONFIG)
-    pipeline, _ = folder.start()  # As under `--persistence-backend db` or `--nolock`.
+    folder.start()  # As under `--persistence-backend db` or `--nolock`.
     prune = [sys.executable, "-m", "covertuav", "prune", "--yes"]
     assert "is running" in subprocess.run(prune, capture_output=True, text=True).stderr
-    pipeline.finish()
+    folder.end()
     assert subprocess.run(prune).returncode == 0
 
 
@@ -169,14 +170,26 @@ def test_pruning_counts_all_that_it_removes(folder, capsys):
     assert "uses: 0 point(s)." in capsys.readouterr().out
 
 
-def test_a_summary_waits_for_no_receipt_that_the_start_of_the_run_replaces(folder):
+def test_a_summary_waits_for_no_receipt_that_the_run_sets_aside(folder):
     simulated = OWN.replace("sweep", "simulate: {samples: 100}, sweep")
     folder.run(simulated.replace("[0.1, 0.2]", "[0.1]"))
     folder.run(simulated.replace("simulate: {samples: 100}, ", ""))
     folder.run(simulated.replace("100", "200"))
     min(Path("results/store/points").glob("*.nc")).write_text("damaged")
-    pipeline, _ = folder.plan()
-    receipts = pipeline.receipts("a")
-    pipeline.start()
-    planned = {path.name.partition(".")[0] for path in Path("results/store/work").iterdir()}
-    assert all(Path(each).exists() or Path(each).stem in planned for each in receipts)
+    pipeline, batches = folder.start()
+    for batch in batches:
+        folder.work(batch)
+    assert all(Path(each).exists() for each in pipeline.receipts("a"))
+    assert folder.start()[1] == []
+
+
+def test_a_new_hover_bound_is_part_of_every_key(folder, monkeypatch):
+    folder.run(CONFIG)
+    monkeypatch.setattr("covertuav.sweep.study.HOVER_BOUND_VERSION", 999)
+    assert folder.run() == 8
+
+
+def test_each_journal_goes_as_soon_as_its_batch_is_stored(folder):
+    _, (first, *_) = folder.start(CONFIG + "batching: {max_points: 2}")
+    folder.work(first)
+    assert not list(Path("results/store/work").iterdir())

@@ -5,7 +5,6 @@ import shutil
 import signal
 import subprocess
 import time
-from contextlib import suppress
 
 import pytest
 import xarray as xr
@@ -55,12 +54,6 @@ onstart:
 onsuccess:
     print("they end", flush=True)
 """
-FAILING = """
-rule broken:
-    input: "results/two/summary.nc"
-    log: "broken.log"
-    shell: "sleep 1; echo 'the' 'cause' > {log}; false"
-"""
 SUMMARY = "results/a/summary.nc"
 
 
@@ -79,6 +72,8 @@ def test_a_whole_run_then_nothing_then_a_new_style_and_a_report(tmp_path):
             assert (folder / f"results/{figure}.{suffix}").stat().st_size
     assert not (folder / "x").exists()
     assert "Nothing to be done" in snakemake(folder)
+    assert not list(folder.glob("results/store/work/*.journal"))
+    assert "solved grid" in (folder / "results/provenance.html").read_text("utf-8")
 
     before = stored(folder), (folder / "results/figures/paths.png").read_bytes()
     (folder / "config.yaml").write_text(SMALL + "style: {font_size_pt: 10}")
@@ -97,25 +92,14 @@ def test_a_whole_run_then_nothing_then_a_new_style_and_a_report(tmp_path):
     assert stored(folder) == before[0]
 
 
-def test_a_terminal_shows_progress_and_errors_and_the_log_keeps_the_detail(tmp_path):
-    folder = new_project(tmp_path, TWO)
-    with (folder / "Snakefile").open("a") as snakefile:
-        snakefile.write(FAILING)
-    ours, theirs = os.openpty()
-    command, env = [SNAKEMAKE, "broken", "--cores", "2"], os.environ | {"TERM": "xterm"}
-    with subprocess.Popen(command, cwd=folder, env=env, stderr=theirs) as workflow:
-        os.close(theirs)
-        shown = b""
-        with suppress(OSError), os.fdopen(ours, "rb", buffering=0) as terminal:
-            while chunk := terminal.read(4096):
-                shown += chunk
-    assert workflow.returncode == 1
-    for part in (b"points done", b"0 of 2", b"2 of 2", b"Error in rule broken", b"the cause"):
-        assert part in shown
-    (log,) = folder.glob(".snakemake/log/*")
-    for detail in ("Removing temporary output", "Job stats"):
-        assert detail.encode() not in shown
-        assert detail in log.read_text()
+def test_a_run_reports_its_progress_and_ends_with_the_counts(tmp_path):
+    trap = "import time\nwhile Path('trap').exists(): time.sleep(0.1)"
+    folder = new_project(tmp_path, OWN, {"parked.py": PARKED, "trap": trap})
+    command = [SNAKEMAKE, SUMMARY, "--cores", "2"]
+    with subprocess.Popen(command, cwd=folder, stderr=subprocess.PIPE, text=True) as workflow:
+        assert any(line.startswith("a: 1 of 3 points done, ~") for line in workflow.stderr)
+        (folder / "trap").unlink()
+        assert workflow.stderr.read().split()[-7:] == ["a", "3", "3", "0", "0", "0", "-"]
 
 
 def test_after_sigkill_a_second_run_keeps_finished_points_and_ends_the_same(tmp_path):
@@ -165,7 +149,7 @@ def test_a_project_with_the_rules_of_the_first_release_runs_and_stays_current(tm
     shutil.rmtree(folder / ".snakemake")
     assert "Nothing to be done" in snakemake(folder)
     (folder / "config.yaml").write_text(study + "scenario: {altitude_m: 50}")
-    snakemake(folder, "--rerun-triggers", "mtime")
+    snakemake(folder, "--rerun-triggers", "mtime", "--no-hooks")
     assert numbers(folder, "a").min_rate.item() == pytest.approx(2.2137, abs=1e-4)
     assert (folder / "results/a/curves.png").read_bytes() != drawn
 
@@ -185,7 +169,7 @@ def test_rules_and_handlers_can_be_added_below_ours(tmp_path):
         snakefile.write(ADDED)
     output = snakemake(folder, "copies/one-first.csv")
     assert "min_rate" in (folder / "copies/one-first.csv").read_text()
-    assert output.index("they start") < output.index("time left") < output.index("they end")
+    assert output.index("they start") < output.index("they end") < output.index("time left")
     assert "Drawing" in snakemake(folder, "--dry-run")
 
 
@@ -205,6 +189,10 @@ def test_another_file_one_study_and_one_key_can_be_chosen(tmp_path):
         (TWO, ["--config", "epsilon=2"], "at most 1"),
         (TWO, ["--config", "study=2024_01"], "no study '2024_01'"),
         (TWO, ["--config", "study=tow"], "Did you mean 'two'"),
+        (TWO, ["results/tow/curves.pdf"], "Did you mean 'two'"),
+        (TWO, ["results/figures/f.pdf"], "no figure 'f'"),
+        (TWO, ["results/statements.html"], "no `statements`"),
+        (TWO, ["--report", "r.html", "--report-after"], "written in full"),
     ],
 )
 def test_bad_input_stops_the_run_before_any_job(tmp_path, config, arguments, message):

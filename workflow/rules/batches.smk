@@ -2,6 +2,8 @@
 
 
 rule shaf:
+    input:
+        pipeline.manifest,
     output:
         temp("results/store/work/{batch}.shaf.records"),
     log:
@@ -11,21 +13,21 @@ rule shaf:
     retries: pipeline.retries
     group:
         "points"
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=pipeline.mem_mb,
         runtime=pipeline.brief_runtime,
     params:
-        contents=BATCH_CONTENTS,
+        covertuav=COVERTUAV,
+        contents=batch_contents,
     message:
         "SHAF paths for {params.contents}"
     shell:
-        "covertuav step shaf {wildcards.batch} {output:q} > {log:q} 2>&1"
+        "{params.covertuav:q} step shaf {wildcards.batch} {output:q} > {log:q} 2>&1"
 
 
 rule solve:
     input:
+        manifest=pipeline.manifest,
         starts=rules.shaf.output,
         kernels=KERNELS,
     output:
@@ -37,22 +39,23 @@ rule solve:
     retries: pipeline.retries
     group:
         "points"
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=pipeline.mem_mb,
         runtime=pipeline.runtime,
     params:
-        contents=BATCH_CONTENTS,
+        covertuav=COVERTUAV,
+        contents=batch_contents,
     message:
         "Solving {params.contents}"
     shell:
-        "covertuav step solve {wildcards.batch} {input.starts:q} {output:q} > {log:q} 2>&1"
+        "{params.covertuav:q} step solve {wildcards.batch} {input.starts:q} {output:q} "
+        "--minutes {resources.runtime} > {log:q} 2>&1"
 
 
 rule evaluate:
     input:
-        rules.solve.output,
+        manifest=pipeline.manifest,
+        attempts=rules.solve.output,
     output:
         "results/store/points/{batch}.json",
     log:
@@ -62,22 +65,22 @@ rule evaluate:
     retries: pipeline.retries
     group:
         "points"
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=pipeline.mem_mb,
         runtime=pipeline.brief_runtime,
     params:
-        contents=BATCH_CONTENTS,
+        covertuav=COVERTUAV,
+        contents=batch_contents,
     message:
         "Evaluating {params.contents}"
     shell:
-        "covertuav step evaluate {wildcards.batch} {input:q} > {log:q} 2>&1"
+        "{params.covertuav:q} step evaluate {wildcards.batch} {input.attempts:q} > {log:q} 2>&1"
 
 
 rule bound:
     input:
-        KERNELS,
+        manifest=pipeline.manifest,
+        kernels=KERNELS,
     output:
         "results/store/bounds/{batch}.json",
     log:
@@ -85,22 +88,22 @@ rule bound:
     wildcard_constraints:
         batch=pipeline.batch_pattern,
     retries: pipeline.retries
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=pipeline.mem_mb,
         runtime=pipeline.runtime,
     params:
-        contents=BATCH_CONTENTS,
+        covertuav=COVERTUAV,
+        contents=batch_contents,
     message:
         "Bounding {params.contents}"
     shell:
-        "covertuav step bound {wildcards.batch} > {log:q} 2>&1"
+        "{params.covertuav:q} step bound {wildcards.batch} > {log:q} 2>&1"
 
 
 rule simulate:
     input:
-        lambda wildcards: pipeline.plans_for(wildcards.batch),
+        manifest=pipeline.manifest,
+        plans=lambda wildcards: pipeline.plans_for(wildcards.batch),
     output:
         "results/store/simulations/{batch}.json",
     log:
@@ -108,17 +111,16 @@ rule simulate:
     wildcard_constraints:
         batch=pipeline.batch_pattern,
     retries: pipeline.retries
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=pipeline.mem_mb,
         runtime=pipeline.runtime,
     params:
-        contents=BATCH_CONTENTS,
+        covertuav=COVERTUAV,
+        contents=batch_contents,
     message:
         "Simulating {params.contents}"
     shell:
-        "covertuav step simulate {wildcards.batch} > {log:q} 2>&1"
+        "{params.covertuav:q} step simulate {wildcards.batch} > {log:q} 2>&1"
 
 
 rule compile:
@@ -127,12 +129,12 @@ rule compile:
     log:
         "results/logs/compile.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=1000,
         runtime=15,
+    params:
+        covertuav=COVERTUAV,
     message:
         "Preparing the numerical kernels, which takes a minute after installation"
     shell:
-        "covertuav step compile > {log:q} 2>&1"
+        "{params.covertuav:q} step compile > {log:q} 2>&1"

@@ -1,6 +1,7 @@
 # Names and functions that the rules share.
 
-ENVIRONMENT = pipeline.literal(f"{workflow.current_basedir}/../envs/python.yaml")
+# Given by a function, since Snakemake would take braces in its path for wildcards.
+COVERTUAV = lambda _: list(pipeline.command)
 SUMMARY = "results/{study}/summary.nc"
 NAME = r"[A-Za-z0-9][A-Za-z0-9_-]*"
 COMPILED = f"results/store/work/kernels-{pipeline.build}.compiled"
@@ -41,13 +42,5 @@ def overview_files(overview):
     return [f"{stem}.pdf", shown, f"{stem}.csv"]
 
 
-def untracked(function):
-    """Snakemake keeps no record of a param that may depend on the output.
-
-    The pipeline already knows what each file was made from, and Snakemake would import pandas.
-    """
-    return lambda wildcards, output: function(wildcards)
-
-
-BATCH_CONTENTS = untracked(lambda wildcards: pipeline.describe(wildcards.batch))
-STYLE = untracked(lambda _: pipeline.style)
+def batch_contents(wildcards):
+    return pipeline.describe(wildcards.batch)

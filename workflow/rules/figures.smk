@@ -9,18 +9,18 @@ rule curves:
     log:
         "results/logs/{study}/overviews.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     resources:
-        mem_mb=1000,
+        mem_mb=pipeline.outline.summary_mb,
         runtime=10,
     params:
-        style=STYLE,
+        covertuav=COVERTUAV,
+        style=lambda _: pipeline.style,
         pdfs=lambda _, output: [file for file in output if file.endswith(".pdf")],
     message:
         "Drawing the overview of {wildcards.study}"
     shell:
-        "covertuav step overviews {params.style:q} {input:q} {params.pdfs:q} > {log:q} 2>&1"
+        "{params.covertuav:q} step overviews {params.style:q} {input:q} {params.pdfs:q} "
+        "> {log:q} 2>&1"
 
 
 # One job draws both, since starting Matplotlib takes longer than a figure.
@@ -53,17 +53,17 @@ rule figure:
     wildcard_constraints:
         figure=NAME,
     localrule: True
-    conda:
-        ENVIRONMENT
     resources:
-        mem_mb=1000,
+        mem_mb=pipeline.outline.summary_mb,
         runtime=10,
     params:
-        section=untracked(lambda wildcards: pipeline.figure(wildcards.figure)),
-        kind=untracked(lambda wildcards: pipeline.figure_kind(wildcards.figure)),
-        style=STYLE,
+        covertuav=COVERTUAV,
+        section=lambda wildcards: pipeline.figure(wildcards.figure),
+        configuration=lambda _: pipeline.outline.configuration,
+        kind=lambda wildcards: pipeline.figure_kind(wildcards.figure),
+        style=lambda _: pipeline.style,
     message:
         "Drawing {wildcards.figure}"
     shell:
-        "covertuav step figure {params.section:q} {params.style:q} {output.pdf:q} {input:q} "
-        "> {log:q} 2>&1"
+        "{params.covertuav:q} step figure {params.section:q} {params.style:q} {output.pdf:q} {input:q} "
+        "--configuration={params.configuration:q} > {log:q} 2>&1"

@@ -3,7 +3,9 @@
 
 rule aggregate:
     input:
-        lambda wildcards: pipeline.receipts(wildcards.study),
+        # Its name changes with its content, so its date says nothing.
+        definition=ancient(lambda wildcards: pipeline.definition(wildcards.study)),
+        receipts=lambda wildcards: pipeline.receipts(wildcards.study),
     output:
         summary=SUMMARY,
         table=report(
@@ -15,23 +17,21 @@ rule aggregate:
     log:
         "results/logs/{study}/aggregate.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     resources:
-        mem_mb=1000,
+        mem_mb=pipeline.outline.summary_mb,
         runtime=30,
     params:
-        definition=untracked(lambda wildcards: pipeline.definition(wildcards.study)),
+        covertuav=COVERTUAV,
     message:
         "Aggregating {wildcards.study}"
     shell:
-        "covertuav step aggregate {params.definition:q} {output.summary:q} {output.table:q} "
+        "{params.covertuav:q} step aggregate {input.definition:q} {output.summary:q} {output.table:q} "
         "> {log:q} 2>&1"
 
 
 rule statements:
     input:
-        summaries(pipeline.statement_studies.values()),
+        lambda _: summaries(pipeline.tested_studies()),
     output:
         page=report(
             "results/statements.html",
@@ -43,23 +43,26 @@ rule statements:
     log:
         "results/logs/statements.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=500,
         runtime=10,
     params:
+        covertuav=COVERTUAV,
         # Snakemake lists an input once, even if one study serves several statements.
-        summaries=untracked(lambda _: summaries(pipeline.statement_studies.values())),
+        summaries=lambda _: summaries(pipeline.tested_studies()),
+        configuration=lambda _: pipeline.outline.configuration,
     message:
         "Testing the paper's statements"
     shell:
-        "covertuav step statements {output.page:q} {params.summaries:q} > {log:q} 2>&1"
+        "{params.covertuav:q} step statements {output.page:q} {params.summaries:q} "
+        "--configuration={params.configuration:q} > {log:q} 2>&1"
 
 
+# As the last job of a whole run, this also removes the figures that have left the configuration.
 rule provenance:
     input:
-        lambda _: [receipt for study in pipeline.studies for receipt in pipeline.receipts(study)],
+        summaries=summaries(pipeline.studies),
+        definitions=ancient(lambda _: list(map(pipeline.definition, pipeline.studies))),
     output:
         report(
             "results/provenance.html",
@@ -70,14 +73,16 @@ rule provenance:
     log:
         "results/logs/provenance.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     resources:
-        mem_mb=1000,
+        mem_mb=pipeline.outline.summary_mb,
         runtime=10,
     params:
-        summaries=untracked(lambda _: summaries(pipeline.studies)),
+        covertuav=COVERTUAV,
+        configuration=lambda _: pipeline.outline.configuration,
+        named=",".join(pipeline.outline.named_products),
     message:
         "Recording provenance"
     shell:
-        "covertuav step provenance {output:q} {params.summaries:q} > {log:q} 2>&1"
+        "{params.covertuav:q} step provenance {output:q} {input.summaries:q} > {log:q} 2>&1 && "
+        "{params.covertuav:q} step remove-abandoned --named={params.named:q} "
+        "-- {params.configuration:q} >> {log:q} 2>&1"

@@ -4,6 +4,7 @@ The names in `__all__` are the public API. Each is imported on first use, so tha
 `--help` start fast.
 """
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -47,6 +48,10 @@ __all__ = [
     "simulate",
     "solve",
 ]
+
+# Network file systems may lack locks, and no file of ours is ever changed in place. HDF5 reads this
+# only once, as netCDF4 is imported, so it is set before any of our modules can do that.
+os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
 
 def __getattr__(name: str) -> Any:

@@ -35,7 +35,7 @@ def pack(path: Path, records: Sequence[Record]) -> None:
 
 def unpack(path: Path, rows: Iterable[int], names: Sequence[str] | None) -> Iterator[Record]:
     """Yield the records in `rows` of a file, with only those of `names` that it has, if given."""
-    with reading(path) as resolved, netCDF4.Dataset(resolved) as file:
+    with reading(path) as file:
         file.set_auto_mask(False)
         names = names or [name for name in file.variables if not name.endswith("_shape")]
         columns = {name: _column(file, name) for name in names if name in file.variables}

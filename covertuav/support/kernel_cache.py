@@ -4,19 +4,21 @@ Numba notices an edit to a kernel's own file, but not to a kernel or constant th
 another file. So each module's kernels go into a folder named after all the source it imports.
 """
 
+import ast
 import os
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
+from importlib.util import resolve_name
 from pathlib import Path
 from tempfile import TemporaryFile
 
 from covertuav.support.identity import fingerprint, fingerprint_of
 
 _PACKAGE = Path(__file__).parents[1]
-# An import inside a function is left out, since a kernel cannot make one.
-_IMPORT = re.compile(rb"^from (covertuav[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
+_DEFINITION = re.compile(rb"^(?:def |class |@)", re.MULTILINE)
 
 
 @cache
@@ -51,13 +53,41 @@ def _numba_version() -> str:
 @cache
 def _read(module: str) -> tuple[str, frozenset[str]]:
     """Return the fingerprint of a module's source, and the names of what it imports."""
-    stem = _PACKAGE.parent.joinpath(*module.split("."))
+    stem = _stem(module)
     file = stem / "__init__.py" if stem.is_dir() else stem.with_suffix(".py")
     source = file.read_bytes() if file.is_file() else b""
-    imported = set()
-    for origin, names in _IMPORT.findall(source):
-        imported.add(origin := origin.decode())
+    package = module if stem.is_dir() else module.rpartition(".")[0]
+    imported = _imports(_parse_head(source), package)
+    ours = (name for name in imported if name.partition(".")[0] == _PACKAGE.name)
+    return fingerprint(source), frozenset(ours)
+
+
+def _parse_head(source: bytes) -> ast.Module:
+    """Parse up to the first definition after the last import, since all would take far longer."""
+    if definition := _DEFINITION.search(source, source.rfind(b"import") + 1):
+        with suppress(SyntaxError):  # What looked like a definition was in a string.
+            return ast.parse(source[: definition.start()])
+    return ast.parse(source)
+
+
+def _imports(node: ast.AST, package: str) -> Iterator[str]:
+    """Yield the name of every module that code in `package` may reach through its imports."""
+    if isinstance(node, ast.Import):
+        for alias in node.names:
+            yield (name := alias.name)
+            # `import a.b.c` also gives access to `a.b` and `a`.
+            while not alias.asname and (name := name.rpartition(".")[0]):
+                yield name
+    elif isinstance(node, ast.ImportFrom):
+        yield (origin := resolve_name("." * node.level + (node.module or ""), package))
         # What is imported from a package may be a module.
-        if _PACKAGE.parent.joinpath(*origin.split(".")).is_dir():
-            imported.update(f"{origin}.{name}" for name in re.findall(r"\w+", names.decode()))
-    return fingerprint(source), frozenset(imported)
+        if _stem(origin).is_dir():
+            yield from (f"{origin}.{alias.name}" for alias in node.names)
+    # An import inside a function is left out, since a kernel cannot make one.
+    elif not isinstance(node, ast.FunctionDef | ast.expr):
+        for child in ast.iter_child_nodes(node):
+            yield from _imports(child, package)
+
+
+def _stem(module: str) -> Path:
+    return _PACKAGE.parent.joinpath(*module.split("."))

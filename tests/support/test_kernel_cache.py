@@ -68,6 +68,68 @@ def test_with_nowhere_to_write_kernels_run_uncached_and_say_what_to_set(package)
     assert done.stderr.count("NUMBA_CACHE_DIR") == 1
 
 
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "import covertuav.inner\ninner = covertuav.inner.inner",
+        "import os, covertuav.inner as other\ninner = other.inner",
+        "from .inner import inner",
+        "def first(): pass\nfrom .inner import inner\ntext = '''\ndef no(): pass'''",
+        "from . import inner as other\ninner = other.inner",
+        "if True:\n    try: from covertuav.inner import inner\n    except ImportError: pass",
+    ],
+)
+def test_the_fingerprint_sees_every_form_of_import(package, lines):
+    (package / "outer.py").write_text(lines)
+    script = "from covertuav.support.kernel_cache import *\n"
+    script += "print(source_fingerprint('covertuav.outer'))"
+    before = python(package, script).stdout
+    set_inner(package, 2)
+    assert python(package, script).stdout != before
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "del Dispatcher.enable_caching",
+        "caching.UserProvidedCacheLocator.from_function = lambda *_: None",
+        "Dispatcher.compile = property(lambda self, f=Dispatcher.compile: f.__get__(self), print)",
+    ],
+)
+def test_if_numba_has_changed_kernels_run_uncached_and_say_so(package, change):
+    script = f"""
+from numba.core import caching
+from numba.core.dispatcher import Dispatcher
+if not hasattr(caching, "UserProvidedCacheLocator"):
+    caching.UserProvidedCacheLocator = caching._UserProvidedCacheLocator
+{change}
+{CALL}
+"""
+    done = python(package, script)
+    assert done.stdout.endswith("1 0\n")
+    assert done.stderr.count("compiles anew") == 1
+    assert not list(package.parent.rglob("*.nbi"))
+
+
+def test_if_numba_lacks_a_private_option_kernels_do_without_and_say_so(package):
+    script = f"""
+from numba.core.registry import cpu_target
+for options in cpu_target.options.mro():
+    if "_nrt" in vars(options):
+        del options._nrt
+{CALL}
+"""
+    done = python(package, script)
+    assert (done.stdout, done.stderr.count("lacks the option _nrt")) == ("1 0\n", 1)
+
+
+def test_signatures_share_no_index_that_two_processes_could_garble(package):
+    (package / "inner.py").write_text(f"{KERNEL}@kernel\ndef inner(x):\n    return x\n")
+    script = "from covertuav.inner import inner as f; print(f(1), f(1.5), len(f.stats.cache_hits))"
+    assert [python(package, script).stdout for _ in range(2)] == ["1 1.5 0\n", "1 1.5 2\n"]
+    assert len(list(package.rglob("*.nbi"))) == 2
+
+
 def test_a_forked_child_can_load_a_kernel(package):
     script = """
 import os

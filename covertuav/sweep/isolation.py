@@ -3,12 +3,12 @@
 import multiprocessing
 import os
 import signal
-import threading
+import subprocess
 from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeVar, cast
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -24,19 +24,23 @@ class Death:
     Attributes:
         cause: What happened, in words.
         from_outside: Whether it was killed, and so might succeed with more time or memory.
+        signal: The name of the signal that ended it, such as "SIGTERM", if one did.
     """
 
     cause: str
     from_outside: bool
+    signal: str = ""
 
     @classmethod
     def of(cls, exit_code: int) -> Self:
         """Explain the exit code of a process."""
         if exit_code >= 0:
             return cls(f"the process exited with status {exit_code}", from_outside=False)
-        name = {each.value: each.name for each in signal.Signals}.get(-exit_code, "a signal")
+        name = {each.value: each.name for each in signal.Signals}.get(-exit_code)
+        name = name or f"signal {-exit_code}"
         hint = ", perhaps for lack of memory" if name == "SIGKILL" else ""
-        return cls(f"the process was ended by {name}{hint}", from_outside=name not in _CRASHES)
+        cause = f"the process was ended by {name}{hint}"
+        return cls(cause, from_outside=name not in _CRASHES, signal=name)
 
 
 def map_isolated(
@@ -45,7 +49,7 @@ def map_isolated(
     """Yield each task's result in order. After a `Death`, a new process takes the next task.
 
     A task starts only when its result is asked for, so the caller knows which one is running. An
-    exception in `function` is raised here.
+    exception in `function` is raised here. Processes that a task starts end with the child.
     """
     done = 0
     while done < len(tasks):
@@ -58,7 +62,6 @@ def map_isolated(
                 done += 1
                 if (result := _ask(ours)) is None:
                     child.join()
-                    yield Death.of(child.exitcode or 0)
                     break
                 if isinstance(result, Exception):
                     raise result
@@ -66,7 +69,12 @@ def map_isolated(
         finally:
             child.kill()
             child.join()
+            # The group is gone if the child ended before making it, or was killed with it.
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(cast(int, child.pid), signal.SIGKILL)
             ours.close()
+        if result is None:
+            yield Death.of(child.exitcode or 0)
 
 
 def _ask(child: Connection) -> Any:
@@ -79,9 +87,12 @@ def _ask(child: Connection) -> Any:
 
 
 def _work(function: Callable[[Item], Answer], tasks: Sequence[Item], parent: Connection) -> None:
-    threading.Thread(target=_end_with_parent, daemon=True).start()
     signal.signal(signal.SIGINT, lambda *_: None)  # The parent answers Ctrl-C for both.
+    # The parent learns of our death when the pipe closes, so no worker of ours may hold it open.
+    os.set_inheritable(parent.fileno(), False)
+    os.register_at_fork(after_in_child=parent.close)
     try:
+        _guard = _lead_a_group()  # Held, since Python warns of a process that is dropped.
         for task in tasks:
             parent.recv_bytes()
             parent.send(function(task))
@@ -90,7 +101,16 @@ def _work(function: Callable[[Item], Answer], tasks: Sequence[Item], parent: Con
             parent.send(error)
 
 
-def _end_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
+def _lead_a_group() -> subprocess.Popen[bytes]:
+    """Make a process group for all that tasks start, and return a guard that ends it with the job.
+
+    A signal to the job's group no longer comes here, so the guard waits for the parent to end. It
+    is a process, since a thread could not run while compiled code holds the interpreter.
+    """
+    os.setpgid(0, 0)
+    # A terminal would stop a group that uses it from the background.
+    signal.signal(signal.SIGTTIN, signal.SIG_IGN)
+    signal.signal(signal.SIGTTOU, signal.SIG_IGN)
+    parent = cast(multiprocessing.Process, multiprocessing.parent_process())
+    script = "trap '' HUP INT TERM; read -r _; kill -s KILL 0"
+    return subprocess.Popen(["/bin/sh", "-c", script], stdin=parent.sentinel)

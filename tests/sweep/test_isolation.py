@@ -1,5 +1,7 @@
 import os
 import signal
+import subprocess
+import sys
 import time
 from functools import partial
 from pathlib import Path
@@ -7,6 +9,28 @@ from pathlib import Path
 import pytest
 
 from covertuav.sweep.isolation import Death, map_isolated
+
+#: Seconds after which a job is taken to hang.
+PATIENCE = 60
+
+JOB = """
+import ctypes, multiprocessing, os, signal, subprocess, sys
+from concurrent.futures import ProcessPoolExecutor
+from covertuav.sweep.isolation import map_isolated
+
+def task(action):
+    pool, executor = multiprocessing.Pool(1), ProcessPoolExecutor(1)
+    executor.submit(int).result()
+    subprocess.Popen(["sleep", "100"])
+    if action == "die":
+        os.kill(os.getpid(), signal.SIGKILL)
+    print("started", flush=True)
+    ctypes.PyDLL(None).sleep(100)  # Holds the interpreter, as a kernel does.
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+multiprocessing.set_start_method("fork")
+print(*(death.signal for death in map_isolated(task, sys.argv[1:])))
+"""
 
 
 def end_by(number):
@@ -17,11 +41,11 @@ def end_by(number):
 
 def test_a_death_costs_one_task_and_says_whether_it_came_from_outside(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)  # For the core file, if the machine writes one.
-    results = list(map_isolated(end_by, [0, signal.SIGHUP, 0, signal.SIGTRAP, 0]))
+    results = list(map_isolated(end_by, [0, signal.SIGUSR1, 0, signal.SIGTRAP, 0]))
     assert results[::2] == ["done"] * 3
     assert results[1::2] == [
-        Death("the process was ended by SIGHUP", from_outside=True),
-        Death("the process was ended by SIGTRAP", from_outside=False),
+        Death("the process was ended by SIGUSR1", from_outside=True, signal="SIGUSR1"),
+        Death("the process was ended by SIGTRAP", from_outside=False, signal="SIGTRAP"),
     ]
 
 
@@ -37,3 +61,23 @@ def test_no_task_starts_before_it_is_asked_for(tmp_path):
     time.sleep(0.1)
     assert list(tmp_path.iterdir()) == files[:1]
     assert list(results) == [1]
+
+
+def start_job(*actions):
+    """Start a job whose output ends only when every process that it started has ended."""
+    command = sys.executable, "-c", JOB, *actions
+    return subprocess.Popen(command, stdout=subprocess.PIPE, text=True, start_new_session=True)
+
+
+def test_a_death_is_noticed_although_the_task_has_workers_and_they_end_too():
+    assert start_job("die", "die").communicate(timeout=PATIENCE)[0] == "SIGKILL SIGKILL\n"
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("send", [os.killpg, os.kill])
+def test_a_signal_to_the_job_ends_everything(send, number):
+    job = start_job("wait")
+    assert job.stdout.readline() == "started\n"
+    send(job.pid, number)
+    job.communicate(timeout=PATIENCE)
+    assert job.returncode == -number

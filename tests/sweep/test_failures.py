@@ -31,7 +31,7 @@ from covertuav.problem.plan import Plan
 
 def parked(scenario):
     if scenario.epsilon == 0.2 and not os.path.exists("mended"):
-        os.killpg(0, {number})
+        os.killpg(os.getpgid(os.getppid()), {number})
         time.sleep(60)
     slots = np.arange(scenario.n_slots)
     path, schedule = np.zeros((len(slots), 2)), slots % scenario.n_users

@@ -17,6 +17,7 @@ from covertuav.schemes.fast import solve_fast
 from covertuav.schemes.repair import covert_plan
 from covertuav.schemes.scheduling import plan_for_path
 from covertuav.schemes.shaf import shaf_path
+from tests.scenarios import random_mission
 
 STEPS = 7
 #: What each step does to its key.
@@ -24,7 +25,16 @@ LOOSENINGS: dict[str, Callable[[float], float]] = {
     "max_an_power_dbm": lambda dbm: dbm + 0.5,
     "epsilon": lambda epsilon: 1.1 * epsilon,
     "max_speed_mps": lambda speed: 1.05 * speed,
+    "warden_uncertainty_m": lambda radius: 0.8 * radius,
 }
+
+
+class Ladder(NamedTuple):
+    """A scenario, and the key that is loosened step by step."""
+
+    seed: int
+    key: str
+    first: Scenario
 
 
 class Step(NamedTuple):
@@ -48,33 +58,33 @@ def tight_scenario(seed: int) -> Scenario:
     return _with(scenario, "max_an_power_dbm", least_dbm + rng.uniform(0.05, 2))
 
 
-def ladder(seed: int) -> list[Scenario]:
-    """Return a tight scenario, and the same with one of its constraints ever looser."""
-    key, scenarios = _key_of(seed), [tight_scenario(seed)]
-    for _ in range(STEPS):
-        value = getattr(scenarios[-1].parameters, key)
-        scenarios.append(_with(scenarios[-1], key, LOOSENINGS[key](value)))
-    return scenarios
+def tight_ladder(seed: int) -> Ladder:
+    """Return a ladder near the power limit. Half of these raise that limit."""
+    return Ladder(seed, list(LOOSENINGS)[max(0, seed % 4 - 1)], tight_scenario(seed))
 
 
-def solve_ladder(seed: int) -> list[Step]:
+def mission_ladder(seed: int) -> Ladder:
+    """Return a ladder of a mission with few slots, which shrinks the discs or raises the speed."""
+    mission = random_mission(seed, most_slots=40)
+    key = "warden_uncertainty_m" if mission.warden_uncertainty_m else "max_speed_mps"
+    return Ladder(seed, key, mission)
+
+
+def solve_ladder(ladder: Ladder) -> list[Step]:
     """Solve each step of one ladder, and compare it with those before."""
+    seed, key, scenario = ladder
     plans: list[Plan] = []
     steps = []
-    for scenario in ladder(seed):
+    for _ in range(1 + STEPS):
         plan = solve_fast(scenario, shaf_path(scenario), FastSettings()).plan
         if plans:
             reused = [covert_plan(scenario, each.position, each.scheduled_user) for each in plans]
             reused += [plan_for_path(scenario, each.position) for each in plans]
             rates = [evaluate_plan(scenario, each).min_rate for each in (plan, *reused)]
-            steps.append(Step(seed, _key_of(seed), rates[0], max(rates[1:])))
+            steps.append(Step(seed, key, rates[0], max(rates[1:])))
         plans.append(plan)
+        scenario = _with(scenario, key, LOOSENINGS[key](getattr(scenario.parameters, key)))
     return steps
-
-
-def _key_of(seed: int) -> str:
-    """Half of the ladders raise the power limit."""
-    return list(LOOSENINGS)[max(0, seed % 4 - 1)]
 
 
 def _with(scenario: Scenario, key: str, value: float) -> Scenario:

@@ -1,18 +1,21 @@
 """`make bench-quality`: `fast` against `psca`, the bound and its own earlier plans."""
 
 import argparse
+from collections.abc import Iterable
 from concurrent.futures import Executor, ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 
 import pandas as pd
 
 import covertuav
-from benchmarks.loosening import solve_ladder
+from benchmarks.gaps import SITE_SEEDS, gap
+from benchmarks.loosening import Ladder, mission_ladder, solve_ladder, tight_ladder
 from covertuav.schemes.compiling import compile_all
 from tests.scenarios import random_mission, random_scenario
 
-SEEDS, MISSION_SEEDS, LADDERS = 100, 50, 80
-#: psca is slow, and solves only the first of the seeds.
+SEEDS, MISSION_SEEDS, LADDERS, MISSION_LADDERS = 100, 50, 80, 120
+#: psca is slow, and solves only so many of the scenarios, and of the missions.
 PSCA_SEEDS = 20
 #: A step falls if it ends below this share of an earlier plan. At most `MOST_FALLS` of them may.
 FALL, MOST_FALLS = 0.99, 0.01
@@ -22,7 +25,8 @@ def rates(seed: int) -> dict[str, float]:
     """Return each scheme's rate, and the bound, for one scenario or mission."""
     scenario = random_scenario(seed) if seed < SEEDS else random_mission(seed)
     fast = covertuav.solve(scenario, "fast", bound="flight")
-    others = ["bm", "psca"] if seed < PSCA_SEEDS else ["bm"]
+    with_psca = seed % SEEDS < PSCA_SEEDS and not scenario.power_control
+    others = ["bm", "psca"] if with_psca else ["bm"]
     return {
         "bound": fast.upper_bound.item(),
         "fast": fast.min_rate.item(),
@@ -55,10 +59,9 @@ def compare_schemes(processes: Executor) -> bool:
     return not (above or below or table.fast.isna().any())
 
 
-def count_falls(processes: Executor) -> bool:
+def count_falls(processes: Executor, ladders: Iterable[Ladder]) -> bool:
     """Print how often a looser limit gives `fast` a lower rate, and tell whether that is rare."""
-    ladders = processes.map(solve_ladder, range(LADDERS))
-    table = pd.DataFrame([step for ladder in ladders for step in ladder])
+    table = pd.DataFrame([step for steps in processes.map(solve_ladder, ladders) for step in steps])
     # Where no earlier step had a plan, nothing could fall.
     steps = table[table.from_earlier > 0].eval("share = rate / from_earlier")
     steps = steps.assign(falls=steps.share < FALL, lost=steps.share == 0)
@@ -75,10 +78,24 @@ def count_falls(processes: Executor) -> bool:
     return not steps.lost.any() and steps.falls.mean() <= MOST_FALLS
 
 
+def measure_gaps(processes: Executor) -> bool:
+    """Print the gaps on the sites, and tell whether every plan is within its bound."""
+    table = pd.DataFrame(processes.map(gap, SITE_SEEDS))
+    print(f"\nBound over fast on the sites: {_spread(table.gap)}")
+    by_kind = table.groupby(["period_s", "depot"]).gap.agg(["size", "median", "max"])
+    print(by_kind.to_string(float_format="{:.1%}".format), flush=True)
+    return bool((table.gap >= 0).all())
+
+
 if __name__ == "__main__":
-    checks = {"schemes": compare_schemes, "loosening": count_falls}
+    checks = {
+        "gaps": measure_gaps,
+        "schemes": compare_schemes,
+        "tight": partial(count_falls, ladders=map(tight_ladder, range(LADDERS))),
+        "missions": partial(count_falls, ladders=map(mission_ladder, range(MISSION_LADDERS))),
+    }
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=checks, help="run one of the two checks")
+    parser.add_argument("--only", choices=checks, help="run one of the checks")
     only = parser.parse_args().only
     compile_all()
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as processes:

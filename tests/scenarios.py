@@ -7,10 +7,12 @@ import numpy as np
 import yaml
 
 from covertuav.config.parameters import Parameters
+from covertuav.model import least_covert_power
 from covertuav.problem.scenario import Scenario
 
 CASES = Path(__file__).parent / "cases"
 MISSIONS = Path(__file__).parent / "missions"
+DEPOTS = Path(__file__).parent / "depots"
 PAPER_USERS = [[200, 0], [0, 120], [-200, 0], [0, -120]]
 
 with (CASES / "expected.csv").open() as table:
@@ -86,3 +88,33 @@ def random_mission(seed, most_users=6, most_slots=80):
             way_m = rng.uniform(0, min(base.reach_m, 3 * side_m))
             keys["end"] = keys["start"] * (1 - way_m / np.linalg.norm(keys["start"]))
     return scenario_of(users, **keys)
+
+
+with (DEPOTS / "expected.csv").open() as table:
+    DEPOT_RATES = {
+        row["case"]: (float(row["best_known"]), float(row["best_bound"]))
+        for row in csv.DictReader(table)
+    }
+
+
+def depot_case(name):
+    case = yaml.safe_load((DEPOTS / f"{name}.yaml").read_text())
+    return scenario_of(**case["layouts"]["site"], **case["scenario"])
+
+
+def barely_feasible_mission(seed):
+    """Return a mission of up to 9 slots, and a path with a slot that can just hide each user."""
+    rng = np.random.default_rng(seed)
+    slots, speed = rng.integers(3, 10), rng.uniform(30, 200)
+    users = rng.uniform(-500, 500, (rng.integers(2, min(slots, 6) + 1), 2))
+    heading = rng.uniform(0, 2 * np.pi) + rng.normal(0, 0.9, slots - 1).cumsum()
+    flown = np.append(0, np.cumsum(speed * rng.uniform(0.6, 1, slots - 1) * np.exp(1j * heading)))
+    path = (flown - flown.mean())[:, None].view(float) + rng.uniform(-200, 200, 2)
+    keys = {"period_s": slots, "max_speed_mps": speed, "altitude_m": rng.choice([30, 100])}
+    keys |= {"start": path[0], "end": path[-1]}
+    if rng.random() < 0.5:
+        keys |= {"wardens": rng.uniform(-400, 400, (2, 2)), "trusted_users": True}
+    at_30_dbm, own_slot = scenario_of(users, **keys), rng.permutation(slots)[: len(users)]
+    spare = at_30_dbm.max_an_power_w / least_covert_power(at_30_dbm, path[own_slot]).diagonal()
+    power_dbm = 30 + 10 * np.log10(spare) - rng.uniform(0.02, 0.5, len(users))
+    return scenario_of(users, power_dbm=power_dbm, **keys), path

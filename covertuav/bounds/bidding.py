@@ -18,12 +18,13 @@ from covertuav.support.arrays import Floats, Integers
 
 _SAMPLED_CELLS = 2000
 _MOST_SAMPLES_A_SIDE = 100
-_ROUNDS = 40
+# The search takes longer to settle where the path's length is what limits it.
+_ROUNDS, _ROUNDS_IF_SHORT = 40, 120
 # A user's top bid is a curve of the level within reach: straight in logarithms between these knots,
 # which are logarithms of that level over the one that the perimeter bound expects.
 _KNOTS = 0.7 * np.arange(-4, 4)
-# The first steps, in the logarithm of a bid and in the blame. They halve in so many rounds.
-_BID_STEP, _BLAME_STEP, _HALVING_ROUNDS = 0.3, 0.25, 15
+# The first steps, in the logarithm of a bid and in the blame. They halve in this share of rounds.
+_BID_STEP, _BLAME_STEP, _HALVING_SHARE = 0.3, 0.25, 0.375
 # Excess demand is measured against a running mean of the trade, which moves by this share a round.
 _TURNOVER_STEP = 0.15
 # A direction with less of a user's blame is dropped, which saves time.
@@ -72,7 +73,8 @@ def search_bids(grid: Grid, perimeter: Perimeter) -> tuple[Bids, float]:
     efficiency, history = perimeter.efficiency, []
     start_cost = np.zeros(len(planes.corner_bins(0)))
     turnover = np.zeros_like(bids.log_price)
-    for done in range(_ROUNDS):
+    rounds = _ROUNDS_IF_SHORT if perimeter.elasticity > 0 else _ROUNDS
+    for done in range(rounds):
         history.append((bids.log_price, bids.blame, efficiency))
         tariffs = bids.tariffs(planes)
         market = market_of(planes, tariffs)
@@ -87,7 +89,7 @@ def search_bids(grid: Grid, perimeter: Perimeter) -> tuple[Bids, float]:
         demand *= efficiency
         efficiency = math.sqrt(efficiency * max(affordable, efficiency / 2))
 
-        pace = 1 / (1 + done / _HALVING_ROUNDS)
+        pace = 1 / (1 + done / (_HALVING_SHARE * rounds))
         turnover += (demand + supply - turnover) * max(1 / (done + 1), _TURNOVER_STEP)
         excess = (demand - supply) / (turnover + 0.1 * turnover.sum(axis=1, keepdims=True) + 1e-12)
         bids = bids._replace(
@@ -95,7 +97,7 @@ def search_bids(grid: Grid, perimeter: Perimeter) -> tuple[Bids, float]:
             blame=bids.blame + pace * _BLAME_STEP * (_culprits(planes, reached) - bids.blame),
         )
     # The bids swing about the best ones, so their mean is better than the last.
-    log_prices, blames, estimates = zip(*history[_ROUNDS * 3 // 5 :], strict=True)
+    log_prices, blames, estimates = zip(*history[rounds * 3 // 5 :], strict=True)
     log_price, blame = np.log(np.exp(log_prices).mean(axis=0)), np.mean(blames, axis=0)
     return bids._replace(log_price=log_price, blame=blame), float(np.mean(estimates))
 

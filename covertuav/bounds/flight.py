@@ -1,7 +1,5 @@
 """The bound for a UAV of limited speed: the least of several, each strong in another case."""
 
-import math
-
 import numpy as np
 from scipy.ndimage import maximum_filter
 
@@ -12,6 +10,7 @@ from covertuav.bounds.hover import hover_bound
 from covertuav.bounds.lenient import SLACK
 from covertuav.bounds.perimeter import perimeter_bound
 from covertuav.bounds.prices import price_bound
+from covertuav.bounds.timetable import timetable_bound
 from covertuav.bounds.travel import best_cap, travel_bound
 from covertuav.problem.scenario import Scenario
 
@@ -25,8 +24,6 @@ _PRICE_CELLS = 45_000, 2_000_000
 _MOST_TOUR_USERS = 150
 
 # The rest only decides which bounds are worth their time.
-# If the cheap bounds find a smaller loss than this, time is ample and prices add little.
-_AMPLE_LOSS = 0.02
 # The size of the cells makes rates and the path's length look about this much larger than they are.
 _RATE_EXCESS, _LENGTH_EXCESS = 0.02, 0.03
 # A fine grid raises the loss that the travel bound finds by less than this factor, as a rule.
@@ -41,27 +38,27 @@ def flight_bound(scenario: Scenario) -> float:
     if not (hover := hover_bound(scenario)):
         return 0.0
     fine = _grid(scenario, *_TRAVEL_CELLS)
-    bound = min(hover, _whole_slot_bound(fine), _confinement_bound(fine))
-    return bound and min(bound, hover * _efficiency_bound(scenario, fine) * (1 + SLACK))
+    within_reach = timetable_bound(fine) if len(fine.ends) else _confinement_bound(fine)
+    bound = min(hover, _whole_slot_bound(fine), within_reach)
+    return bound and min(bound, hover * _efficiency_bound(scenario, fine, bound / hover))
 
 
-def _efficiency_bound(scenario: Scenario, fine: Grid) -> float:
+def _efficiency_bound(scenario: Scenario, fine: Grid, to_beat: float) -> float:
     """Return the least of the perimeter, price and travel bounds, as a share of the hover bound."""
     finest = _grid(scenario, *_PERIMETER_CELLS)
     perimeter = perimeter_bound(HalfPlanes(finest))
-    if scenario.n_users > _MOST_TOUR_USERS:
-        return perimeter.efficiency
-    cap, rough = best_cap(_grid(scenario, *_CAP_CELLS))
-    best = min(perimeter.efficiency, rough)
-    if 1 - best > _AMPLE_LOSS:
+    best = perimeter.efficiency
+    if scenario.n_users <= _MOST_TOUR_USERS:
+        cap, rough = best_cap(_grid(scenario, *_CAP_CELLS))
+        best = min(best, rough)
         bids, estimate = search_bids(finest, perimeter)
-        guess = estimate * (1 + _RATE_EXCESS + _LENGTH_EXCESS * perimeter.elasticity)
-        if guess < best:
+        if estimate < min(best, to_beat):
+            guess = estimate * (1 + _RATE_EXCESS + _LENGTH_EXCESS * perimeter.elasticity)
             planes = HalfPlanes(_grid(scenario, *_PRICE_CELLS))
             best = min(best, price_bound(planes, bids.tariffs(planes), guess))
-    if (1 - rough) * _REFINING_GAIN >= 1 - best:
-        best = min(best, travel_bound(fine, cap, guess=rough))
-    return float(best)
+        if (1 - rough) * _REFINING_GAIN >= 1 - min(best, to_beat):
+            best = min(best, travel_bound(fine, cap, guess=rough))
+    return float(best) * (1 + SLACK)
 
 
 def _grid(scenario: Scenario, most_cells: int, most_user_cells: int) -> Grid:
@@ -79,14 +76,8 @@ def _whole_slot_bound(grid: Grid) -> float:
 
 
 def _confinement_bound(grid: Grid) -> float:
-    """Return the hover bound of the best region that could hold the whole path."""
-    length = grid.slots * grid.step
-    if len(grid.ends):
-        # The path stays within an ellipse whose foci are its ends.
-        via_cell = sum(np.linalg.norm(grid.middles - end, axis=-1) for end in grid.ends)
-        nearby = grid.ceiling[:, via_cell <= length + math.sqrt(2)].max(axis=1)
-    else:
-        side = min(int(length / 2) + 2, max(grid.ceiling.shape[1:]))
-        nearby = maximum_filter(grid.ceiling, size=(1, side, side), mode="constant")
+    """Return the hover bound of the best square that could hold a closed path."""
+    side = min(int(grid.slots * grid.step / 2) + 2, max(grid.ceiling.shape[1:]))
+    nearby = maximum_filter(grid.ceiling, size=(1, side, side), mode="constant")
     with np.errstate(divide="ignore"):
         return float(1 / (1 / nearby).sum(axis=0).min())

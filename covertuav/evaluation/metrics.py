@@ -19,6 +19,7 @@ from covertuav.problem.tolerances import (
     CLOSURE_TOLERANCE_M,
     TOLERANCE,
     USER_POWER_TOLERANCE,
+    highest_accepted_exposure,
     longest_accepted_step_m,
 )
 from covertuav.support.arrays import Booleans, Floats
@@ -138,10 +139,13 @@ def _power_violations(scenario: Scenario, plan: Plan) -> Iterator[str]:
             f"user power: {scenario.names[plan.scheduled_user[slot]]} sends {sent_w[slot]:.10g} W "
             f"against {allowed.format(f'{full_w[slot]:.10g}')}{_where(broken)}"
         )
+    if (broken := (sent_w != 0) & (plan.scheduled_user == SILENT)).any():
+        stray_w = sent_w[broken][0]
+        yield f"user power: {stray_w:.10g} W are sent with no user scheduled{_where(broken)}"
 
 
 def _covertness_violations(scenario: Scenario, plan: Plan, exposed: Floats) -> Iterator[str]:
-    if (broken := np.nan_to_num(exposed).max(axis=1) > scenario.epsilon * (1 + TOLERANCE)).any():
+    if (broken := np.nan_to_num(exposed).max(axis=1) > highest_accepted_exposure(scenario)).any():
         slot, warden = np.unravel_index(np.nanargmax(exposed), exposed.shape)
         yield (
             f"covertness: {(scenario.names + scenario.warden_names)[warden]} detects "

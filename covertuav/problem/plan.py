@@ -31,10 +31,11 @@ class Plan:
 
 
 def user_power_of(scenario: Scenario, plan: Plan) -> Floats:
-    """Return the sender's power in W in each slot of a checked plan, and 0 in a silent one."""
-    given = plan.user_power
-    sent_w = scenario.max_user_power_w[plan.scheduled_user] if given is None else given
-    return np.where(plan.scheduled_user == SILENT, 0.0, sent_w)
+    """Return the power in W sent in each slot of a checked plan: full or none, unless stated."""
+    if plan.user_power is not None:
+        return plan.user_power
+    full_w = scenario.max_user_power_w[plan.scheduled_user]
+    return np.where(plan.scheduled_user == SILENT, 0.0, full_w)
 
 
 def checked_plan(scenario: Scenario, plan: Plan) -> Plan:

@@ -1,5 +1,7 @@
 """How far a plan may miss a constraint. The evaluation lets this pass, so bounds allow for it."""
 
+import math
+
 import numpy as np
 
 from covertuav.problem.scenario import Scenario
@@ -17,3 +19,8 @@ def longest_accepted_step_m(scenario: Scenario) -> float:
     places = [scenario.users, scenario.start, scenario.end]
     farthest_m = max(np.abs(place).max() for place in places if place is not None)
     return float(scenario.max_step_m * (1 + TOLERANCE) + 4 * np.spacing(farthest_m))
+
+
+def highest_accepted_exposure(scenario: Scenario) -> float:
+    """Return the largest 1 − ξ* that passes. Certain detection passes only at ε = 1."""
+    return min(scenario.epsilon * (1 + TOLERANCE), math.nextafter(1, scenario.epsilon))

@@ -46,7 +46,7 @@ BUILT_IN = {
     ),
     "fast": BuiltIn(
         "covertuav.schemes.fast:solve_fast",
-        version=2,
+        version=3,
         settings=FastSettings,
         # Between an easy scenario and one near the power limit, which differ some thirtyfold.
         seconds=lambda users, slots, settings: (

@@ -28,7 +28,7 @@ from covertuav.sweep import essentials
 # Raise one of these whenever that step's numbers change, so that stored ones are made again.
 EVALUATION_VERSION = 1
 HOVER_BOUND_VERSION = 1
-FLIGHT_BOUND_VERSION = 2
+FLIGHT_BOUND_VERSION = 3
 SIMULATION_VERSION = 1
 
 

@@ -9,4 +9,5 @@ def quick_bounds(monkeypatch):
     for name in ("_TRAVEL_CELLS", "_CAP_CELLS", "_PERIMETER_CELLS", "_PRICE_CELLS"):
         monkeypatch.setattr(flight, name, tuple(most // 8 for most in getattr(flight, name)))
     monkeypatch.setattr(bidding, "_ROUNDS", 10)
+    monkeypatch.setattr(bidding, "_ROUNDS_IF_SHORT", 10)
     monkeypatch.setattr(bidding, "_SAMPLED_CELLS", 800)

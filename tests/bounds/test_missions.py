@@ -8,7 +8,14 @@ from covertuav.model.covert import rate_map
 from covertuav.schemes.repair import covert_plan
 from tests.bounds.exhaustive import best_hexagonal_rate
 from tests.bounds.test_flight import fast_rate
-from tests.scenarios import MISSION_RATES, mission_case, random_mission, scenario_of
+from tests.scenarios import (
+    DEPOT_RATES,
+    MISSION_RATES,
+    depot_case,
+    mission_case,
+    random_mission,
+    scenario_of,
+)
 
 
 @pytest.mark.parametrize("name", MISSION_RATES)
@@ -70,3 +77,9 @@ def test_a_user_right_beside_a_disc_keeps_a_sound_bound(origin):
         users, wardens=wardens, warden_uncertainty_m=20, power_control=True, period_s=2
     )
     assert 0 < fast_rate(mission) <= flight_bound(mission) <= fast_rate(mission) * 1.01
+
+
+@pytest.mark.parametrize("name", DEPOT_RATES)
+def test_the_bound_is_close_where_the_ends_limit_the_flight(name):
+    best_known, best_bound = DEPOT_RATES[name]
+    assert best_known <= flight_bound(depot_case(name)) <= 1.05 * best_bound

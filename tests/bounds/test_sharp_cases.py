@@ -5,12 +5,14 @@ from functools import cache
 import numpy as np
 import pytest
 
+from covertuav.bounds import timetable
 from covertuav.bounds.bidding import search_bids
 from covertuav.bounds.ceilings import ceiling_grid
 from covertuav.bounds.half_planes import HalfPlanes
 from covertuav.bounds.hover import hover_bound
 from covertuav.bounds.perimeter import efficiency_by_prices, perimeter_bound
 from covertuav.bounds.prices import price_bound
+from covertuav.bounds.timetable import timetable_bound
 from covertuav.bounds.travel import travel_bound
 from tests.bounds.exhaustive import best_rate_on_line
 from tests.scenarios import scenario_of
@@ -21,6 +23,7 @@ SHARP_PEAKS = {"altitude_m": 5, "user_power_dbm": -45}
 TIGHT_LIMIT = {"epsilon": 0.03, "altitude_m": 20, "max_an_power_dbm": 5.3}
 WEAK_USERS = {"user_power_dbm": -15}
 ONE_WAY = {"start": PAIR[0], "end": PAIR[1]}
+FAR_USER = {"start": PAIR[0], "weights": [0.15, 1]}
 #: The keys of each case, and the number of stops that its search tries.
 CASES = {
     "fees alone": ({"max_speed_mps": 1e-3, "period_s": 8}, 3),
@@ -34,6 +37,7 @@ CASES = {
     "one way": ({"max_speed_mps": 30, "period_s": 15, **ONE_WAY, **SHARP_PEAKS}, 9),
     "just in time": ({"max_speed_mps": 20, "period_s": 13, **ONE_WAY, **WEAK_USERS}, 13),
     "depot": ({"max_speed_mps": 15, "period_s": 15, "start": PAIR[0], **WEAK_USERS}, 17),
+    "far user": ({"max_speed_mps": 15, "period_s": 15, **FAR_USER, **WEAK_USERS}, 17),
 }
 
 
@@ -93,3 +97,20 @@ def test_no_choice_of_parameters_takes_a_bound_below_the_search(name, bound):
 )
 def test_the_search_comes_close_enough_to_expose_a_fault(bound, name, share):
     assert solved(name)[0] >= share * bound(name)
+
+
+def by_timetable(grid):
+    return timetable_bound(grid) * (1 / grid.peak).sum()
+
+
+@pytest.mark.parametrize("groups", [300, 4])
+@pytest.mark.parametrize("name", ["one way", "just in time", "depot", "far user"])
+def test_the_timetable_bound_stays_above_the_search(name, groups, monkeypatch):
+    monkeypatch.setattr(timetable, "_MOST_GROUPS", groups)
+    best, grid = solved(name)
+    assert best <= by_timetable(grid)
+
+
+def test_the_search_exposes_a_timetable_that_is_a_little_too_tight():
+    best, grid = solved("far user")
+    assert by_timetable(grid._replace(step=0.95 * grid.step)) < best

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import covertuav
 from covertuav.evaluation.metrics import evaluate_plan
 from covertuav.evaluation.verdict import judge
 from covertuav.model import rate_map
@@ -151,3 +152,22 @@ def test_only_a_bound_of_zero_proves_that_there_is_no_plan():
     assert stated_reason("infeasible", "why", 0.0) == "proved impossible: why"
     assert stated_reason("infeasible", "why", 0.3) == "no plan found: why"
     assert stated_reason("failed", "why", 0.0) == "why"
+
+
+def test_certain_detection_passes_at_no_epsilon_below_1():
+    keys = {"wardens": [[5, 0]], "warden_uncertainty_m": 10, "period_s": 2}
+    bare = Plan(np.zeros((2, 2)), np.zeros(2, int), np.zeros(2))
+    nearly = covertuav.evaluate(bare, scenario_of([[0, 0]], epsilon=0.99999995, **keys))
+    assert (nearly.status, nearly.upper_bound) == ("failed", 0)
+    assert covertuav.evaluate(bare, scenario_of([[0, 0]], epsilon=1, **keys)).status == "ok"
+    assert covertuav.solve(scenario_of(epsilon=1 - 1e-12, period_s=8), "bm").status == "ok"
+
+
+def test_a_users_power_in_a_silent_slot_is_refused_and_shown():
+    scenario = scenario_of([[0, 0], [300, 0]], period_s=3, epsilon=1)
+    point = covertuav.evaluate(
+        Plan(np.zeros((3, 2)), [0, 1, -1], np.zeros(3), np.ones(3)), scenario
+    )
+    assert "1 W are sent with no user scheduled (1 of 3 slots, from slot 2)" in point.reason
+    assert point.user_power.values.tolist() == [1, 1, 1]
+    assert covertuav.evaluate(point).status == "failed"

@@ -63,6 +63,7 @@ def test_two_runs_at_once_each_record_what_they_made(tmp_path):
     folder = new_project(
         tmp_path, config, {"parked.py": PARKED, "trap": trap, "x.yaml": STUDY % 60}
     )
+    snakemake(folder, SUMMARY)
     command = [SNAKEMAKE, "results/b/summary.csv", "--cores", "1"]
     with subprocess.Popen(command, cwd=folder) as first:
         try:

@@ -1,5 +1,6 @@
 """The scheme as a whole: a search that spends by difficulty, with the benchmark as a floor."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -34,7 +35,15 @@ def solve_fast(scenario: Scenario, start: Floats, settings: FastSettings) -> Sol
     Each round repeats those before it exactly, so more effort never gives less.
     """
     _load_kernels()
-    return _solve(scenario, start, settings)
+    forwards = _solve(scenario, start, settings)
+    if not scenario.direct_flight_m or not scenario.can_reach_end:
+        return forwards
+    # A flight from the end to the start is as good, but the search for it takes other turns.
+    swapped = replace(scenario, start=scenario.end, end=scenario.start)
+    backwards = _solve(swapped, shaf_path(swapped), settings)
+    path, schedule = backwards.plan.position[::-1], backwards.plan.scheduled_user[::-1]
+    turned = replace(backwards, plan=covert_plan(scenario, path, schedule))
+    return max(forwards, turned, key=lambda each: evaluate_plan(scenario, each.plan).min_rate)
 
 
 @cache
@@ -90,7 +99,7 @@ def _candidates(orders: OrderSearch, drafts: list[Draft]) -> SlotSearch:
     slots = SlotSearch(orders.problem)
     slots.round_drafts(drafts)
     if slots.rate <= orders.rate * tuning.FAR_SHORT:
-        for tour in orders.shortest or [orders.of_peaks]:
+        for tour in orders.sparse_tours():
             slots.improve(through_stops(orders.problem, tour))
     # Exchanges can lead to blocks that no tour had.
     while orders.is_wide and (best := slots.best):

@@ -99,7 +99,7 @@ def _recut(
     """Start the flight where a slot is worth most, since that place gets the last slot too."""
     worth = scheduled_rates(problem, path, schedule) * price[schedule]
     best = worth[:-1].argmax()
-    if len(problem.ends) or worth[best] <= tuning.BETTER_START * worth[0]:
+    if problem.has_fixed_ends or worth[best] <= tuning.BETTER_START * worth[0]:
         return path, schedule
     order = (best + np.arange(len(path))) % (len(path) - 1)
     return path[order], schedule[order]

@@ -33,8 +33,8 @@ from covertuav.support.kernels import inner_loop, subroutine
 _Programme = TypeVar("_Programme")
 
 _MOST_ITERATIONS = 50
-#: Before this many iterations, the multipliers are too rough to bound the optimum.
-_SETTLING_ITERATIONS = 3
+#: Until the step lengths add up to this, the multipliers are too rough to bound the optimum.
+_SETTLING_STEPS = 2.0
 #: The Lagrangian bounds the optimum only where it is stationary. This share of the gap and the
 #: residual is added for what it lacks of that.
 _DOUBT = 0.35
@@ -125,7 +125,7 @@ def maximise_least(
     change, step = Iterate(np.empty(pairs), np.empty(pairs)), np.empty(local.size)
     linearise(programme, iterate.multiplier, local)
     kkt = zero_skyline(_skyline_of(local))
-    target_gap, least, centring = goal.first_gap, 0.0, 1.0
+    target_gap, least, centring, stepped = goal.first_gap, 0.0, 1.0, 0.0
     _centre(local, price, target_gap / pairs, iterate)
     for iteration in range(_MOST_ITERATIONS):
         linearise(programme, iterate.multiplier, local)
@@ -136,7 +136,7 @@ def maximise_least(
         if optimal and abs(least - before) < allowed and (feasible or not goal.strict):
             return True, iterate.multiplier
         ceiling = lagrangian + _DOUBT * (gap + residual)
-        if iteration >= _SETTLING_ITERATIONS and ceiling < goal.to_beat:
+        if stepped > _SETTLING_STEPS and ceiling < goal.to_beat:
             break
         if iteration:
             target_gap = max(centring * gap, _LEAST_CENTRING * residual, _LEAST_GAP * allowed)
@@ -146,7 +146,8 @@ def maximise_least(
             break
         primal_length, dual_length = _advance(local, step, target_gap / pairs, iterate, change)
         move(programme, step, primal_length)
-        centring = max(_LEAST_CENTRING, (1 - min(primal_length, dual_length)) ** 2)
+        length = min(primal_length, dual_length)
+        centring, stepped = max(_LEAST_CENTRING, (1 - length) ** 2), stepped + length
     return False, iterate.multiplier
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from covertuav.schemes.fast import tuning
 from covertuav.schemes.fast.drafts import Draft, draft_of, refitted, rescheduled
+from covertuav.schemes.fast.ends import tours_serving_at_ends
 from covertuav.schemes.fast.regions import shorten
 from covertuav.schemes.fast.scaling import Problem
 from covertuav.schemes.fast.sketch import Tour, order_of, tour_of
@@ -85,6 +86,11 @@ class OrderSearch:
         """Descend from a path and schedule, if relaxing them beats the best draft."""
         draft = refitted(self.problem, *start, price, self.rate)
         return [draft, *self._descent(draft)] if draft.rate > self.rate * tuning.GOOD_KICK else []
+
+    def sparse_tours(self) -> list[Tour]:
+        """Return the tours to try with one slot at each stop, where the drafts are no guide."""
+        tours = self.shortest or [self.of_peaks]
+        return tours + tours_serving_at_ends(self.problem, tours[0], self._outer_size)
 
     def _kicks(self) -> int:
         """Return how many kicks in a row must fail. Near infeasibility, every metre counts."""

@@ -39,6 +39,11 @@ class Problem(NamedTuple):
     need: Floats
     rate_unit: float
 
+    @property
+    def has_fixed_ends(self) -> bool:
+        """Whether the flight has a start and an end. Compiled code must test `len(ends)`."""
+        return len(self.ends) > 0
+
 
 def scaled_problem(scenario: Scenario, maps: RateMaps, peaks: Peaks) -> Problem:
     """Return the problem for a scenario in which every user can be served somewhere."""

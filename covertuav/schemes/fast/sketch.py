@@ -29,7 +29,7 @@ class Tour(NamedTuple):
 def order_of(problem: Problem, users: list[int]) -> tuple[int, ...]:
     """Return the order of service. That of a closed flight is alike for any start and direction."""
     turns = [user for user, _ in groupby(users) if user != SILENT]
-    if len(problem.ends):
+    if problem.has_fixed_ends:
         return tuple(turns)
     turns = turns[: -1 if turns[0] == turns[-1] else None] or turns
     ways, first = (turns, turns[::-1]), min(turns)
@@ -171,7 +171,7 @@ def _hover_slots(problem: Problem, users: Integers, flying: Floats, slots: float
 def tour_of(problem: Problem, mesh: Mesh) -> Tour:
     """Return each block's best place. A closed flight's last block may be part of its first."""
     blocks = (len(mesh.length) + 1) // 2
-    blocks -= blocks > 1 and not len(problem.ends) and mesh.user[0] == mesh.user[-1]
+    blocks -= blocks > 1 and not problem.has_fixed_ends and mesh.user[0] == mesh.user[-1]
     block = mesh.span // 2 % blocks
     ranked = np.lexsort((-scheduled_rates(problem, mesh.position, mesh.user), block))
     best = ranked[np.searchsorted(block[ranked], np.arange(blocks))]

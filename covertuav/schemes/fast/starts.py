@@ -89,7 +89,7 @@ def _with_whole(
     mesh.relaxed[spans], mesh.length[spans] = False, lengths
     for block in spans[(lengths == 0) & (spans % 2 == 0)]:
         mesh.length[block] = _NO_LENGTH / 10
-        if not len(problem.ends) or 0 < block < len(mesh.length) - 1:
+        if not problem.has_fixed_ends or 0 < block < len(mesh.length) - 1:
             nodes = mesh.span == block
             mesh.position[nodes] = mesh.position[nodes][-1 if block else 0]
     spare = draft.mesh.length.sum() - mesh.length[~mesh.relaxed].sum()

@@ -37,7 +37,8 @@ SPARE_TIME = 0.2
 BETTER = 1 + 2e-4
 #: A descent ends after this many tours in a row that are no better, or two more than the users.
 MOST_FAILURES = 24
-#: It also ends after this many drafts, which bounds the time for many users.
+#: It also ends after this many drafts, which bounds the time for many users. No more pairs of users
+#: than that are tried at the fixed ends.
 MOST_DRAFTS = 150
 #: Several moves lead to the same tour, so this many are listed for each tour that is wanted.
 MOVES_PER_TOUR = 6

@@ -1,8 +1,18 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import covertuav
-from tests.scenarios import MISSION_RATES, mission_case, random_mission, scenario_of
+from tests.scenarios import (
+    DEPOT_RATES,
+    MISSION_RATES,
+    barely_feasible_mission,
+    depot_case,
+    mission_case,
+    random_mission,
+    scenario_of,
+)
 
 
 def checked_rate(scenario):
@@ -49,3 +59,23 @@ def test_the_way_from_and_to_far_ends_is_silent():
     assert point.min_rate > 1.02 * covertuav.solve(scenario, "bm").min_rate
     assert point.scheduled_user[[0, -1]].values.tolist() == [-1, -1]
     np.testing.assert_allclose(point.position[[0, -1]], [[-900, 0], [900, 100]], atol=1e-9)
+
+
+@pytest.mark.parametrize("case", DEPOT_RATES)
+def test_hard_missions_with_fixed_ends(case):
+    assert checked_rate(depot_case(case)) >= 0.97 * DEPOT_RATES[case][0]
+
+
+@pytest.mark.parametrize("first_seed", range(0, 200, 50))
+def test_no_feasible_mission_with_few_slots_is_called_infeasible(first_seed):
+    for seed in range(first_seed, first_seed + 50):
+        mission, path = barely_feasible_mission(seed)
+        assert covertuav.evaluate(covertuav.plan_for_path(mission, path), mission).status == "ok"
+        assert covertuav.solve(mission).status == "ok", seed
+
+
+@pytest.mark.parametrize("case", ["reversed", "one-user", "four-slots"])
+def test_swapping_the_ends_changes_no_rate(case):
+    mission = depot_case(case)
+    swapped = replace(mission, start=mission.end, end=mission.start)
+    assert checked_rate(swapped) == pytest.approx(checked_rate(mission), rel=1e-9)

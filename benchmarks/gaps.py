@@ -1,0 +1,36 @@
+"""How far the flight bound lies above `fast` on sites that nothing was tuned on."""
+
+import numpy as np
+
+import covertuav
+from covertuav.config.layouts import RandomLayout
+from covertuav.layouts import draw_users
+
+#: Keep these seeds for reporting. Try out changes on others.
+SITE_SEEDS = range(5000, 5060)
+
+
+def site(seed: int) -> covertuav.Scenario:
+    """Return 5 to 20 users about 250 m apart, with power control. Odd seeds have a depot."""
+    rng = np.random.default_rng(seed)
+    count = int(rng.integers(5, 21))
+    layout = RandomLayout(users=count, side_m=250 * count**0.5, min_separation_m=90)
+    users = np.array(draw_users(layout, seed))
+    return covertuav.make_scenario(
+        users,
+        period_s=rng.choice([120, 240, 480, 900]),
+        power_control=True,
+        # A corner is the hardest place for a depot within the site.
+        start=users.min(axis=0) if seed % 2 else None,
+    )
+
+
+def gap(seed: int) -> dict[str, float]:
+    """Return a site's kind and its gap."""
+    scenario = site(seed)
+    point = covertuav.solve(scenario, "fast", bound="flight")
+    return {
+        "depot": scenario.start is not None,
+        "period_s": scenario.parameters.period_s,
+        "gap": (point.upper_bound / point.min_rate - 1).item(),
+    }

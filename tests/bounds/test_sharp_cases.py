@@ -37,7 +37,7 @@ CASES = {
     "one way": ({"max_speed_mps": 30, "period_s": 15, **ONE_WAY, **SHARP_PEAKS}, 9),
     "just in time": ({"max_speed_mps": 20, "period_s": 13, **ONE_WAY, **WEAK_USERS}, 13),
     "depot": ({"max_speed_mps": 15, "period_s": 15, "start": PAIR[0], **WEAK_USERS}, 17),
-    "far user": ({"max_speed_mps": 15, "period_s": 15, **FAR_USER, **WEAK_USERS}, 17),
+    "far user": ({"max_speed_mps": 15, "period_s": 25, **FAR_USER, **WEAK_USERS}, 17),
 }
 
 

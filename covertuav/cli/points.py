@@ -177,19 +177,25 @@ def plot(
 
 
 @app.command()
-def export(result: Point, output: Annotated[Path, output_option("A .csv or .mat file.")]) -> None:
-    """Write a plan as CSV, or the whole point as a MATLAB file."""
+def export(
+    result: Point, output: Annotated[Path, output_option("A .csv, .geojson or .mat file.")]
+) -> None:
+    """Write a plan as CSV or GeoJSON, or the whole point as a MATLAB file."""
     from covertuav.points.result import assess_plan
     from covertuav.storage.atomic import replacing
-    from covertuav.storage.exchange import write_plan_csv, write_plan_mat
+    from covertuav.storage.exchange import write_plan_csv
+    from covertuav.storage.geojson import write_plan_geojson
+    from covertuav.storage.matlab import write_plan_mat
     from covertuav.storage.point import plan_of, scenario_of, verified
 
-    check_output(output, (".csv", ".mat"), result)
+    writers = {".csv": write_plan_csv, ".geojson": write_plan_geojson, ".mat": write_plan_mat}
+    check_output(output, tuple(writers), result)
     given = covertuav.load(result)
     point = verified(given, assess_plan(scenario_of(given), plan_of(given)))
-    write = write_plan_csv if output.suffix.lower() == ".csv" else write_plan_mat
     with replacing(output) as scratch:
-        write(point, scratch)
+        writers[output.suffix.lower()](point, scratch)
+    if point.attrs["status"] != "ok":
+        print(f"Warning: this plan is {point.status}: {point.reason}", file=sys.stderr)
     print(f"Wrote {output}")
 
 

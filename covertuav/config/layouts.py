@@ -16,8 +16,8 @@ _FOR_ANY_SOURCE = ("wardens", "warden_names", "weights", "power_dbm", "start", "
 _SETTINGS = {
     "users": ("names", "coordinates"),
     "file": (
-        *("coordinates", "columns", "role_column", "weight_column", "power_column", "depot"),
-        *("ignore", "encoding", "decimal", "sheet"),
+        *("coordinates", "columns", "role_column", "weight_column", "power_column", "power_unit"),
+        *("depot", "ignore", "encoding", "decimal", "sheet"),
     ),
     "random": (),
 }
@@ -90,7 +90,7 @@ class LayoutSource(TableSettings):
     names: tuple[str, ...] | None = None
     """A label for each entry of `users`."""
     file: str | None = Field(None, min_length=1)
-    """A text table, xlsx, TSPLIB or GeoJSON file, relative to the configuration file."""
+    """A text table, xlsx, KML, KMZ, GPX, GeoJSON or TSPLIB file, relative to this file."""
     random: RandomLayout | None = None
     """A random layout, drawn anew for each `seed`."""
     wardens: tuple[Pair, ...] | None = None
@@ -110,11 +110,13 @@ class LayoutSource(TableSettings):
     columns: tuple[Column, ...] | None = Field(None, min_length=2, max_length=3)
     """A table's two coordinate columns, then optionally its names: headings or numbers from 1."""
     role_column: Column | None = None
-    """The column or GeoJSON property that gives each place's role: user, warden, start or end."""
+    """The column or property that gives each place's role: user, warden, start or end."""
     weight_column: Column | None = None
-    """The column or GeoJSON property with the users' weights; in TSPLIB, DEMAND_SECTION."""
+    """The column or property with the users' weights; in TSPLIB, DEMAND_SECTION."""
     power_column: Column | None = None
-    """The column or GeoJSON property with the users' powers, in dBm unless its heading says W."""
+    """The column or property with the users' powers, in dBm unless its heading says W."""
+    power_unit: Literal["dBm", "dBW", "kW", "W", "mW", "uW"] | None = None
+    """The unit of those powers, where the file leaves it in doubt."""
     depot: bool | None = None
     """Whether the depot of a TSPLIB file is the start and the end, and not a user."""
 
@@ -133,4 +135,6 @@ class LayoutSource(TableSettings):
         for key, column in ("weights", "weight_column"), ("power_dbm", "power_column"):
             if key in given and column in given:
                 raise ValueError(f"give `{key}` or `{column}`, not both")
+        if "power_unit" in given and "power_column" not in given:
+            raise ValueError("`power_unit` needs a `power_column`")
         return self

@@ -12,8 +12,9 @@ from covertuav.explore import widgets
 from covertuav.explore.background import Background
 from covertuav.explore.place_editor import PlaceEditor
 from covertuav.explore.rate_layer import RateLayer
-from covertuav.figures.path_marks import arrowheads, links, turns
+from covertuav.figures.path_marks import arrowheads, links
 from covertuav.figures.style import sender_colour
+from covertuav.problem.plan import turns
 
 
 class MapPanel:
@@ -44,7 +45,10 @@ class MapPanel:
         if point is not None:
             position = point.position.values
             lines += [(line, user, 0.8) for user, line in zip(*links(point), strict=True)]
-            lines += [(position[first : stop + 1], user, 3) for user, first, stop in turns(point)]
+            lines += [
+                (position[first : stop + 1], user, 3)
+                for user, first, stop in turns(point.scheduled_user.values)
+            ]
             arrows = arrowheads(point)
         # An arrowhead is two barbs that point backwards.
         x, y, heading = np.repeat(arrows, 2, axis=0).T

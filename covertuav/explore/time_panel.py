@@ -8,9 +8,8 @@ from bokeh.models import DataRange1d, HoverTool
 from covertuav.explore import widgets
 from covertuav.figures import labels
 from covertuav.figures.drawing import spread
-from covertuav.figures.path_marks import turns
 from covertuav.figures.style import sender_colour
-from covertuav.problem.plan import SILENT
+from covertuav.problem.plan import SILENT, turns
 
 _MOST_SLOTS = 3000
 _MOST_NAMES = 6
@@ -56,7 +55,7 @@ class TimePanel:
         slots["speed"][-1] = np.nan  # The last slot has no move.
         self._slots.data = slots
 
-        sent = [turn for turn in turns(point) if turn.user != SILENT]
+        sent = [turn for turn in turns(point.scheduled_user.values) if turn.user != SILENT]
         self._turns.data = {
             "y": [turn.user for turn in sent],
             "left": [turn.first * point.attrs["slot_s"] for turn in sent],

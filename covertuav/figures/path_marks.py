@@ -1,8 +1,5 @@
 """Where a map marks the direction of flight and who is served. The page shares these."""
 
-from itertools import pairwise
-from typing import NamedTuple
-
 import numpy as np
 import xarray as xr
 
@@ -13,21 +10,6 @@ _SHORTEST_PATH = 0.05
 #: Arrowheads stay this share of the site's width apart.
 _LEAST_SPACING = 0.1
 _CANDIDATES = 150
-
-
-class Turn(NamedTuple):
-    """The slots from `first` up to `stop`, in which one user sends, or nobody."""
-
-    user: int
-    first: int
-    stop: int
-
-
-def turns(point: xr.Dataset) -> list[Turn]:
-    """Return a plan's schedule as its runs of one sender."""
-    sender = point.scheduled_user.values
-    edges = [0, *(np.flatnonzero(np.diff(sender)) + 1).tolist(), len(sender)]
-    return [Turn(int(sender[first]), first, stop) for first, stop in pairwise(edges)]
 
 
 def along_path(position: Floats, shares: Floats) -> Floats:

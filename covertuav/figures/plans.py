@@ -21,10 +21,9 @@ from covertuav.figures.drawing import (
     plain_log_ticks,
     spread,
 )
-from covertuav.figures.path_marks import turns
 from covertuav.figures.site_map import draw_map, map_aspect
 from covertuav.figures.style import line, sender_colour
-from covertuav.problem.plan import SILENT
+from covertuav.problem.plan import SILENT, turns
 from covertuav.storage.variables import RATE
 
 _MOST_NAMES_ON_AXIS = 12
@@ -165,7 +164,7 @@ def _schedule(ax: Axes, point: xr.Dataset, most_names: int) -> None:
     users, slot_s = point.sizes["user"], point.attrs["slot_s"]
     # With many users the bars overlap their neighbours' rows, to stay visible.
     half = max(0.35, users / 50)
-    sent = [turn for turn in turns(point) if turn.user != SILENT]
+    sent = [turn for turn in turns(point.scheduled_user.values) if turn.user != SILENT]
     bars = [
         np.multiply(
             [(first, user - half), (stop, user - half), (stop, user + half), (first, user + half)],

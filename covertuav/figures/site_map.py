@@ -16,9 +16,10 @@ from matplotlib.ticker import MaxNLocator
 
 from covertuav.figures import labels
 from covertuav.figures.comparison import PLACES
-from covertuav.figures.path_marks import along_path, arrowheads, links, turns
+from covertuav.figures.path_marks import along_path, arrowheads, links
 from covertuav.figures.place_names import PlaceNames
 from covertuav.figures.style import GREY, WARDEN, colour, line, sender_colour
+from covertuav.problem.plan import turns
 from covertuav.summary.measures import hovers
 from covertuav.support.arrays import Floats
 
@@ -146,7 +147,8 @@ def _path(
 
 def _by_sender(ax: Axes, point: xr.Dataset) -> dict[str, Artist]:
     """Draw the path in the colour of whoever sends."""
-    position, sender, runs = point.position.values, point.scheduled_user.values, turns(point)
+    position, sender = point.position.values, point.scheduled_user.values
+    runs = turns(sender)
     pieces = [position[turn.first : turn.stop + 1] for turn in runs]
     shades = [sender_colour(turn.user) for turn in runs]
     ax.add_collection(LineCollection(pieces, colors=shades, linewidths=1.3, capstyle="round"))

@@ -1,7 +1,7 @@
 """Which columns of a table hold the coordinates, the names and the rest."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from covertuav.config.layouts import LayoutSource
@@ -10,6 +10,7 @@ from covertuav.layouts.listing import DEGREES
 from covertuav.layouts.projection import looks_like_degrees
 from covertuav.support.errors import InputError
 from covertuav.tables import Table
+from covertuav.tables.angles import is_surely_angle
 from covertuav.tables.spelling import has_headings, is_number, letters, shown
 
 # What MATLAB, R and Excel put over columns that have no name.
@@ -32,8 +33,11 @@ class Columns(NamedTuple):
     power: int | None
 
 
-def choose_columns(table: Table, source: LayoutSource) -> Columns:
-    """Find the columns that the settings name, and tell the rest by their headings or contents."""
+def choose_columns(table: Table, source: LayoutSource, hemispheres: Collection[int]) -> Columns:
+    """Find the columns that the settings name, and tell the rest by their headings or contents.
+
+    The columns in `hemispheres` hold hemispheres, and so are no coordinates.
+    """
     asked = {key: getattr(source, key) for key in ("role_column", "weight_column", "power_column")}
     extras = [
         None if column is None else _find(table, column, key) for key, column in asked.items()
@@ -42,13 +46,15 @@ def choose_columns(table: Table, source: LayoutSource) -> Columns:
     if source.columns:
         chosen = [_find(table, column, "columns") for column in source.columns]
     elif _is_headed(table):
-        chosen = _by_heading(table, source)
+        chosen = _by_heading(table, source, hemispheres)
     else:
         chosen = _by_content(table, source, taken)
     taken += chosen
     if twice := [column for column in taken if taken.count(column) > 1]:
         raise InputError(f"{table.path}: the settings ask for column {twice[0] + 1} twice")
-    name = chosen[2] if len(chosen) == 3 else _name_column(table, chosen, taken)
+    # A lone column of N and S may well hold names.
+    sides = list(hemispheres) if len(hemispheres) > 1 else []
+    name = chosen[2] if len(chosen) == 3 else _name_column(table, chosen, taken + sides)
     return Columns(chosen[:2], name, *extras)
 
 
@@ -71,8 +77,8 @@ def _find(table: Table, column: int | str, key: str) -> int:
     return found[0]
 
 
-def _by_heading(table: Table, source: LayoutSource) -> list[int]:
-    axes = [axis_of(heading) for heading in table.headings]
+def _by_heading(table: Table, source: LayoutSource, skipped: Collection[int]) -> list[int]:
+    axes = [None if at in skipped else axis_of(text) for at, text in enumerate(table.headings)]
     pairs = [pair for pair in AXIS_PAIRS if set(pair) <= set(axes)]
     if len(pairs) == 2 and source.coordinates:
         pairs = [AXIS_PAIRS[source.coordinates in DEGREES]]
@@ -90,6 +96,9 @@ def _by_heading(table: Table, source: LayoutSource) -> list[int]:
 def _by_content(table: Table, source: LayoutSource, taken: list[int]) -> list[int]:
     first = table.rows[0]
     free = [at for at in range(len(first.cells)) if at not in taken]
+    angles = [at for at in free if any(is_surely_angle(str(cell)) for cell in table.column(at))]
+    if len(angles) == 2:
+        return angles
     numeric = [at for at in free if any(map(is_number, table.column(at)))]
     if not table.header and first.texts in (("0", "1"), ("", "0", "1")):
         last = len(first.cells)

@@ -26,6 +26,14 @@ _UNITS = _vocabulary(
     mi="mi mile miles",
     deg="° deg degree degrees dd",
 )
+# O is Ost, which is east, or oeste, which is west.
+_HEMISPHERES = _vocabulary(
+    N="n north nord norte",
+    S="s south süd sud sur",
+    E="e east ost est este",
+    W="w west ouest oeste ovest",
+    O="o",
+)
 _FILLER = re.compile(
     r"pos(ition)?|coord(inate)?s?|koordinate|坐标|axis|loc(al|ation)?|point|user|node|sensor|site"
     r"|utm|gps|wgs(84)?|84|decimal|n|e"
@@ -57,8 +65,11 @@ def _meaningful(text: str) -> list[str]:
 
 def axis_of(heading: str) -> str | None:
     """Return x, y, lat or lon, provided that every word of the heading is understood."""
-    axes = {_AXES.get(word) for word in _meaningful(heading) if word not in _UNITS}
-    if axes - {"x", "y"} in ({"lat"}, {"lon"}):  # as in "X (longitude)" and "degrees_north"
+    found = [word for word in _meaningful(heading) if word not in _UNITS]
+    if any(_AXES.get(word) in ("lat", "lon") for word in found):
+        found = [word for word in found if word not in _HEMISPHERES]
+    axes = {_AXES.get(word) for word in found}
+    if axes - {"x", "y"} in ({"lat"}, {"lon"}):  # as in "X (longitude)"
         axes -= {"x", "y"}
     return axes.pop() if len(axes) == 1 else None
 
@@ -67,6 +78,11 @@ def has_axes(headings: Sequence[str]) -> bool:
     """Say whether the headings name both coordinates."""
     axes = set(map(axis_of, headings))
     return any(axes.issuperset(pair) for pair in AXIS_PAIRS)
+
+
+def hemispheres_in(text: str) -> set[str]:
+    """Return the hemispheres that a text mentions, as N, S, E or W, or as the ambiguous O."""
+    return {_HEMISPHERES[word] for word in words(text) if word in _HEMISPHERES}
 
 
 def units_in(text: str) -> set[str]:

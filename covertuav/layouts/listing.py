@@ -43,11 +43,13 @@ class Listing(NamedTuple):
         coordinates: A value of the `coordinates` setting, if it is known what the pairs are.
         allowed: The usual values of that setting which the source does not contradict. Advice
             offers no others.
+        crs: The projected system that a map file declares. Its pairs are then not yet degrees.
     """
 
     places: list[Place]
     coordinates: str | None
     allowed: tuple[str, ...] = USUAL_COORDINATES
+    crs: str = ""
 
     @property
     def pairs(self) -> Floats:

@@ -1,10 +1,10 @@
-"""From coordinates as given to metres on a plane."""
+"""From coordinates as given to metres on a plane, and back to degrees."""
 
 import logging
 
 import numpy as np
 
-from covertuav.layouts.listing import DEGREES, Listing
+from covertuav.layouts.listing import DEGREES, Listing, Place
 from covertuav.support.arrays import Booleans, Floats
 from covertuav.support.errors import InputError
 
@@ -35,6 +35,48 @@ def to_metres(listing: Listing) -> tuple[Floats, str]:
         users = listing.of("user")
         _check_not_degrees(listing._replace(places=users) if len(users) > 1 else listing)
     return listing.pairs * METRES_PER_UNIT[listing.coordinates or "m"], ""
+
+
+def with_places(listing: Listing, further: list[Place]) -> Listing:
+    """Add the configuration's places to a file's, and undo a projection that the file declares.
+
+    Its metres need not be true ones. A further place may be in that projection, or in degrees.
+    """
+    if not listing.crs:
+        return listing._replace(places=listing.places + further)
+    from pyproj import Transformer  # slow to import
+    from pyproj.exceptions import ProjError
+
+    try:
+        undo = Transformer.from_crs(listing.crs, "EPSG:4326", always_xy=True).transform
+
+        def in_degrees(place: Place) -> Place:
+            return place._replace(pair=undo(place.pair[0], place.pair[1], errcheck=True))
+
+        places = list(map(in_degrees, listing.places))
+        for place in further:
+            places.append(
+                place if _on_earth(np.array(place.pair), "lon_lat") else in_degrees(place)
+            )
+    except ProjError:
+        raise InputError(
+            f"the crs {listing.crs} is unknown or does not cover the points; set `coordinates` to "
+            "m, km, ft or lon_lat"
+        ) from None
+    return listing._replace(places=places, crs="")
+
+
+def to_degrees(positions: Floats, crs: str) -> Floats:
+    """Return the longitude and latitude of positions on a plane, shape (place, axis)."""
+    from pyproj import Proj  # slow to import
+    from pyproj.exceptions import ProjError
+
+    x, y = positions.T
+    try:
+        # Nine decimals are a tenth of a millimetre.
+        return np.column_stack(Proj(crs)(x, y, inverse=True)).round(9)
+    except ProjError:
+        raise InputError(f"the point's crs, {crs[:100]!r}, is no projection") from None
 
 
 def _lon_lat(pairs: Floats, order: str) -> Floats:

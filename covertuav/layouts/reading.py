@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from covertuav.config.layouts import LayoutSource
-from covertuav.layouts import geojson, tabular, tsplib
+from covertuav.layouts import geojson, kml_gpx, tabular, tsplib
 from covertuav.layouts.layout import Layout
 from covertuav.layouts.listing import Listing, Place, Role
-from covertuav.layouts.projection import to_metres
+from covertuav.layouts.projection import to_metres, with_places
 from covertuav.layouts.scatter import check_room
 from covertuav.problem import checks
 from covertuav.problem.names import default_names
@@ -32,7 +32,7 @@ def read_layout(source: LayoutSource, folder: Path) -> Layout:
     path = folder / user_path(source.file)
     listing = _read_file(path, source)
     try:
-        return _layout(listing._replace(places=listing.places + inline), source, path)
+        return _layout(with_places(listing, inline), source, path)
     except InputError as error:
         named = str(error).startswith(str(path))
         raise error if named else InputError(f"{path}: {error}") from None
@@ -59,6 +59,9 @@ def _read_file(path: Path, source: LayoutSource) -> Listing:
     contents = read_contents(path, source.encoding)
     if isinstance(contents, bytes):
         _refuse_settings(source, path, "a workbook", "encoding", "depot")
+    elif kml_gpx.is_xml(contents):
+        _refuse_settings(source, path, "KML or GPX", "columns", "decimal", "sheet", "depot")
+        return kml_gpx.read_places(contents, path, source)
     elif geojson.is_json(contents):
         _refuse_settings(source, path, "GeoJSON", "columns", "decimal", "sheet", "depot")
         return geojson.read_places(contents, path, source)

@@ -1,11 +1,10 @@
 """What a file says of a place besides its position: its role, its weight and its power.
 
-Each is read only from the column, or GeoJSON property, that a setting names. A file may well have a
+Each is read only from the column, or map's property, that a setting names. A file may well have a
 column `weight` that means kilograms, and the same file must always give the same layout.
 """
 
 import logging
-import math
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -15,7 +14,7 @@ from covertuav.layouts.headings import is_height
 from covertuav.layouts.listing import Place, Role
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_USERS, MAX_WARDENS
-from covertuav.tables.spelling import Cell, letters, parse_number, shown
+from covertuav.tables.spelling import Cell, letters, parse_number, shown, words
 
 logger = logging.getLogger(__name__)
 
@@ -23,17 +22,12 @@ UNREAD_HEIGHT = "is a height, which is not read: the model has level ground"
 
 _ROLES: dict[str, Role] = {
     **dict.fromkeys(["", "user", "sensor", "node"], "user"),
-    "warden": "warden",
+    **dict.fromkeys(["warden", "eavesdropper", "adversary", "listener"], "warden"),
     "start": "start",
     "depot": "start",
     "end": "end",
 }
-# A unit is a word of its own, or is run together with the quantity, as in PowerW.
-_POWER_UNIT = re.compile(
-    r"(?:(?<![^\W\d_])|power|pwr|tx)"
-    r"(?:(?P<dbw>dbw)|(?P<prefix>k|kilo|m|milli|u|μ|micro|)(?:w|watts?))(?![^\W\d_])"
-)
-_PREFIX_DB = {"k": 30, "kilo": 30, "": 0, "m": -30, "milli": -30, "u": -60, "μ": -60, "micro": -60}
+_ROLE_HEADINGS = {"role", "roles", "rolle", "rôle", "rol", "type", "kind", "class", "category"}
 
 
 def most_places(source: LayoutSource) -> int:
@@ -53,19 +47,8 @@ def role_of(cell: Cell, origin: str) -> Role:
 
 
 def _role(cell: Cell) -> Role | None:
-    return _ROLES.get(str(cell).strip().casefold())
-
-
-def in_dbm(power: float, heading: str, origin: str) -> float:
-    """Convert a power from the unit that its heading mentions, which is dBm by default."""
-    if not (unit := _POWER_UNIT.search(heading.casefold())):
-        return power
-    if unit["dbw"]:
-        return power + 30
-    if power <= 0:
-        raise InputError(f"{origin}: {heading!r} is {power:g}, and a power must be above 0")
-    # Rounding keeps the last bit of the logarithm out of a point's identity.
-    return round(10 * math.log10(power) + _PREFIX_DB[unit["prefix"]] + 30, 10)
+    word = str(cell).strip().casefold()
+    return _ROLES.get(word) or (_ROLES.get(word[:-1]) if word[1:].endswith("s") else None)
 
 
 def warn_of_idle_values(places: Sequence[Place], cells: Sequence[Cell], heading: str) -> None:
@@ -95,6 +78,7 @@ def _loss(column: str | int, cells: Sequence[Cell], source: LayoutSource) -> str
     roles, heading = set(map(_role, cells)), str(column)
     # A column of names may hold one "Depot", so the other cells must be roles too.
     has_roles = "warden" in roles or (None not in roles and len(roles) > 1)
+    has_roles |= bool(_ROLE_HEADINGS & set(words(heading))) and roles != {"user"}
     if has_roles and source.role_column is None:
         return f"is not read, so every place is a user; set `role_column: {column!r}` to read it"
     if not any(map(_is_nonzero, cells)):

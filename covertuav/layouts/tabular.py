@@ -1,7 +1,6 @@
 """Layouts in text tables and workbooks."""
 
 import logging
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
@@ -9,38 +8,31 @@ from pathlib import Path
 from typing import NoReturn
 
 from covertuav.config.layouts import LayoutSource
+from covertuav.layouts import degrees, powers, wkt
 from covertuav.layouts.columns import Columns, choose_columns, is_header
-from covertuav.layouts.headings import axis_of, has_unknown_unit, units_in
+from covertuav.layouts.headings import axis_of, has_axes, has_unknown_unit, units_in
 from covertuav.layouts.listing import DEGREES, USUAL_COORDINATES, Listing, Place
-from covertuav.layouts.roles import (
-    in_dbm,
-    most_places,
-    role_of,
-    warn_of_idle_values,
-    warn_of_unread,
-)
+from covertuav.layouts.roles import most_places, role_of, warn_of_idle_values, warn_of_unread
 from covertuav.tables import Table, parse_table
-from covertuav.tables.spelling import Cell, Row, shown, words
+from covertuav.tables.angles import is_surely_angle
+from covertuav.tables.rows import Row
+from covertuav.tables.spelling import shown, words
 
 logger = logging.getLogger(__name__)
-
-_ANGLE = re.compile(
-    r"""(?P<before>[NSEW-]?) \s? (?P<degrees>\d+(?:[.,]\d+)?) \s? [°º]? \s?
-    (?: (?<=[°º\s]) (?P<minutes>[0-5]?\d(?:[.,]\d+)?) \s? ['′’] \s?
-        (?: (?P<seconds>[0-5]?\d(?:[.,]\d+)?) \s? (?:["″”]|'') \s? )? )?
-    (?P<after>[NSEW]?)""",
-    re.VERBOSE,
-)
 
 
 def read_places(contents: str | bytes, path: Path, source: LayoutSource) -> Listing:
     """Read one place a row."""
     header_test = partial(is_header, source=source)
     table = parse_table(contents, path, header_test, most_places(source), source.sheet)
-    columns = choose_columns(table, source)
-    pair, coordinates = columns.pair, _coordinates(table, columns.pair, source)
+    if not (source.columns or has_axes(table.headings)) and wkt.geometry_columns(table):
+        return wkt.read_places(table, source)
+    letters = degrees.hemisphere_columns(table, source)
+    columns = choose_columns(table, source, letters)
+    pair, coordinates = columns.pair, _coordinates(table, columns.pair, letters, source)
     if coordinates in DEGREES:
-        table = _with_decimal_degrees(table, dict(zip(pair, coordinates.split("_"), strict=True)))
+        axes = dict(zip(pair, coordinates.split("_"), strict=True))
+        table = degrees.with_decimal_degrees(table, axes, letters)
         # The headings tell the file's order. The setting tells that of the configuration's places.
         if source.coordinates not in (None, coordinates):
             pair, coordinates = pair[::-1], source.coordinates
@@ -50,8 +42,11 @@ def read_places(contents: str | bytes, path: Path, source: LayoutSource) -> List
         for row, weight in _users_numbers(table, places, columns.weight, pair, source.decimal):
             places[row] = places[row]._replace(weight=weight)
     if columns.power is not None:
+        every = [(heading, table.column(at)) for at, heading in enumerate(table.headings)]
+        notes = [" ".join(note.texts) for note in table.notes]
+        unit = powers.unit_of(table.headings[columns.power], every, notes, path, source)
         for row, power in _users_numbers(table, places, columns.power, pair, source.decimal):
-            power_dbm = in_dbm(power, table.headings[columns.power], places[row].origin)
+            power_dbm = powers.in_dbm(power, unit, places[row].origin)
             places[row] = places[row]._replace(power_dbm=power_dbm)
     _warn_of_comment_marks(table)
     read = {*pair, columns.role, columns.weight, columns.power}
@@ -89,8 +84,10 @@ def _allowed(table: Table, columns: list[int]) -> tuple[str, ...]:
     return DEGREES if "deg" in units else tuple(units) or USUAL_COORDINATES
 
 
-def _coordinates(table: Table, columns: list[int], source: LayoutSource) -> str | None:
-    """Return what the two columns are, by their headings and the `coordinates` setting."""
+def _coordinates(
+    table: Table, columns: list[int], letters: dict[int, str], source: LayoutSource
+) -> str | None:
+    """Return what the two columns are, by their headings, their hemispheres and the setting."""
     headings = [table.headings[column] for column in columns]
     first, second = (_unit(heading) for heading in headings)
     setting = source.coordinates
@@ -102,6 +99,11 @@ def _coordinates(table: Table, columns: list[int], source: LayoutSource) -> str 
         if first | second != {"deg"} or setting not in (None, *DEGREES):
             refuse("are latitude and longitude, but the unit or `coordinates` says otherwise")
         return order
+    if first | second <= {"deg"} and setting in (None, *DEGREES):
+        if by_letters := degrees.order_by_letters(table, columns, letters):
+            return by_letters
+        if not setting and any(is_surely_angle(row.texts[columns[0]]) for row in table.rows):
+            refuse("are degrees in an unknown order; set `coordinates` to lat_lon or lon_lat")
     if len(first | second) > 1:
         refuse("are in different units; convert them to one")
     if setting:
@@ -136,27 +138,6 @@ def _refuse_units_elsewhere(table: Table, allowed: tuple[str, ...]) -> None:
                 f"{shown([text])} mentions {min(units)}, but the coordinates have no unit; set "
                 f"`coordinates` to {' or '.join(dict.fromkeys([*mentioned, *allowed]))}",
             )
-
-
-def _with_decimal_degrees(table: Table, axes: dict[int, str]) -> Table:
-    rows = (
-        Row(row.line, tuple(_angle(cell, axes.get(at)) for at, cell in enumerate(row.cells)))
-        for row in table.rows
-    )
-    return replace(table, rows=tuple(rows))
-
-
-def _angle(cell: Cell, axis: str | None) -> Cell:
-    """Return 52°31'12"N, 52.52 N or 52,52° as a number, and any other cell as it is."""
-    if not axis or not (match := _ANGLE.fullmatch(str(cell))):
-        return cell
-    side = match["before"] + match["after"]
-    if side not in ("", "-", *("NS" if axis == "lat" else "EW")):
-        return cell
-    degrees, minutes, seconds = (
-        float((match[part] or "0").replace(",", ".")) for part in ("degrees", "minutes", "seconds")
-    )
-    return (degrees + minutes / 60 + seconds / 3600) * (-1 if side in ("-", "S", "W") else 1)
 
 
 def _warn_of_comment_marks(table: Table) -> None:

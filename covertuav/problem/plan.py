@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,20 @@ class Plan:
     scheduled_user: Integers
     an_power: Floats
     user_power: Floats | None = None
+
+
+class Turn(NamedTuple):
+    """The slots from `first` up to `stop`, in which one user sends, or nobody."""
+
+    user: int
+    first: int
+    stop: int
+
+
+def turns(schedule: Integers) -> list[Turn]:
+    """Return a schedule as its runs of one sender."""
+    edges = [0, *(np.flatnonzero(np.diff(schedule)) + 1).tolist(), len(schedule)]
+    return [Turn(int(schedule[first]), first, stop) for first, stop in pairwise(edges)]
 
 
 def user_power_of(scenario: Scenario, plan: Plan) -> Floats:

@@ -1,13 +1,14 @@
-"""Plans as CSV and .mat files, for people who work in other tools."""
+"""Plans as CSV files, for people who work in other tools."""
 
 import csv
 import re
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from covertuav.layouts.projection import to_degrees
 from covertuav.problem.plan import SILENT, Plan
 from covertuav.storage import check_format_version
 from covertuav.support.limits import MAX_SLOTS, MAX_USERS
@@ -19,9 +20,6 @@ if TYPE_CHECKING:
 
 PLAN_COLUMNS = ("x_m", "y_m", "scheduled_user", "an_power_w")
 _USER_POWER = "user_power_w"
-
-_MATLAB_NAME_LENGTH = 63
-_MAT_DESCRIPTION = b"MATLAB 5.0 MAT-file, written by covertuav".ljust(116)
 
 
 def write_plan_csv(point: "xr.Dataset", path: Path) -> None:
@@ -42,6 +40,9 @@ def write_plan_csv(point: "xr.Dataset", path: Path) -> None:
         # Last, so that programs that count the columns of format version 1 still find them.
         _USER_POWER: point["user_power"].values.tolist(),
     }
+    if crs := point.attrs.get("crs"):
+        longitude, latitude = to_degrees(np.column_stack([x_m, y_m]), str(crs)).T.tolist()
+        columns |= {"latitude": latitude, "longitude": longitude}
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(columns)
@@ -51,31 +52,6 @@ def write_plan_csv(point: "xr.Dataset", path: Path) -> None:
 def inert(text: object) -> str:
     """Put an apostrophe before what a spreadsheet would run, even one that splits at semicolons."""
     return re.sub(r"(^|[;\t\r\n])(?=[\s\"]*[-+=@])", r"\1'", str(text))
-
-
-def write_plan_mat(point: "xr.Dataset", path: Path) -> None:
-    """Write every variable and attribute under its own name. Indices still count from 0."""
-    from scipy.io import savemat  # slow to import
-
-    members = {**point.attrs, **{name: array.values for name, array in point.variables.items()}}
-    contents = {_matlab_name(str(name)): _matlab_value(value) for name, value in members.items()}
-    with path.open("wb") as file:
-        savemat(file, contents, oned_as="column", do_compression=True)
-        # SciPy puts the time in this free text, so that no two files would be alike.
-        file.seek(0)
-        file.write(_MAT_DESCRIPTION)
-
-
-def _matlab_name(name: str) -> str:
-    return re.sub(r"^(?![A-Za-z])", "x", re.sub(r"[^A-Za-z0-9]", "_", name))[:_MATLAB_NAME_LENGTH]
-
-
-def _matlab_value(value: Any) -> Any:
-    """Text arrays become cell arrays, and integers doubles, since MATLAB rounds their quotients."""
-    array = np.asarray(value)
-    if array.dtype.kind in "OSU":
-        return array.astype(str).astype(object) if array.ndim else str(array.astype(str))
-    return array.astype(float) if array.dtype.kind in "iu" else array
 
 
 def read_plan_csv(path: Path) -> Plan:

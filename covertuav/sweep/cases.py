@@ -1,5 +1,6 @@
 """A study's cases, from a list in the configuration or from a table."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -21,6 +22,8 @@ from covertuav.tables.spelling import letters, one_line, parse_number, shown
 _KEYS = {letters(key): key for key in Case.model_fields} | {"case": "name"}
 _NUMERIC = [key for key in STUDY_KEYS if Case.model_fields[key].annotation in (int, float)]
 _SWITCHES = [key for key in STUDY_KEYS if Case.model_fields[key].annotation is bool]
+# pandas heads the row labels so once it has read them back.
+_NO_HEADING = re.compile(r"(Unnamed: [\d.]+)?")
 _ON_OFF: dict[float | None, bool] = {1: True, 0: False}
 
 
@@ -117,11 +120,7 @@ def _columns(table: Table, source: CaseTable) -> dict[str, list[Any]]:
 def _keys(table: Table, source: CaseTable) -> dict[str, int]:
     """Return the column of each key, and refuse a column that would be lost."""
     if table.header is None:
-        raise table.error(
-            table.top,
-            f"{shown(table.top.cells)} is no header; head each column with its key. "
-            + choices(table.top.texts[0], STUDY_KEYS),
-        )
+        raise table.error(table.top, _why_no_header(table.top.texts))
     found: dict[str, int] = {}
     for column, heading in enumerate(table.headings):
         if source.ignores(heading) or source.ignores(column + 1) or _is_padding(table, column):
@@ -137,10 +136,24 @@ def _keys(table: Table, source: CaseTable) -> dict[str, int]:
     return found
 
 
+def _why_no_header(cells: Sequence[str]) -> str:
+    """Name a heading that holds a key, as those of a sampler's log do."""
+    for heading in re.findall(r"[\w./:-]+", " ".join(cells)):
+        if keys := [key for key in STUDY_KEYS if letters(key) in letters(heading)]:
+            return (
+                f"{heading!r} is no scenario key. Did you mean {keys[0]!r}? Head each column with "
+                "its key, and list any others under `ignore`"
+            )
+    likely = choices(cells[0], STUDY_KEYS)
+    return f"{shown(cells)} is no header; head each column with its key. {likely}"
+
+
 def _is_padding(table: Table, column: int) -> bool:
-    """Say whether a column has no heading, and is empty or numbers the rows, as pandas does."""
-    return table.headings[column] in ("", "Unnamed: 0") and (
-        table.counts_rows(column) or set(table.column(column)) == {""}
+    """Say whether a column has no heading, and is empty or holds the labels that start each row."""
+    unheaded = [bool(_NO_HEADING.fullmatch(heading)) for heading in table.headings]
+    is_empty = set(table.column(column)) == {""}
+    return all(unheaded[: column + 1]) or (
+        unheaded[column] and (is_empty or table.counts_rows(column))
     )
 
 

@@ -10,8 +10,9 @@ from itertools import islice
 from pathlib import Path
 
 from covertuav.support.errors import InputError
-from covertuav.tables.delimited import split_text
-from covertuav.tables.spelling import Expected, HeaderTest, Row, shown, words
+from covertuav.tables.delimited import split_text, with_label_heading
+from covertuav.tables.rows import Expected, HeaderTest, Row
+from covertuav.tables.spelling import shown, words
 from covertuav.tables.table import Table
 
 logger = logging.getLogger(__name__)
@@ -45,6 +46,7 @@ def parse_table(
         separator, found = split_text(contents, path, expected)
     rows = _filled_rows(found, path, max_rows)
     spaced = separator == " "
+    rows = with_label_heading(rows, separator, expected) if separator else rows
     start, header = _find_header(rows, expected, spaced) or _find_data(rows, expected, path, spaced)
     body = _body(rows[start:], header, path)
     if not body:

@@ -1,14 +1,11 @@
-"""The ways in which people spell numbers and headings, and the rows that hold them."""
+"""The ways in which people spell numbers and headings."""
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
 
 #: Only a workbook holds numbers as such.
 Cell = str | float
-#: Says whether a row's cells are the header that the caller is looking for.
-HeaderTest = Callable[[Sequence[str]], bool]
 
 _NUMBER = r"""
     [+-]?(?=[{mark}]?\d)
@@ -25,46 +22,6 @@ _PLAIN_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?")
 _TYPOGRAPHY = str.maketrans("−–－．，\u00a0\u2009\u202f", "---.,   ")
 # White space, control characters and the halves of surrogate pairs.
 _UNPRINTABLE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff]+")
-
-
-class Row(NamedTuple):
-    """A row of cells, and its line in the file counted from 1."""
-
-    line: int
-    cells: tuple[Cell, ...]
-
-    @property
-    def texts(self) -> tuple[str, ...]:
-        """The cells as text."""
-        return tuple(map(str, self.cells))
-
-    @property
-    def width(self) -> int:
-        """The number of cells up to the last one that is filled."""
-        if self.cells and self.cells[-1] != "":
-            return len(self.cells)
-        return max((index + 1 for index, cell in enumerate(self.cells) if cell != ""), default=0)
-
-    @property
-    def n_numbers(self) -> int:
-        """How many cells hold a number."""
-        return sum(map(is_number, self.cells))
-
-
-class Expected(NamedTuple):
-    """How to recognise the table that a caller is looking for.
-
-    Attributes:
-        is_header: Says whether a row's cells are its header.
-        least_numbers: How many numbers a row of its data holds at least.
-    """
-
-    is_header: HeaderTest
-    least_numbers: int
-
-    def is_data(self, row: Row) -> bool:
-        """Say whether a row holds enough numbers to be data."""
-        return not self.least_numbers or row.n_numbers >= self.least_numbers
 
 
 def parse_number(cell: Cell, decimal: str) -> float | None:

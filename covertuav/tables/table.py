@@ -8,7 +8,8 @@ import numpy as np
 
 from covertuav.support.arrays import Booleans, Floats
 from covertuav.support.errors import InputError
-from covertuav.tables.spelling import Cell, Row, parse_number, shown, words
+from covertuav.tables.rows import Row
+from covertuav.tables.spelling import Cell, parse_number, shown, words
 
 
 @dataclass(frozen=True)

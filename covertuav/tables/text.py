@@ -8,6 +8,7 @@ from pathlib import Path
 
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_FILE_BYTES
+from covertuav.tables.formats import ZIP_SIGNATURE, kml_in_archive, refuse_foreign
 
 logger = logging.getLogger(__name__)
 
@@ -19,8 +20,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_ZIP_SIGNATURE = b"PK\x03\x04"
-_FOREIGN_SIGNATURES = (b"\xd0\xcf\x11\xe0", b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file")
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["'](?!(?i:utf))([\w.-]+)""")
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
 # In Western text an accented letter stands among plain ones. Another script, decoded as cp1252,
 # gives runs of accented letters instead.
@@ -33,18 +33,20 @@ _ENCODING_ADVICE = (
 def read_text(path: Path, encoding: str | None = None) -> str:
     """Return a file's text, with plain line feeds and no byte-order mark.
 
-    A byte-order mark decides the encoding, then `encoding`. Without either, UTF-8 and UTF-16 are
-    recognised, and Western text is read as cp1252 with a warning.
+    A byte-order mark decides the encoding, then `encoding`, then an XML declaration. Without
+    those, UTF-8 and UTF-16 are recognised, and Western text is read as cp1252 with a warning.
     """
     return _decode(_read_bytes(path), path, encoding)
 
 
 def read_contents(path: Path, encoding: str | None = None) -> str | bytes:
-    """Return a file's text as `read_text` does, or its bytes if it is zipped, as xlsx is."""
+    """Return a file's text as `read_text` does, the text in a KMZ file, or a workbook's bytes."""
     data = _read_bytes(path)
-    if data.startswith(_FOREIGN_SIGNATURES):
-        raise InputError(f"{path}: xls, .mat and encrypted files are not read; save as xlsx or CSV")
-    return data if data.startswith(_ZIP_SIGNATURE) else _decode(data, path, encoding)
+    refuse_foreign(data, path)
+    if not data.startswith(ZIP_SIGNATURE):
+        return _decode(data, path, encoding)
+    kml = kml_in_archive(data, path)
+    return data if kml is None else _decode(kml, path, encoding)
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -68,12 +70,13 @@ def _read_bytes(path: Path) -> bytes:
 
 def _decode(data: bytes, path: Path, encoding: str | None) -> str:
     marked = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
-    known = marked or encoding or _unmarked_utf16(data)
+    declared = _XML_ENCODING.match(data)
+    known = marked or encoding or (declared[1].decode() if declared else _unmarked_utf16(data))
     if not known and data.count(0) > 1:
         raise InputError(f"{path}: this is a binary file, not text")
     try:
         text = _normalised(data.decode(known or "utf-8"))
-    except UnicodeError as error:
+    except (UnicodeError, LookupError) as error:
         if known:
             # A byte-order mark overrides `encoding`, so setting it would not help.
             advice = "save the file again as UTF-8" if marked else _ENCODING_ADVICE

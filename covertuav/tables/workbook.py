@@ -4,7 +4,6 @@ import io
 import logging
 import sys
 import warnings
-import zipfile
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
@@ -13,8 +12,8 @@ from typing import Any
 import openpyxl
 
 from covertuav.support.errors import InputError
-from covertuav.support.limits import MAX_FILE_BYTES
-from covertuav.tables.spelling import Cell, Expected, Row, shown
+from covertuav.tables.rows import Expected, Row
+from covertuav.tables.spelling import Cell, shown
 
 logger = logging.getLogger(__name__)
 
@@ -25,7 +24,7 @@ _SAMPLE_ROWS = 100
 def sheet_rows(data: bytes, path: Path, sheet: str | None, expected: Expected) -> Iterator[Row]:
     """Yield the filled rows of the named sheet, or else of the only visible one with a table."""
     try:
-        values, formulas = _open(data, path)
+        values, formulas = _open(data)
         name = _choose_sheet(values, formulas, path, sheet, expected)
         yield from _rows(values[name], formulas[name])
     except InputError:
@@ -34,12 +33,7 @@ def sheet_rows(data: bytes, path: Path, sheet: str | None, expected: Expected) -
         raise InputError(f"{path}: this is no xlsx workbook, or a damaged one ({error})") from None
 
 
-def _open(data: bytes, path: Path) -> list[openpyxl.Workbook]:
-    size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
-    if size > MAX_FILE_BYTES:
-        raise InputError(
-            f"{path}: the workbook unpacks to {size:,} bytes; the limit is {MAX_FILE_BYTES:,}"
-        )
+def _open(data: bytes) -> list[openpyxl.Workbook]:
     # Its warnings are about styles and extensions, which hold no values.
     with warnings.catch_warnings(action="ignore"):
         return [

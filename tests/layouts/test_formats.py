@@ -62,7 +62,7 @@ def test_uncalculated_formulas_stay_text(read):
 def test_damaged_oversized_and_old_workbooks(read):
     with pytest.raises(InputError, match="damaged"):
         read(workbook(site=SITE)[:-100])
-    with pytest.raises(InputError, match="save as xlsx"):
+    with pytest.raises(InputError, match="save it as xlsx"):
         read(b"\xd0\xcf\x11\xe0" + bytes(100))
     with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(MAX_FILE_BYTES + 1))
@@ -105,7 +105,7 @@ def test_web_mercator_is_not_taken_for_true_metres(read):
         (geojson([10, 45], [391000, 5820000]), "entry 2.*`coordinates`"),
         (geojson([10, 45], [10, 46], crs="local"), "crs"),
         (geojson([10, 45], [10, 46])[:-1], "not valid JSON"),
-        (geojson([10, 45], [10, 46]).replace("Point", "LineString"), "entry 1.*LineString"),
+        (geojson([10, 45], [10, 46]).replace("Point", "LineString"), "no points, only LineString"),
         ("[[0, 0], [300, 0]]", "expected a GeoJSON"),
         pytest.param("[" * 100_000, "not valid JSON", id="deep"),
     ],

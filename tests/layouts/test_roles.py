@@ -273,3 +273,14 @@ def test_drawn_wardens_move_no_user_and_keep_their_distance(separation_m):
 def test_a_seed_gives_the_same_warden_in_every_release():
     _, wardens = inline(random={"users": 1, "side_m": 600, "wardens": 1}).positions(1)
     assert wardens == [[-77.11992380938968, -212.40805563792543]]
+
+
+@pytest.mark.parametrize("word", ["eavesdropper", "spy"])
+def test_a_column_headed_like_a_role_is_not_dropped_in_silence(read, caplog, word):
+    assert len(read(f"x,y,Role\n0,0,user\n200,0,user\n90,300,{word}").users) == 3
+    assert "role_column" in caplog.text
+
+
+def test_an_eavesdropper_is_a_warden(read):
+    layout = read("x,y,role\n0,0,user\n200,0,user\n90,300,eavesdropper", role_column="role")
+    assert layout.wardens == [[90, 300]]

@@ -4,7 +4,8 @@ import pytest
 import xarray as xr
 from scipy.io import loadmat
 
-from covertuav.storage.exchange import read_plan_csv, write_plan_csv, write_plan_mat
+from covertuav.storage.exchange import read_plan_csv, write_plan_csv
+from covertuav.storage.matlab import write_plan_mat
 from covertuav.support.errors import InputError
 
 NAMES = ["=1+1", 'Café, "a b"; $(x)', "x;@y"]

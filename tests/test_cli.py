@@ -43,6 +43,20 @@ def test_solve_takes_overrides_and_uses_the_flight_bound(command):
     assert point.min_rate <= point.upper_bound < covertuav.evaluate(point).upper_bound
 
 
+@pytest.mark.parametrize(
+    ("line", "bound"),
+    [
+        ("solve small.yaml --scheme bm", "flight"),
+        ("solve small.yaml --scheme bm --bound hover", "hover"),
+        ("shaf small.yaml", "hover"),
+        ("evaluate point.nc", "hover"),
+    ],
+)
+def test_every_command_names_the_bound_that_it_prints(command, point, line, bound):
+    (row,) = (row for row in command(line).splitlines() if row.startswith("upper_bound"))
+    assert f"(the {bound} bound" in row
+
+
 def test_every_path_may_start_with_a_tilde(command, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     command("shaf ~/small.yaml --output=~/a.nc")

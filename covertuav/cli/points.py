@@ -25,6 +25,8 @@ from covertuav.support.progress import stage
 if TYPE_CHECKING:
     import xarray as xr
 
+    from covertuav.config.studies import Bound
+
 app = typer.Typer()
 
 Point = Annotated[Path, path_argument("RESULT.nc", "A single point.")]
@@ -37,7 +39,7 @@ def shaf(config: Config, output: Output = None, overrides: Overrides = None) -> 
 
     check_output(output, NETCDF_SUFFIXES, config)
     scenario = resolve_scenario(configuration(config, overrides))
-    _deliver(covertuav.shaf(scenario), output)
+    _deliver(covertuav.shaf(scenario), "hover", output)
 
 
 @app.command()
@@ -79,7 +81,7 @@ def solve(
             f"For a whole-flight error of {1 - flight_epsilon:.15g} or more, solved at epsilon = "
             f"{point.attrs['epsilon']!r}. The upper bound is for that epsilon."
         )
-    _deliver(point, output)
+    _deliver(point, bound, output)
 
 
 @app.command()
@@ -122,7 +124,7 @@ def evaluate(
             warning = f"Warning: {plan} has no column user_power_w, so users send at full power"
             print(warning, file=sys.stderr)
         point = covertuav.evaluate(table, scenario)
-    _deliver(point, output)
+    _deliver(point, "hover", output)
 
 
 @app.command()
@@ -199,10 +201,10 @@ def export(
     print(f"Wrote {output}")
 
 
-def _deliver(point: "xr.Dataset", output: Path | None) -> None:
+def _deliver(point: "xr.Dataset", bound: "Bound", output: Path | None) -> None:
     from covertuav.cli.reports import report_point
 
-    report_point(point)
+    report_point(point, bound)
     if output:
         covertuav.save(point, output)
     if point.attrs["status"] == "failed":

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import xarray as xr
 
 from covertuav.config.simulation import SimulationSettings
+from covertuav.config.studies import Bound
 from covertuav.problem.tolerances import TOLERANCE
 from covertuav.storage.point import scenario_of, simulation_of
 from covertuav.storage.variables import RATE
@@ -16,7 +17,13 @@ if TYPE_CHECKING:
     from covertuav.evaluation.findings import Finding
 
 
-def report_point(point: xr.Dataset) -> None:
+_BOUND_NAMES = {
+    "flight": "the flight bound",
+    "hover": "the hover bound; `solve` gives the tighter flight bound by default",
+}
+
+
+def report_point(point: xr.Dataset, which_bound: Bound) -> None:
     """Print a point's status and main metrics."""
     rate, bound, seconds = point.min_rate.item(), point.upper_bound.item(), point.solve_time.item()
     rows = _status_rows(point)
@@ -26,7 +33,7 @@ def report_point(point: xr.Dataset) -> None:
         user_rates = zip(point.user_name.values, point.user_rate.values, strict=True)
         rows |= {
             "min_rate": f"{rate:.6g} {RATE}{weighted}",
-            "upper_bound": f"{bound:.6g} {RATE}{gap}",
+            "upper_bound": f"{bound:.6g} {RATE}{gap} ({_BOUND_NAMES[which_bound]})",
             "user_rate": ", ".join(f"{name} {value:.4f}" for name, value in user_rates),
             "flight_energy": f"{point.flight_energy.item() / 1000:.4g} kJ",
         }

@@ -1,16 +1,16 @@
 """A study's max-min rate as curves."""
 
+from collections.abc import Sized
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 
 from covertuav.figures import labels
+from covertuav.figures.curve_looks import CurveLooks
 from covertuav.figures.drawing import (
     Drawing,
     label_figure,
@@ -30,12 +30,10 @@ from covertuav.figures.slicing import (
     numeric_case_keys,
     slice_of,
 )
-from covertuav.figures.style import colour, line, marker
 
 _MOST_MARKERS = 12
 #: About this many characters fit side by side under a panel.
 _AXIS_CHARACTERS = 56
-_BOUND: dict[str, Any] = {"linewidth": 2.2, "alpha": 0.3, "solid_capstyle": "butt"}
 
 
 @dataclass(frozen=True)
@@ -83,8 +81,9 @@ def draw_curves(
     aspect = (0.66 if len(groups) == 1 else 0.42) * (1.2 / 2 if with_share else 1)
     figure, axes = panels(len(heights), 1, aspect, sharex=True, height_ratios=heights)
     entries: dict[str, Artist] = {}
+    bound_name = f"Upper bound ({summary.attrs['bound']})"
     for row, table in zip(axes.reshape(len(groups), -1), groups.values(), strict=True):
-        entries |= _panel(row[0], row[1] if with_share else None, shown, table, roles)
+        entries |= _panel(row[0], row[1] if with_share else None, shown, table, roles, bound_name)
     _x_axis(axes[-1, 0], shown, roles)
     rate_axes = axes[:: 1 + with_share, 0]
     label_figure(figure, rate_axes, list(groups), entries, shown.footnote(interval=True))
@@ -99,9 +98,9 @@ def _roles(summary: xr.Dataset, prefer_x: str | None) -> _Roles:
     keys += categories
     ranked = iter(keys)
     x = next(ranked, "scheme")
-    # The bands of several schemes leave no room for several families of curves.
-    banded = "seed" in summary.dims and summary.sizes["scheme"] > 1
-    return _Roles(x, curve=None if banded else next(ranked, None), panel=next(ranked, None))
+    # Several schemes leave no room for families if they have bands, or no lines to carry dashes.
+    full = summary.sizes["scheme"] > 1 and ("seed" in summary.dims or x in CATEGORIES)
+    return _Roles(x, curve=None if full else next(ranked, None), panel=next(ranked, None))
 
 
 def _number_for(summary: xr.Dataset, category: str) -> str | None:
@@ -126,7 +125,7 @@ def _split(shown: Slice, table: pd.DataFrame, key: str | None) -> dict[str, pd.D
 
 
 def _panel(
-    ax: Axes, share_ax: Axes | None, shown: Slice, table: pd.DataFrame, roles: _Roles
+    ax: Axes, share_ax: Axes | None, shown: Slice, table: pd.DataFrame, roles: _Roles, bound: str
 ) -> dict[str, Artist]:
     """Draw one panel, and return its legend entries."""
     if roles.categorical:
@@ -134,38 +133,24 @@ def _panel(
     else:
         table = table.assign(x=table[roles.x]).sort_values("x", kind="stable")
     families = _split(shown, table, roles.curve)
-    entries: dict[str, Artist] = {}
+    scheme_key = None if roles.x == "scheme" else "scheme"
+    looks = CurveLooks(
+        list(families), list(_split(shown, table, scheme_key)), not roles.categorical
+    )
     unserved: dict[str, Artist] = {}
-    ends: dict[str, tuple[float, str]] = {}
-    for family, (family_name, rows) in enumerate(families.items()):
-        schemes = _split(shown, rows, None if roles.x == "scheme" else "scheme")
-        # With several of both, dashes and markers show the scheme, and colour the family.
-        both = len(schemes) > 1 and len(families) > 1
-        for scheme, (scheme_name, curve) in enumerate(schemes.items()):
-            shape = scheme if len(schemes) > 1 else family
-            look = line(shape) | marker(shape)
-            if both:
-                look["color"] = colour(family)
-            if roles.categorical:
-                look["linestyle"] = ""
+    for family, rows in families.items():
+        for scheme, curve in _split(shown, rows, scheme_key).items():
+            look = looks.of_curve(family, scheme)
             _curve(ax, curve, look, roles.categorical)
             unserved |= mark_unserved(ax, curve.x, curve.outcome, look["color"])
-            name = scheme_name if len(schemes) > 1 else family_name or scheme_name
-            entries[name] = Line2D([], [], **look)
-            if both:
-                entries[name].set(color="black")
             if share_ax:
                 share_ax.plot(curve.x, curve.feasible_share, **look, markevery=_marked(curve))
-        _bound(ax, rows, colour(family) if len(families) > 1 else "black", roles.categorical)
-        if both and (served := rows[rows.status == "ok"]).size:
-            ends[family_name] = served.min_rate[served.x == served.x.max()].mean(), colour(family)
+        _bound(ax, rows, looks.of_bound(family), roles.categorical)
     ax.set_ylabel(labels.MIN_RATE)
     if share_ax:
         share_ax.set(ylabel="Feasible", ylim=(-0.12, 1.12), yticks=[0, 1])
         share_ax.yaxis.set_major_formatter("{x:.0%}")
-    _label_ends(ax, ends)
-    entries["Upper bound"] = Line2D([], [], color="black", **_BOUND)
-    return entries | unserved
+    return looks.legend(bound) | unserved
 
 
 def _curve(ax: Axes, curve: pd.DataFrame, look: dict[str, Any], categorical: bool) -> None:
@@ -179,26 +164,17 @@ def _curve(ax: Axes, curve: pd.DataFrame, look: dict[str, Any], categorical: boo
             ax.fill_between(curve.x, *limits, color=look["color"], alpha=0.15, linewidth=0)
 
 
-def _marked(curve: pd.DataFrame) -> list[int]:
+def _marked(curve: Sized) -> list[int]:
     return spread(len(curve), len(curve) if len(curve) <= 2 * _MOST_MARKERS else _MOST_MARKERS)
 
 
-def _bound(ax: Axes, rows: pd.DataFrame, shade: str, categorical: bool) -> None:
+def _bound(ax: Axes, rows: pd.DataFrame, look: dict[str, Any], categorical: bool) -> None:
     bound = rows.groupby("x").upper_bound.min()
     bound = bound.where(bound > 0)
     if categorical:
-        ax.hlines(bound, bound.index - 0.3, bound.index + 0.3, shade, linewidth=2.2, alpha=0.3)
-    else:
-        ax.plot(bound.index, bound, color=shade, zorder=1.5, **_BOUND)
-
-
-def _label_ends(ax: Axes, ends: dict[str, tuple[float, str]]) -> None:
-    """Name each family of curves beside its right end, moving names apart where they crowd."""
-    low, high = ax.get_ylim()
-    height = -np.inf
-    for name, (rate, shade) in sorted(ends.items(), key=lambda end: end[1]):
-        height = max((rate - low) / (high - low), height + 0.08)
-        ax.text(1.01, height, name, transform=ax.transAxes, va="center", color=shade, size="small")
+        ax.hlines(bound, bound.index - 0.3, bound.index + 0.3, look["color"], lw=look["linewidth"])
+        look = look | {"linestyle": ""}
+    ax.plot(bound.index, bound, **look, markevery=_marked(bound), zorder=1.5)
 
 
 def _x_axis(ax: Axes, shown: Slice, roles: _Roles) -> None:

@@ -1,7 +1,5 @@
 """A study's max-min rate over two numeric keys."""
 
-import math
-
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -13,6 +11,7 @@ from matplotlib.patches import Patch
 
 from covertuav.figures import labels
 from covertuav.figures.drawing import Drawing, label_figure, panel_grid
+from covertuav.figures.named_ticks import name_ticks
 from covertuav.figures.slicing import category_axes, numeric_axes, slice_of
 from covertuav.figures.style import GREY
 from covertuav.problem.status import NO_PLAN_FOUND, PROVED_IMPOSSIBLE
@@ -39,7 +38,7 @@ def draw_heatmap(summary: xr.Dataset) -> Drawing:
     rates = table.min_rate[table.status == "ok"]
     norm = Normalize(rates.min(), rates.max()) if rates.size else Normalize(0, 1)
     for ax, group in zip(axes, groups, strict=True):
-        mesh = _cells(ax, group, x, y, norm, ticks=7 if alone else 3)
+        mesh = _cells(ax, group, x, y, norm)
     for ax in axes[-2:]:
         ax.set_xlabel(labels.axis_title(x))
     figure.colorbar(mesh, ax=axes, label=labels.MIN_RATE, aspect=25, pad=0.02)
@@ -57,7 +56,7 @@ def draw_heatmap(summary: xr.Dataset) -> Drawing:
     return Drawing(figure, table)
 
 
-def _cells(ax: Axes, rows: pd.DataFrame, x: str, y: str, norm: Normalize, ticks: int) -> QuadMesh:
+def _cells(ax: Axes, rows: pd.DataFrame, x: str, y: str, norm: Normalize) -> QuadMesh:
     """Give every value of a key an equal cell, however the values are spaced."""
     rate = rows.pivot(index=y, columns=x, values="min_rate")
     edges = [np.arange(size + 1) - 0.5 for size in rate.shape[::-1]]
@@ -69,12 +68,8 @@ def _cells(ax: Axes, rows: pd.DataFrame, x: str, y: str, norm: Normalize, ticks:
     ax.pcolormesh(*edges, ground, cmap=shades, vmin=0, vmax=1, rasterized=True)
     mesh = ax.pcolormesh(*edges, rate.where(rate > 0), norm=norm, cmap="viridis", rasterized=True)
     ax.grid(False)
-    for axis, key, values, most in [
-        (ax.xaxis, x, rate.columns, ticks),
-        (ax.yaxis, y, rate.index, 6),
-    ]:
-        chosen = range(0, len(values), math.ceil((len(values) - 1) / (most - 1)))
-        axis.set_ticks(chosen, _distinct_ticks(key, values[chosen]))
+    name_ticks(ax.xaxis, _distinct_ticks(x, rate.columns))
+    name_ticks(ax.yaxis, _distinct_ticks(y, rate.index))
     return mesh
 
 

@@ -19,14 +19,15 @@ from covertuav.figures.drawing import (
     label_figure,
     panels,
     plain_log_ticks,
-    spread,
 )
+from covertuav.figures.named_ticks import name_ticks
 from covertuav.figures.site_map import draw_map, map_aspect
 from covertuav.figures.style import line, sender_colour
 from covertuav.problem.plan import SILENT, turns
 from covertuav.storage.variables import RATE
 
-_MOST_NAMES_ON_AXIS = 12
+#: A schedule grows by this share of the figure's width for each user, up to so many users.
+_ROW_HEIGHT, _MOST_ROWS = 0.035, 12
 
 
 def draw_paths(points: Sequence[xr.Dataset]) -> Drawing:
@@ -96,10 +97,10 @@ def draw_paths_power(studies: Sequence[Sequence[xr.Dataset]]) -> Drawing:
 
 def draw_schedule(points: Sequence[xr.Dataset]) -> Drawing:
     """Draw who sends when, one panel for each point."""
-    most_users = np.clip(max(point.sizes["user"] for point in points), 2, _MOST_NAMES_ON_AXIS)
-    figure, axes = panels(len(points), 1, 0.08 + 0.035 * most_users, sharex=True)
+    most_users = np.clip(max(point.sizes["user"] for point in points), 2, _MOST_ROWS)
+    figure, axes = panels(len(points), 1, 0.08 + _ROW_HEIGHT * most_users, sharex=True)
     for ax, point in zip(axes.flat, points, strict=True):
-        _schedule(ax, point, _MOST_NAMES_ON_AXIS)
+        _schedule(ax, point)
     axes[-1, 0].set_xlabel(labels.TIME)
     label_figure(figure, axes.flat, [caption(point, differing(points)) for point in points])
     return Drawing(figure, tabulate(points, _slot_rows))
@@ -107,8 +108,9 @@ def draw_schedule(points: Sequence[xr.Dataset]) -> Drawing:
 
 def draw_point(point: xr.Dataset) -> Drawing:
     """Draw all of one plan: its map above its schedule, powers and speed."""
-    rows = 3 + bool(point.attrs["power_control"])
-    heights = (0.24 + map_aspect(point), 0.1 + 0.24 * rows)
+    schedule_height = _ROW_HEIGHT * np.clip(point.sizes["user"], 6, _MOST_ROWS)
+    rows = [schedule_height] + [0.21] * (2 + bool(point.attrs["power_control"]))
+    heights = (0.24 + map_aspect(point), 0.1 + sum(rows) + 0.03 * len(rows))
     figure = StyledFigure(sum(heights))
     above, below = figure.subfigures(2, squeeze=False, height_ratios=heights).flat
     path_ax = above.subplots()
@@ -116,8 +118,10 @@ def draw_point(point: xr.Dataset) -> Drawing:
     rate = f": {point.min_rate.item():.4g} {RATE}" if point.attrs["status"] == "ok" else ""
     path_ax.set_title(f"{caption(point, ['scheme'])}{rate}")
 
-    schedule_ax, power_ax, *user_axes, speed_ax = below.subplots(rows, sharex=True)
-    _schedule(schedule_ax, point, 6)
+    schedule_ax, power_ax, *user_axes, speed_ax = below.subplots(
+        len(rows), sharex=True, height_ratios=rows
+    )
+    _schedule(schedule_ax, point)
     _power(power_ax, point, 0)
     power_ax.set(xlabel="", ylabel="Noise (W)")
     for ax in user_axes:
@@ -160,7 +164,7 @@ def _speed(ax: Axes, point: xr.Dataset, index: int) -> None:
     ax.set(xlabel=labels.TIME, ylabel=labels.SPEED, xmargin=0)
 
 
-def _schedule(ax: Axes, point: xr.Dataset, most_names: int) -> None:
+def _schedule(ax: Axes, point: xr.Dataset) -> None:
     users, slot_s = point.sizes["user"], point.attrs["slot_s"]
     # With many users the bars overlap their neighbours' rows, to stay visible.
     half = max(0.35, users / 50)
@@ -174,8 +178,7 @@ def _schedule(ax: Axes, point: xr.Dataset, most_names: int) -> None:
     ]
     shades = [sender_colour(turn.user) for turn in sent]
     ax.add_collection(PolyCollection(bars, facecolors=shades, linewidths=0))
-    named, names = spread(users, most_names), labels.user_names(point)
-    ax.set_yticks(named, [names[user] for user in named])
+    name_ticks(ax.yaxis, labels.user_names(point))
     ax.update_datalim([(0, 0), (point.attrs["period_s"], 0)])
     ax.set(ylim=(users - 0.75 + half, -0.25 - half), ylabel="Sender", xmargin=0)
     ax.autoscale_view(scaley=False)

@@ -100,7 +100,8 @@ def sender_colour(user: int) -> str:
 
 def line(index: int) -> dict[str, Any]:
     """Return a colour and a dash pattern."""
-    return {"color": colour(index), "linestyle": (0, _DASHES[index % len(_DASHES)])}
+    dashes = _DASHES[index % len(_DASHES)]
+    return {"color": colour(index), "linestyle": (0, dashes) if dashes else "-"}
 
 
 def marker(index: int) -> dict[str, Any]:

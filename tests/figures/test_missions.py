@@ -44,7 +44,7 @@ def figure(summary, kind, **where):
 def test_every_kind_draws_missions_with_one_user_or_trusted_users(folder):
     cases = "[{layout: lone}, {trusted_users: true, power_control: true}]"
     summary = study(folder, f"schemes: bm, simulate: {{samples: 100}}, cases: {cases}")
-    for kind in get_args(Kind):
+    for kind in set(get_args(Kind)) - {"whole_flight"}:  # That one needs a swept epsilon.
         drawing = figure(summary, kind)
         assert any("trusted users" in text for text in texts(drawing)) or kind in (
             "convergence",  # The benchmark has no iterations.

@@ -1,0 +1,33 @@
+"""An axis of rows or columns, on which every name is written that fits."""
+
+import math
+from collections.abc import Sequence
+
+import matplotlib as mpl
+from matplotlib.axis import Axis, XAxis
+from matplotlib.ticker import FuncFormatter, Locator
+
+#: The width of a digit, and the least gap between two labels, as shares of the font size.
+_DIGIT_WIDTH, _GAP = 0.5, 0.3
+
+
+def name_ticks(axis: Axis, names: Sequence[str]) -> None:
+    """Label the positions 0, 1, 2, ... with all names, or with every second, third and so on."""
+    size_pt = mpl.rcParams["xtick.labelsize"]
+    extent = max(map(len, names)) * _DIGIT_WIDTH + _GAP if isinstance(axis, XAxis) else 1
+    axis.set_major_locator(_Fitting(len(names), extent * size_pt))
+    axis.set_major_formatter(FuncFormatter(lambda at, _: names[round(at) % len(names)]))
+
+
+class _Fitting(Locator):
+    """Chooses the ticks when the figure is drawn, since the axis's length is known only then."""
+
+    def __init__(self, count: int, label_pt: float) -> None:
+        self._count, self._label_pt = count, label_pt
+
+    def __call__(self) -> list[int]:
+        assert isinstance(self.axis, Axis)
+        ax, direction = self.axis.axes, 0 if isinstance(self.axis, XAxis) else 1
+        origin, neighbour = ax.transData.transform([(0, 0), (1, 1)])[:, direction]
+        spacing_pt = abs(neighbour - origin) * 72 / ax.figure.dpi
+        return list(range(0, self._count, math.ceil(self._label_pt / spacing_pt)))

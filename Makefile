@@ -31,7 +31,7 @@ bench-explore: .venv/installed
 	.venv/bin/python -m benchmarks.explore
 
 test-browser: .venv/installed
-	.venv/bin/pytest tests/explore/check_browser.py
+	.venv/bin/pytest tests/explore/check_*.py
 
 test-slurm: .venv-slurm/installed
 	tests/slurm/cluster.sh .venv-slurm/bin/pytest tests/slurm/check_cluster.py

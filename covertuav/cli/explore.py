@@ -2,9 +2,11 @@
 
 import os
 import sys
+import threading
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Annotated
 
 import typer
@@ -35,20 +37,30 @@ def explore(
             "this command needs the extra `explore`. In the folder that you installed covertuav "
             "from, run: pip install '.[explore]'"
         )
+    # Such settings are meant for other Bokeh applications, and some would leave the page empty.
+    for name in [name for name in os.environ if name.startswith("BOKEH_")]:
+        del os.environ[name]
     import asyncio
-    import threading
-    import webbrowser
 
-    from covertuav.explore.opening import open_file
     from covertuav.explore.server import serve
 
-    def announce(address: str) -> None:
-        print(f"Exploring at {address} (Ctrl-C stops it)", flush=True)
-        if browser and _has_screen():
-            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+    with suppress(KeyboardInterrupt), TemporaryDirectory() as private:
 
-    with suppress(KeyboardInterrupt):
-        asyncio.run(serve(open_file(file), port, announce))
+        def announce(address: str) -> None:
+            print(f"Exploring at {address} (Ctrl-C stops it)", flush=True)
+            if browser and _has_screen():
+                _open_in_browser(address, Path(private))
+
+        asyncio.run(serve(file, port, announce))
+
+
+def _open_in_browser(address: str, private: Path) -> None:
+    """Go by way of a file, since all users can read the token in a browser's command line."""
+    import webbrowser
+
+    page = private / "covertuav.html"
+    page.write_text(f'<meta http-equiv="refresh" content="0; url={address}">', encoding="utf-8")
+    threading.Thread(target=webbrowser.open, args=[page.as_uri()], daemon=True).start()
 
 
 def _has_screen() -> bool:

@@ -44,8 +44,11 @@ class Background:
         return self._shown < self._submitted
 
     def unwanted(self) -> bool:
-        """Tell whether the running job has been replaced, or its page closed."""
-        return self._waiting is not None or self._closed()
+        """Tell whether the running job has been replaced, or its page has no browser any more."""
+        if self._waiting is not None or self._closed():
+            return True
+        context: Any = self._document.session_context
+        return bool(context.session and not context.session.connection_count)
 
     def _closed(self) -> bool:
         return self._document.session_context is None or self._document.session_context.destroyed

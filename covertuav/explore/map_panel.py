@@ -28,7 +28,7 @@ class MapPanel:
         plot.min_border_left = 66  # Room for any tick labels.
         plot.xaxis.axis_label, plot.yaxis.axis_label = "x (m)", "y (m)"
         plot.add_tools(PanTool(), zoom := WheelZoomTool(), ResetTool())
-        plot.toolbar.active_scroll = zoom
+        plot.toolbar.update(active_scroll=zoom, active_drag=None)
 
         self.rates = RateLayer(plot, background)
         plot.multi_line(source=self._lines, color="colour", line_width="width", line_join="round")

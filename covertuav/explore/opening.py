@@ -13,6 +13,7 @@ from covertuav.points.result import assess_plan
 from covertuav.storage import NETCDF_SUFFIXES
 from covertuav.storage.point import plan_of, verified
 from covertuav.summary.cells import is_summary
+from covertuav.support.errors import InputError
 from covertuav.sweep.workspace import RESULTS
 
 _DEFAULT = Path("config.yaml")
@@ -27,12 +28,14 @@ class Opened:
         request: The first scenario on the map. Without one, that is a cell of the first study.
         point: The request's result, if the file holds it.
         studies: The summaries to choose from, by the name of their study.
+        error: Why the file could not be read.
     """
 
     title: str
     request: Request | None = None
     point: xr.Dataset | None = None
     studies: dict[str, xr.Dataset] = field(default_factory=dict)
+    error: str = ""
 
 
 def open_file(path: Path | None) -> Opened:
@@ -40,6 +43,11 @@ def open_file(path: Path | None) -> Opened:
     if path is None and not _DEFAULT.exists():
         return Opened("The paper's scenario", Request(covertuav.make_scenario()))
     path = path or _DEFAULT
+    if path.suffix.lower() == ".csv":
+        raise InputError(
+            f"{path} is a table, which the page cannot open; name a study's summary.nc, a point's "
+            ".nc file or a configuration"
+        )
     if path.suffix.lower() not in NETCDF_SUFFIXES:
         return _open_configuration(path)
     dataset = covertuav.load(path)

@@ -21,11 +21,8 @@ from covertuav.explore.request import Request
 from covertuav.explore.study_panel import StudyPanel
 from covertuav.explore.time_panel import TimePanel
 from covertuav.explore.widgets import ALERT, INK, text
+from covertuav.explore.wording import Wording, wording
 from covertuav.explore.worker import Worker
-from covertuav.figures import labels
-from covertuav.problem.status import outcome
-from covertuav.storage.variables import RATE
-from covertuav.summary.measures import error_text, least_detection_errors
 
 #: The rate map and the plots over time wait this long, while the browser draws the new path.
 _PATH_FIRST_S = 0.08
@@ -46,14 +43,21 @@ class Page:
     def __init__(self, document: Document, opened: Opened, worker: Worker) -> None:
         self._opened, self._worker = opened, worker
         self._plans = Background(document, self._refuse)
+        #: What changes are compared with. A configuration has no point until it is solved.
         self._first: tuple[Request, xr.Dataset | None] | None = None
+        self._panel: StudyPanel | None = None
+        self._first_is_cell = False
         self._times = TimePanel()
         self._time_updates = Background(document, self._refuse, _PATH_FIRST_S)
         self._keys = KeyPanel(self._solve)
         self._map = MapPanel(self._solve, Background(document, self._refuse, _PATH_FIRST_S))
         self._rate = text(name="rate", font_size="22px", font_weight="600", white_space="nowrap")
-        self._busy = text(name="busy", color=ALERT, align_self="center", margin_left="auto")
-        self._details = text(name="details", height="3.9em", overflow_y="auto", margin_top="0")
+        self._busy = text(name="busy", color=ALERT, align_self="center")
+        self._meaning = text(name="meaning", align_self="center", flex="1")
+        # Fixed heights keep the map still under the pointer while a drag changes the texts.
+        scrolling = {"overflow_y": "auto", "margin_top": "0", "margin_bottom": "2px"}
+        self._users = text(name="users", height="2.5em", **scrolling)
+        self._details = text(name="details", height="3.7em", **scrolling)
         self._reset = Button(label="Undo changes")
         self._reset.on_click(lambda: self._first and self._open(*self._first))
         self._tighten = Button(label="Tighten bound")
@@ -69,6 +73,7 @@ class Page:
         document.title = f"covertuav: {opened.title}"
         document.template = Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
         document.template_variables.update(file=opened.title, has_studies=bool(opened.studies))
+        _reload_when_reconnected(document)
         for name, part in page._parts().items():
             part.name = name
             document.add_root(part)
@@ -76,14 +81,16 @@ class Page:
             page._show_study(next(iter(opened.studies)), choose=opened.request is None)
         if opened.request:
             page._open(opened.request, opened.point)
+        if opened.error:
+            page._refuse(opened.error)
 
     def _parts(self) -> dict[str, Any]:
         """Return what page.html embeds, by name."""
-        self._details.sizing_mode = "stretch_width"
-        headline = row(self._rate, self._busy, sizing_mode="stretch_width")
+        self._users.sizing_mode = self._details.sizing_mode = "stretch_width"
+        headline = row(self._rate, self._meaning, height=42, sizing_mode="stretch_width")
         parts = {
-            "actions": row(self._reset, self._tighten, self._download),
-            "result": column(headline, self._details, sizing_mode="stretch_width"),
+            "actions": row(self._busy, self._reset, self._tighten, self._download),
+            "result": column(headline, self._users, self._details, sizing_mode="stretch_width"),
             "tools": self._map.tools,
             "map": self._map.plot,
             "scale": self._map.rates.scale,
@@ -97,10 +104,10 @@ class Page:
         return parts
 
     def _show_study(self, name: str, choose: bool) -> None:
-        panel = StudyPanel(self._opened.studies[name], self._read_cell)
-        self._study.children = [panel.layout]
+        self._panel = StudyPanel(self._opened.studies[name], self._read_cell)
+        self._study.children = [self._panel.layout]
         if choose:
-            panel.choose()
+            self._panel.choose()
 
     def _read_cell(self, summary: xr.Dataset, cell: dict[str, Any]) -> None:
         def read() -> Answer:
@@ -110,8 +117,10 @@ class Page:
         def show(answer: Answer) -> None:
             if not self._plans.behind:
                 self._load(*answer)
+                self._first_is_cell = True
                 self._show(answer, stored=True)
 
+        self._first_is_cell = False
         self._busy.text = "Reading the plan…"
         self._plans.submit(partial(asyncio.to_thread, read), show)
 
@@ -124,13 +133,20 @@ class Page:
     def _open(self, request: Request, point: xr.Dataset | None) -> None:
         self._load(request, point)
         if point is None:
-            self._solve()
+            self._solve(is_first=True)
         else:
-            self._plans.queue(partial(self._show, (request, point), stored=True))
+            self._show_ring(self._first_is_cell)
+            stored = self._first_is_cell or point is self._opened.point
+            self._plans.queue(partial(self._show, (request, point), stored))
 
-    def _solve(self, bound: Bound = "hover") -> None:
+    def _show_ring(self, shown: bool) -> None:
+        if self._panel:
+            self._panel.show_ring(shown)
+
+    def _solve(self, bound: Bound = "hover", is_first: bool = False) -> None:
         if self._first is None:
             return
+        self._show_ring(False)
         first, keys = self._first[0], self._keys.keys()
         self._map.editor.set_disc_radius(keys["warden_uncertainty_m"])
         layout = layout_arguments(self._map.editor.places(), keys["user_power_dbm"])
@@ -140,9 +156,14 @@ class Page:
             request = first.what_if(scenario, bound)
             return request, await self._worker.solve(request, self._plans.unwanted)
 
+        def show(answer: Answer) -> None:
+            if is_first and self._first and self._first[0] is first:
+                self._first = first, answer[1]
+            self._show(answer)
+
         starting = "Starting the solver; after an installation this takes a minute…"
         self._busy.text = "Solving…" if self._worker.ready else starting
-        self._plans.submit(solve, self._show)
+        self._plans.submit(solve, show)
 
     def _show(self, answer: Answer, stored: bool = False) -> None:
         request, point = answer
@@ -150,41 +171,30 @@ class Page:
         self._map.show(request.scenario, point)
         self._download.update(tags=[request.configuration()], disabled=False)
         self._tighten.disabled = request.bound == "flight" or request.scheme != "fast"
-        self._report(*_wording(request, point, stored), point.attrs["status"] == "ok")
+        opened = self._first[1] if self._first else None
+        self._report(wording(request, point, opened, stored), point.attrs["status"] == "ok")
 
     def _refuse(self, message: str) -> None:
         if not self._plans.behind:
             self._time_updates.queue(partial(self._times.show, None))
             self._map.show(None, None)
+            self._show_ring(False)
             self._download.disabled = self._tighten.disabled = True
-            self._report("No result", message, good=False)
+            self._report(Wording("No result", details=message), good=False)
 
-    def _report(self, headline: str, details: str, good: bool) -> None:
-        self._details.text = details
-        self._rate.update(
-            text=headline, styles=self._rate.styles | {"color": INK if good else ALERT}
-        )
+    def _report(self, said: Wording, good: bool) -> None:
+        self._meaning.text, self._users.text = said.meaning, said.users
+        self._details.text = said.details
+        styles = self._rate.styles | {"color": INK if good else ALERT}
+        self._rate.update(text=said.headline, styles=styles)
         if not self._plans.behind:
             self._busy.text = ""
 
 
-def _wording(request: Request, point: xr.Dataset, stored: bool) -> tuple[str, str]:
-    """Return a point's headline, and the sentences under it."""
-    rate, bound, status = point.min_rate.item(), point.upper_bound.item(), point.attrs["status"]
-    scheme = labels.tick("scheme", request.scheme)
-    seconds = point.solve_time.item()
-    source = (
-        f"Stored plan by {scheme}." if stored else f"Solved by fast in {seconds * 1e3:,.0f} ms."
-    )
-    limit = f"No plan exceeds {bound:#.5g} ({request.bound} bound)." if bound > 0 else ""
-    reason = point.attrs["reason"].removeprefix(f"{outcome(status, bound)}: ")
-    reason = reason and f"{reason}."
-    if status != "ok":
-        return outcome(status, bound).capitalize(), f"{reason} {limit} {source}"
-    energy = f"Flight energy {point.flight_energy.item() / 1e3:,.1f} kJ."
-    slot, flight = map(error_text, least_detection_errors(point))
-    detection = (
-        f"A warden's error is {slot} in one slot and {flight} over the whole flight "
-        "(1 is guessing, 0 is certainty)."
-    )
-    return f"{rate:#.5g} {RATE}", f"{limit} {detection} {energy} {source} {reason}"
+def _reload_when_reconnected(document: Document) -> None:
+    """Bokeh's own reconnection would drop what was changed meanwhile, and go on showing it."""
+    assert document.session_context
+    document.config.update(reconnect_session=False, notify_connection_status=False)
+    code = Path(__file__).with_name("reconnect.js").read_text(encoding="utf-8")
+    arguments = {"session": document.session_context.id}
+    document.js_on_event("connection_lost", CustomJS(args=arguments, code=code))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,14 +19,8 @@ _LOOKS = ("label", "label_offset", "marker", "angle", "size", "colour", "radius"
 _FEW_PLACES = 20
 #: Among more places, one this share of the site's width from another is named only on hovering.
 _CROWDED = 0.04
-#: Bokeh reports a drag when it ends. This reports it on the way as well, so that the plan follows.
-_FOLLOW_DRAG = """
-const now = performance.now()
-if (places.selected.indices.length > 0 && now - (window.lastDragReport ?? 0) > 120) {
-    window.lastDragReport = now
-    places.setv({data: places.data}, {check_eq: false})
-}
-"""
+#: Bokeh's own tool for dragging moves all that is selected, wherever the pointer is.
+_DRAG = Path(__file__).with_name("drag.js").read_text(encoding="utf-8")
 
 
 class PlaceEditor:
@@ -82,11 +77,16 @@ class PlaceEditor:
         for renderer in (discs, markers, names):
             renderer.nonselection_glyph = None
 
-        drag = models.PointDrawTool(renderers=[markers], add=False)
         self._name_tip = models.HoverTool(renderers=[markers], visible=False)
-        plot.add_tools(drag, self._name_tip)
-        plot.toolbar.update(active_drag=drag, active_tap=drag)
-        plot.js_on_event("pan", models.CustomJS(args={"places": self._source}, code=_FOLLOW_DRAG))
+        plot.add_tools(
+            self._name_tip, models.TapTool(renderers=[markers], mode="replace", visible=False)
+        )
+        drag = models.CustomJS(args={"plot": plot, "places": self._source}, code=_DRAG)
+        for event in ("panstart", "pan", "panend"):
+            plot.js_on_event(event, drag)
+        # A zoom would outlast the site, and show an empty part of the next.
+        unzoom = models.CustomJS(args={"plot": plot}, code="plot.reset.emit()")
+        self._frame.js_on_change("data", unzoom)
 
     def _write(self, places: list[Place]) -> None:
         """Replace the places, with the colours and labels that follow from their order."""
@@ -96,15 +96,13 @@ class PlaceEditor:
         places = users + wardens + ends
         names = [labels.short(place.name) for place in places]
         colours = [*map(sender_colour, range(len(users))), *[WARDEN] * len(wardens)]
-        middle = sum(place.y for place in places) / max(len(places), 1)
         size, named = 15 if len(places) <= _FEW_PLACES else 10, _with_room(places)
         self._quiet = True
         self._source.selected.indices = []
         self._source.data = {
             **{key: [getattr(place, key) for place in places] for key in Place._fields},
             "label": np.where(named, names, "").tolist(),
-            # Paths run inside the places, so a name goes on the side away from the middle.
-            "label_offset": [-size - 2 if place.y >= middle else size + 2 for place in places],
+            "label_offset": np.where(_named_above(places), -size - 2, size + 2).tolist(),
             "marker": [_MARKERS[place.role] for place in places],
             "angle": [np.pi / 4 * (place.role == "warden") for place in places],
             "size": [size] * len(places),
@@ -123,8 +121,6 @@ class PlaceEditor:
         # The end of a drag may repeat its last report.
         if self._quiet or all(list(before[axis]) == list(after[axis]) for axis in "xy"):
             return
-        if len(before["x"]) != len(after["x"]):  # Backspace has removed a place.
-            self._write(self.places())
         self._edited()
 
     def _selected(self, rows: list[int]) -> None:
@@ -148,6 +144,19 @@ def _with_room(places: list[Place]) -> list[bool]:
     """Tell for each place whether its name can be read beside it."""
     if len(places) <= _FEW_PLACES:
         return [True] * len(places)
-    spots = np.array([(place.x, place.y) for place in places])
+    return (_neighbours(places, _CROWDED).sum(axis=1) == 1).tolist()
+
+
+def _named_above(places: list[Place]) -> list[bool]:
+    """Put a name away from close neighbours, or else from the middle, where the path runs."""
+    y = np.array([place.y for place in places])
+    near = _neighbours(places, 2 * _CROWDED)
+    avoided = [y[row].mean() if row.sum() > 1 else y.mean() for row in near]
+    return (y >= avoided).tolist()
+
+
+def _neighbours(places: list[Place], share: float) -> np.ndarray:
+    """Tell which pairs lie within a share of the site's width. A place is its own neighbour."""
+    spots = np.reshape([(place.x, place.y) for place in places], (-1, 2))
     apart_m = np.linalg.norm(spots[:, None] - spots, axis=-1)
-    return ((apart_m < _CROWDED * apart_m.max()).sum(axis=1) == 1).tolist()
+    return apart_m <= share * apart_m.max(initial=0)

@@ -1,65 +1,86 @@
-"""Serving the page to this machine alone."""
+"""Serving the page on this machine."""
 
 import asyncio
 import errno
 import logging
-import re
+import secrets
 import signal
 from collections.abc import Callable
-from functools import partial
+from pathlib import Path
 from typing import Any
 
+from bokeh.document import Document
 from bokeh.server.server import BaseServer
 from bokeh.server.tornado import BokehTornado
 from bokeh.settings import settings
 from tornado.httpserver import HTTPServer
-from tornado.httputil import HTTPHeaders, HTTPServerRequest
+from tornado.httputil import HTTPHeaders
 from tornado.ioloop import IOLoop
 from tornado.netutil import bind_sockets
-from tornado.routing import AnyMatches, Matcher, Rule, RuleRouter
-from tornado.web import Application, ErrorHandler, OutputTransform
+from tornado.web import OutputTransform
 from tornado.websocket import WebSocketHandler
 
 from covertuav import InputError
-from covertuav.explore.opening import Opened
+from covertuav.explore.access import HOSTS, guarded
+from covertuav.explore.opening import Opened, open_file
 from covertuav.explore.page import Page
 from covertuav.explore.worker import Worker
 
-_HOSTS = ("localhost", "127.0.0.1")
+_ADDRESS = "127.0.0.1"
+#: A page whose connection returns within this time keeps its changes. A later one starts afresh.
+_KEEP_PAGE_MS = 30 * 60_000
 #: The browser itself then refuses to load from elsewhere, or to show the page inside another.
 _CONTENT_POLICY = (
     "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; frame-ancestors 'none'"
 )
 
 
-async def serve(opened: Opened, port: int, announce: Callable[[str], object]) -> None:
-    """Serve until stopped. `announce` gets the page's address once the server listens."""
+async def serve(file: Path | None, port: int, announce: Callable[[str], object]) -> None:
+    """Serve a file's page until stopped. `announce` gets its address once the server listens."""
+    open_file(file)  # A bad file ends the command, and does not wait for a browser.
     try:
-        (socket,) = bind_sockets(port, "127.0.0.1")
+        (socket,) = bind_sockets(port, _ADDRESS)
     except OSError as error:
         cause = "is in use" if error.errno == errno.EADDRINUSE else f"is refused ({error.strerror})"
         raise InputError(f"port {port} {cause}; choose another with --port") from None
-    settings.resources.set_value("server")  # Not Bokeh's CDN, whatever BOKEH_RESOURCES says.
     logging.getLogger("tornado.access").setLevel(logging.ERROR)
-    worker = Worker()
-    pages = _Pages(
-        partial(Page.fill, opened=opened, worker=worker),
-        extra_websocket_origins=_HOSTS,
-        transforms=[_WithContentPolicy],
-    )
-    refusal = Application([(r".*", ErrorHandler, {"status_code": 403})])
-    http = HTTPServer(RuleRouter([Rule(_OwnPage(), pages), Rule(AnyMatches(), refusal)]))
+    worker, token = Worker(), secrets.token_urlsafe()
+    pages = _pages(file, worker)
+    http = HTTPServer(guarded(pages, token))
     http.add_socket(socket)
     server = BaseServer(IOLoop.current(), pages, http)
     server.start()
     terminated, loop = asyncio.Event(), asyncio.get_running_loop()
     signal.signal(signal.SIGTERM, lambda *_: loop.call_soon_threadsafe(terminated.set))
     try:
-        announce(f"http://localhost:{socket.getsockname()[1]}/")
+        announce(f"http://{_ADDRESS}:{socket.getsockname()[1]}/?token={token}")
         await terminated.wait()
     finally:
         worker.stop()
         server.stop(wait=False)
+
+
+def _pages(file: Path | None, worker: Worker) -> BokehTornado:
+    def fill(document: Document) -> None:
+        try:
+            opened = open_file(file)  # Anew for each page, since a sweep may have run again.
+        except (InputError, OSError) as error:
+            opened = Opened(str(file or ""), error=str(error))
+        Page.fill(document, opened, worker)
+
+    # These override what the user has set for other Bokeh applications.
+    settings.resources.set_value("server")
+    settings.allowed_ws_origin.set_value([])
+    return _Pages(
+        fill,
+        extra_websocket_origins=HOSTS,
+        transforms=[_WithContentPolicy],
+        sign_sessions=False,
+        unused_session_lifetime_milliseconds=_KEEP_PAGE_MS,
+        # Bokeh would copy these, and so our token, into the page.
+        include_headers=[],
+        include_cookies=[],
+    )
 
 
 class _Pages(BokehTornado):  # type: ignore[misc]
@@ -67,20 +88,6 @@ class _Pages(BokehTornado):  # type: ignore[misc]
         # A change is several small messages, which TCP would hold back for 40 ms.
         socket.set_nodelay(True)
         return super().new_connection(protocol, socket, *rest)
-
-
-class _OwnPage(Matcher):
-    """Matches requests that name this machine, and come from no other site.
-
-    A site can point its own name at 127.0.0.1, so listening on loopback is not enough. Any port may
-    be named, because an SSH tunnel can change it.
-    """
-
-    def match(self, request: HTTPServerRequest) -> dict[str, Any] | None:
-        host = request.headers.get("Host", "")
-        origin = request.headers.get("Origin", f"http://{host}")
-        local = re.sub(r":\d+$", "", host) in _HOSTS
-        return {} if local and origin == f"http://{host}" else None
 
 
 class _WithContentPolicy(OutputTransform):

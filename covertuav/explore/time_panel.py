@@ -12,7 +12,8 @@ from covertuav.figures.style import sender_colour
 from covertuav.problem.plan import SILENT, turns
 
 _MOST_SLOTS = 3000
-_MOST_NAMES = 6
+#: The schedule gets this much more height for each user, up to so many users.
+_ROW_PX, _MOST_ROWS = 8, 12
 _CURVES = {"an_power": "Noise (W)", "user_power": "Sender (W)", "speed": labels.SPEED}
 
 
@@ -67,5 +68,6 @@ class TimePanel:
         self._curves["user_power"].visible = unequal or bool(point.attrs["power_control"])
         if (names := [labels.short(name, 8) for name in point.user_name.values]) != self._names:
             self._names = names
-            widgets.name_ticks(self._schedule.yaxis[0], names, _MOST_NAMES)
+            widgets.name_ticks(self._schedule.yaxis[0], names)
+            self._schedule.styles = {"flex-basis": f"{_ROW_PX * min(len(names), _MOST_ROWS)}px"}
             self._schedule.y_range.update(start=len(names) - 0.4, end=-0.6)

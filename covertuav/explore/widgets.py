@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 from bokeh.models import (
     ColumnDataSource,
     CustomJS,
@@ -10,6 +11,9 @@ from bokeh.models import (
     CustomJSTickFormatter,
     Div,
     FixedTicker,
+    Legend,
+    LegendItem,
+    NoOverlap,
     Slider,
 )
 from bokeh.models.axes import Axis
@@ -19,6 +23,7 @@ from covertuav.figures import labels
 from covertuav.figures.drawing import spread
 
 INK, MUTED, ALERT = "#1f2933", "#616e7c", "#b3400a"
+_MOST_TICKS = 60
 _LOOK_UP = "return names[Math.round({})] ?? ''"
 
 
@@ -48,10 +53,25 @@ def plot(**options: Any) -> figure:
     return made
 
 
-def name_ticks(axis: Axis, names: Sequence[str], most: int) -> None:
-    """Label the positions 0, 1, 2, ... of an axis with names, at most `most` of them."""
-    axis.ticker = FixedTicker(ticks=spread(len(names), most))
-    axis.formatter = _tick_names(names)
+def name_ticks(axis: Axis, names: Sequence[str]) -> None:
+    """Label the positions 0, 1, 2, ... of an axis with all the names that fit."""
+    axis.ticker = FixedTicker(ticks=spread(len(names), _MOST_TICKS))
+    axis.update(formatter=_tick_names(names), major_label_policy=NoOverlap(min_distance=1))
+
+
+def legend(plot: figure, entries: Sequence[tuple[str, str, str]]) -> list[LegendItem]:
+    """Add a legend of labels, markers and colours. Bokeh takes its samples from unseen markers."""
+    items = [
+        LegendItem(
+            label={"value": label},
+            renderers=[plot.scatter([np.nan], [np.nan], marker=marker, color=shade)],
+        )
+        for label, marker, shade in entries
+    ]
+    box = Legend(items=items, orientation="horizontal", border_line_color=None)
+    box.update(location="center", padding=0, margin=2, spacing=10, label_text_font_size="12px")
+    plot.add_layout(box, "below")
+    return items
 
 
 def hover_names(names: Sequence[str]) -> CustomJSHover:

@@ -34,23 +34,30 @@ class Worker:
     async def solve(self, request: Request, unwanted: Callable[[], bool]) -> xr.Dataset:
         """Return a request's point, or raise `InputError` if the process ends without one."""
         async with self._turn:
-            try:
-                await asyncio.wrap_future(self._warm_up)
-                job = asyncio.wrap_future(self._pool.submit(request.solve))
-                while not job.done():
-                    await asyncio.wait([job], timeout=PATIENCE_S)
-                    if not job.done() and unwanted():
-                        self._lifeline.close()
-                return job.result()
-            except BrokenProcessPool:
-                self.stop()
-                self._start()
-                raise covertuav.InputError("the solver stopped; is memory short?") from None
+            # The process may have been killed long ago, which is no fault of this request.
+            for _ in range(2):
+                try:
+                    return await self._result(request, unwanted)
+                except BrokenProcessPool:
+                    self.stop()
+                    self._start()
+                if unwanted():
+                    raise covertuav.InputError("the solver was stopped; make any change to go on")
+            raise covertuav.InputError("the solver stopped twice; is memory short?")
+
+    async def _result(self, request: Request, unwanted: Callable[[], bool]) -> xr.Dataset:
+        await asyncio.wrap_future(self._warm_up)
+        job = asyncio.wrap_future(self._pool.submit(request.solve))
+        while not job.done():
+            await asyncio.wait([job], timeout=PATIENCE_S)
+            if not job.done() and unwanted():
+                self._lifeline.close()
+        return job.result()
 
     def stop(self) -> None:
         """End the process, whatever it is doing."""
         self._lifeline.close()
-        self._pool.shutdown(wait=False)
+        self._pool.shutdown()
 
     def _start(self) -> None:
         context = multiprocessing.get_context("spawn")

@@ -76,5 +76,10 @@ def _results_folder(summary: xr.Dataset) -> Path:
         raise InputError("this summary does not know its file; pass the path to summary.nc")
     file = Path(summary.encoding["source"]).absolute()
     # The file may be a link into a results folder, or a link out of one.
-    beside = file.parent.parent
-    return beside if (beside / "store").is_dir() else file.resolve().parent.parent
+    for results in (file.parent.parent, file.resolve().parent.parent):
+        if (results / "store").is_dir():
+            return results
+    raise InputError(
+        f"{file} has been moved away from its plans, which are in results/store; open the summary "
+        f"in results/{summary.attrs['study']}, or copy the whole folder `results`"
+    )

@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 import covertuav
-from tests.explore.driving import Reader, chromium, serving
+from tests.explore.driving import Reader, serving
 
 MARKUP = "<img src=x>$$a$$"
 STUDY = f"""
@@ -20,12 +20,6 @@ studies:
     schemes: [bm, fast]
     sweep: {{period_s: [120, 180, 240, 300], epsilon: [1e-9, 0.03, 0.1]}}
 """
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as started:
-        yield started
 
 
 def files(folder):
@@ -54,7 +48,7 @@ def test_click_a_cell_drag_a_user_and_solve_the_download(folder, browser):
             reader.click("study", 3, 2)
         assert reader.rate() == pytest.approx(rates.sel(period_s=300, epsilon=0.1).item(), 1e-4)
         reader.wait_for_rows("slots", 75)
-        assert reader.page.locator(".period_s .bk-slider-value").last.inner_text() == "300"
+        assert reader.slider("period_s") == "300"
 
         with reader.changing_the_plan():
             reader.drag((300, 0), (240, 60))
@@ -66,7 +60,7 @@ def test_click_a_cell_drag_a_user_and_solve_the_download(folder, browser):
         assert reader.text("rate") == f"{point.min_rate.item():#.5g} bit/s/Hz"
         assert f"exceeds {point.upper_bound.item():#.5g} " in reader.text("details")
 
-        reader.page.locator(".y-axis select").select_option("curves")
+        reader.select("y-axis", "curves")
         reader.page.get_by_text("Benchmark", exact=True).first.wait_for()
         benchmark = folder.summary().min_rate.sel(scheme="bm", period_s=120, epsilon=0.1).item()
         with reader.changing_the_plan():
@@ -74,7 +68,9 @@ def test_click_a_cell_drag_a_user_and_solve_the_download(folder, browser):
         assert reader.rate() == pytest.approx(benchmark, 1e-4)
 
         assert reader.page.locator("img").count() == 0
-        assert all(url.startswith((address, "data:", "blob:")) for url in reader.requests)
+        assert all(
+            url.startswith((address.split("?")[0], "data:", "blob:")) for url in reader.requests
+        )
         assert not reader.errors
     assert files(folder.path / "results") == stored
 

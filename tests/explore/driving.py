@@ -16,8 +16,11 @@ _FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+#: A document's own look-up also finds the models of plots that have been replaced.
+_NAMED = """const named = (name) => Bokeh.documents[0].roots()
+    .flatMap((root) => [...root.references()]).find((model) => model.name == name)"""
 _PIXEL = """([name, x, y]) => {
     const plot = Bokeh.index.query_one((view) => view.model.name == name)
     const {left, top} = plot.el.getBoundingClientRect()
@@ -26,9 +29,9 @@ _PIXEL = """([name, x, y]) => {
 
 
 @contextmanager
-def serving(*arguments, **variables):
+def serving(*arguments, browser="--no-browser", **variables):
     """Yield the command's process and the page's address. It must end quietly at Ctrl-C."""
-    command = [sys.executable, "-m", "covertuav", "explore", "--no-browser", *map(str, arguments)]
+    command = [sys.executable, "-m", "covertuav", "explore", browser, *map(str, arguments)]
     with subprocess.Popen(
         command,
         stdout=subprocess.PIPE,
@@ -88,12 +91,25 @@ class Reader:
         return float(self.text("rate").split()[0])
 
     def column(self, source, name):
-        read = "([s, c]) => Array.from(Bokeh.documents[0].get_model_by_name(s).data[c])"
-        return self.page.evaluate(read, [source, name])
+        return self.model(source, f"data.{name}", "Array.from")
+
+    def model(self, name, member, convert=""):
+        return self.page.evaluate(
+            f"() => {{ {_NAMED}; return {convert}(named('{name}').{member}) }}"
+        )
+
+    def slider(self, key):
+        return self.page.locator(f".{key} .bk-slider-value").last.inner_text()
+
+    def select(self, name, option):
+        self.page.locator(f".{name} select").select_option(option)
+
+    def wait_until(self, test):
+        """Wait for a test in JavaScript, in which `named` finds a model."""
+        self.page.wait_for_function(f"() => {{ {_NAMED}; return {test} }}")
 
     def wait_for_rows(self, source, count):
-        test = "([s, n]) => Bokeh.documents[0].get_model_by_name(s).get_length() == n"
-        self.page.wait_for_function(test, arg=[source, count])
+        self.wait_until(f"named('{source}').get_length() == {count}")
 
     def pixel(self, plot, x, y):
         return self.page.evaluate(_PIXEL, [plot, x, y])

@@ -24,19 +24,39 @@ def server(tmp_path_factory):
     config = tmp_path_factory.mktemp("explore") / "<i>.yaml"
     config.write_text("scenario: {slot_s: 20}")
     with serving(config, BOKEH_RESOURCES="cdn", BOKEH_ALLOW_WS_ORIGIN="*") as (process, address):
-        yield psutil.Process(process.pid), urlsplit(address).port
+        yield psutil.Process(process.pid), urlsplit(address)
 
 
-def get(port, path, **headers):
-    connection = HTTPConnection("127.0.0.1", port, timeout=120)
+def ask(address, path, **headers):
+    connection = HTTPConnection("127.0.0.1", address.port, timeout=120)
     connection.request("GET", path, headers=headers)
     return connection.getresponse()
 
 
+def get(address, path, **headers):
+    """Ask as the owner, who has exchanged the token for a cookie."""
+    welcome = ask(address, f"/?{address.query}", **headers)
+    cookie = welcome.headers.get("Set-Cookie", "").split(";")[0]
+    return ask(address, path, Cookie=cookie, **headers)
+
+
 def test_it_listens_on_loopback_only(server):
-    process, port = server
+    process, address = server
     listening = [each.laddr for each in process.net_connections() if each.status == "LISTEN"]
-    assert listening == [("127.0.0.1", port)]
+    assert listening == [(address.hostname, address.port)] == [("127.0.0.1", address.port)]
+
+
+@pytest.mark.parametrize("path", ["/", "/ws", "/metadata", "/static/js/bokeh.min.js"])
+def test_nothing_is_served_without_the_token(server, path):
+    address = server[1]
+    name = ask(address, f"/?{address.query}").headers["Set-Cookie"].split("=")[0]
+    headers = UPGRADE if path == "/ws" else {}
+    for query, cookie in [("", ""), ("?token=", ""), ("?token=%C3%A9", ""), ("", f"{name}=guess")]:
+        assert ask(address, path + query, Cookie=cookie, **headers).status == 403
+
+
+def test_the_routes_for_embedding_are_closed_even_to_the_owner(server):
+    assert get(server[1], "/autoload.js?bokeh-autoload-element=a").status == 403
 
 
 def test_the_page_names_no_other_site_and_works_through_a_tunnel(server):
@@ -84,3 +104,8 @@ def test_the_file_may_start_with_a_tilde(tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     (tmp_path / "c.yaml").write_text("scenario: {epsilon: 2}")
     assert f"{tmp_path / 'c.yaml'}, line 1" in command("~/c.yaml", "--no-browser").stderr
+
+
+def test_a_summarys_table_is_told_from_the_summary(folder):
+    folder.write("summary.csv", "scheme,min_rate\nbm,1")
+    assert "name a study's summary.nc" in command("summary.csv").stderr

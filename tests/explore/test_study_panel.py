@@ -22,6 +22,7 @@ DRAWN = "layouts: {drawn: {random: {users: 3, side_m: 500, min_separation_m: 100
         "schemes: bm",
         "schemes: [bm, fast], sweep: {period_s: [240, 120, 180], power_control: [false, true]}",
         "schemes: bm, sweep: {layout: drawn, n_users: [3, 2], seed: [4, 5]}",
+        "schemes: [bm, fast], cases: [{period_s: 240}, {period_s: 120}, {epsilon: 0.2}]",
         "schemes: bm, cases: [{name: a, epsilon: 0.2}, {name: b, layout: drawn}]",
     ],
 )
@@ -33,11 +34,11 @@ def test_a_click_chooses_the_cell_that_is_shown(folder, body):
     for axes in product(x.options, y.options):
         x.value, y.value = axes
         cells = panel.layout.select_one({"name": "cells"})
-        if "value" in cells.data:
+        if "x" not in cells.data:
             shown = cells.data["value"][0][1, 0]
-            panel._tapped_cell(SimpleNamespace(x=0.3, y=0.8))
+            panel._view._tapped(SimpleNamespace(x=0.3, y=0.8))
         else:
-            shown = cells.data["y"][-1]
+            shown = cells.data.get("value", cells.data["y"])[-1]
             cells.selected.indices = [len(cells.data["y"]) - 1]
         assert summary.min_rate.sel(chosen.pop()) == shown
     panel.choose()

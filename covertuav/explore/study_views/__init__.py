@@ -1,0 +1,18 @@
+"""The three plots of a study's cells: curves, a heatmap, and cases placed by two of their keys."""
+
+import xarray as xr
+
+from covertuav.explore.study_views.base import Choose, View
+from covertuav.explore.study_views.coloured import CaseMap, Heatmap
+from covertuav.explore.study_views.curves import Curves
+
+#: The choice for the y axis that puts the variable itself there.
+CURVES = "curves"
+
+
+def view_for(summary: xr.Dataset, x: str, y: str, metric: str, choose: Choose) -> View:
+    """Return the plot that suits two axes."""
+    if y == CURVES:
+        return Curves(summary, x, metric, choose)
+    kind = CaseMap if summary[x].dims == summary[y].dims else Heatmap
+    return kind(summary, x, y, metric, choose)

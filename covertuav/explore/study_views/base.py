@@ -1,0 +1,82 @@
+"""What all plots of a study's cells share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from bokeh import models
+
+from covertuav.explore import widgets
+from covertuav.figures import labels
+from covertuav.figures.drawing import is_geometric
+from covertuav.figures.slicing import outcomes
+
+#: Takes the picked cell's position along some dimensions, as keywords.
+Choose = Callable[..., None]
+RING = {"fill_color": None, "line_color": "#e12d39", "line_width": 2.5}
+
+
+class View(ABC):
+    """A plot of one variable over some dimensions of a summary.
+
+    Attributes:
+        dimensions: The dimensions that it shows whole, that of the x axis first.
+    """
+
+    plot: Any
+
+    def __init__(self, summary: xr.Dataset, keys: list[str], metric: str, choose: Choose) -> None:
+        self._summary, self._metric, self._choose = summary, metric, choose
+        # A key is a dimension itself, or varies along one, as those of the cases do.
+        self.dimensions = list(dict.fromkeys(str(summary[key].dims[0]) for key in keys))
+        self._cells = models.ColumnDataSource(name="cells")
+        self._ring = widgets.source("x", "y", name="ring")
+
+    @abstractmethod
+    def fill(self, part: xr.Dataset) -> None:
+        """Show a part of the summary that has only this plot's dimensions."""
+
+    @abstractmethod
+    def _position(self, cell: dict[str, int]) -> tuple[float, float]:
+        """Return where a cell is drawn."""
+
+    def ring(self, cell: dict[str, int] | None) -> None:
+        """Ring one cell, or none."""
+        spots = [self._position(cell)] if cell else []
+        self._ring.data = {"x": [x for x, _ in spots], "y": [y for _, y in spots]}
+
+    def _names(self, key: str) -> list[str]:
+        return [labels.tick(key, value) for value in self._summary[key].values.tolist()]
+
+    def _values(self, part: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
+        """Return the variable and the outcome of each cell, with x along the last axis."""
+        order = self.dimensions[::-1]
+        value = part[self._metric].broadcast_like(part.min_rate)
+        return value.transpose(*order).values, outcomes(part).transpose(*order).values
+
+    def _axis_type(self, key: str) -> str:
+        values = self._summary[key].values
+        return "log" if values.dtype.kind in "if" and is_geometric(values) else "linear"
+
+    def _lay_out(self, axis: Any, key: str) -> np.ndarray:
+        """Label an axis for a key, and return where on it each of the key's values lies."""
+        values, axis.axis_label = self._summary[key].values, labels.axis_title(key)
+        if values.dtype.kind in "if":
+            if self._axis_type(key) == "log":
+                axis.formatter = models.PrintfTickFormatter(format="%g")
+            return values
+        distinct = list(dict.fromkeys(values.tolist()))
+        widgets.name_ticks(axis, [labels.tick(key, value) for value in distinct])
+        return np.array([distinct.index(value) for value in values.tolist()])
+
+    def _pick_by_tap(self, dots: Any, cell_of_row: Callable[[int], dict[str, int]]) -> None:
+        def tapped(attr: str, old: list[int], rows: list[int]) -> None:
+            if rows:
+                self._cells.selected.indices = []
+                self._choose(**cell_of_row(max(rows)))  # The last is drawn on top.
+
+        dots.nonselection_glyph = None
+        self.plot.add_tools(models.TapTool(renderers=[dots], mode="replace"))
+        self._cells.selected.on_change("indices", tapped)

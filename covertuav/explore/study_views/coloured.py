@@ -1,0 +1,143 @@
+"""A variable as colour, over two keys."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from bokeh import events, models
+
+from covertuav.explore import widgets
+from covertuav.explore.study_views.base import RING, Choose, View
+from covertuav.figures import labels
+from covertuav.problem.status import NO_PLAN_FOUND, PROVED_IMPOSSIBLE
+
+_UNSERVED = {PROVED_IMPOSSIBLE: "#9aa5b1", NO_PLAN_FOUND: "#f3d9b1", "failed": "#e8a0a0"}
+_OUTCOMES = ["ok", *_UNSERVED]
+
+
+class _Coloured(View):
+    """A cell without a rate has its outcome's colour, whichever variable is shown."""
+
+    def _add_colours(self) -> tuple[models.LinearColorMapper, models.LinearColorMapper]:
+        """Add the colour bar and the legend. Return the colours of outcomes, and of values."""
+        # One scale serves the whole study, so that a colour keeps its meaning as a slider moves.
+        served = self._summary[self._metric].where(self._summary.min_rate > 0).values
+        finite = served[np.isfinite(served)]
+        low, high = (finite.min(), finite.max()) if finite.size else (0, 1)
+        by_value = models.LinearColorMapper("Viridis256", low=low, high=high, name="colours")
+        by_value.nan_color = (0, 0, 0, 0)
+        bar = models.ColorBar(color_mapper=by_value, height=10, padding=2)
+        bar.update(title=labels.metric_title(self._metric), title_text_font_style="normal")
+        self.plot.add_layout(bar, "above")
+        entries = [(name, "square", shade) for name, shade in _UNSERVED.items()]
+        self._legend = widgets.legend(self.plot, entries)
+        return models.LinearColorMapper(["white", *_UNSERVED.values()], low=0, high=4), by_value
+
+    def _columns(self, value: np.ndarray, ended: np.ndarray) -> dict[str, np.ndarray]:
+        """Return what the two colours are drawn from, and list the outcomes that occur."""
+        for name, item in zip(_UNSERVED, self._legend, strict=True):
+            item.visible = bool((ended == name).any())
+        code = np.select([ended == name for name in _OUTCOMES], range(len(_OUTCOMES)))
+        # Each code lies inside its colour's interval, and rounds to its name's position.
+        outcome = (code + 0.25).astype(np.float32)
+        return {"value": np.where(ended == "ok", value, np.nan), "outcome": outcome}
+
+    def _add_tips(self, cells: Any, fields: dict[str, tuple[str, list[str]]]) -> None:
+        """Show on hovering the keys in `fields`, each with its field and its values' names."""
+        tips = [(labels.axis_title(key), f"{field}{{name}}") for key, (field, _) in fields.items()]
+        tips += [(self._metric, "@value{0.0000[00]}"), ("Status", "@outcome{name}")]
+        names = dict(fields.values()) | {"@outcome": _OUTCOMES}
+        formatters = {field: widgets.hover_names(each) for field, each in names.items()}
+        hover = models.HoverTool(renderers=[cells], tooltips=tips, formatters=formatters, limit=3)
+        self.plot.add_tools(hover)
+
+
+class Heatmap(_Coloured):
+    """Along a key of the cases, each case has a row or column, in the order of that key."""
+
+    def __init__(self, summary: xr.Dataset, x: str, y: str, metric: str, choose: Choose) -> None:
+        super().__init__(summary, [x, y], metric, choose)
+        self._orders = [self._order(x), self._order(y)]
+        across, up = self._sorted_names(x), self._sorted_names(y)
+        extent = {"x_range": (-0.5, len(across) - 0.5), "y_range": (-0.5, len(up) - 0.5)}
+        self.plot = plot = widgets.plot(name="study", **extent)
+        for axis, key, names in (plot.xaxis[0], x, across), (plot.yaxis[0], y, up):
+            axis.axis_label = labels.axis_title(key)
+            widgets.name_ticks(axis, names)
+        by_outcome, by_value = self._add_colours()
+        box = {"x": -0.5, "y": -0.5, "dw": len(across), "dh": len(up), "source": self._cells}
+        plot.image("outcome", color_mapper=by_outcome, **box)
+        image = plot.image("value", color_mapper=by_value, **box)
+        plot.rect(source=self._ring, width=1, height=1, **RING)
+        self._add_tips(image, {x: ("$x", across), y: ("$y", up)})
+        plot.on_event(events.Tap, self._tapped)
+
+    def fill(self, part: xr.Dataset) -> None:
+        """Draw the cells."""
+        in_order = np.ix_(*self._orders[::-1])
+        value, ended = (cells[in_order] for cells in self._values(part))
+        self._cells.data = {name: [cells] for name, cells in self._columns(value, ended).items()}
+
+    def _order(self, key: str) -> list[int]:
+        values = self._summary[key].values
+        return list(range(len(values)) if key in self.dimensions else values.argsort(kind="stable"))
+
+    def _sorted_names(self, key: str) -> list[str]:
+        """Return the tick labels. Cases that share a value are told apart by their names."""
+        names = self._names(key)
+        if key not in self.dimensions and len(set(names)) < len(names):
+            (along,) = map(str, self._summary[key].dims)
+            cases = (labels.label({along: each}, [along]) for each in self._summary[along].values)
+            names = [f"{name}\n{case}" for name, case in zip(names, cases, strict=True)]
+        return [names[at] for at in self._order(key)]
+
+    def _position(self, cell: dict[str, int]) -> tuple[float, float]:
+        x, y = (
+            order.index(cell[key]) for key, order in zip(self.dimensions, self._orders, strict=True)
+        )
+        return x, y
+
+    def _tapped(self, tap: Any) -> None:
+        axes = list(zip(self.dimensions, self._orders, (round(tap.x), round(tap.y)), strict=True))
+        if all(0 <= at < len(order) for _, order, at in axes):
+            self._choose(**{key: int(order[at]) for key, order, at in axes})
+
+
+class CaseMap(_Coloured):
+    """A square for each case. Cases that agree in both keys lie one inside another."""
+
+    def __init__(self, summary: xr.Dataset, x: str, y: str, metric: str, choose: Choose) -> None:
+        super().__init__(summary, [x, y], metric, choose)
+        scales = {"x_axis_type": self._axis_type(x), "y_axis_type": self._axis_type(y)}
+        self.plot = plot = widgets.plot(name="study", **scales)
+        plot.x_range.range_padding = plot.y_range.range_padding = 0.3
+        spots = pd.DataFrame(
+            {"x": self._lay_out(plot.xaxis[0], x), "y": self._lay_out(plot.yaxis[0], y)}
+        )
+        alike = spots.groupby(["x", "y"])
+        largest = np.clip(200 / np.sqrt(len(spots)), 5, 30)
+        size = largest * (1 - alike.cumcount() / alike.x.transform("size"))
+        self._spots = spots.assign(size=size, row=spots.index)
+
+        _, self._by_value = self._add_colours()
+        squares = plot.scatter(source=self._cells, marker="square", size="size", color="colour")
+        squares.glyph.line_color = "white"
+        plot.scatter(source=self._ring, marker="square", size=largest + 4, **RING)
+        (along,) = self.dimensions
+        self._add_tips(squares, {along: ("@row", self._names(along))})
+        self._pick_by_tap(squares, lambda row: {along: row})
+
+    def fill(self, part: xr.Dataset) -> None:
+        """Colour the squares."""
+        value, ended = self._values(part)
+        # Colouring them here lets one glyph draw all, each over the larger ones around it.
+        scale = self._by_value
+        steps = np.interp(np.nan_to_num(value), [scale.low, scale.high], [0, 255]).astype(int)
+        shades = zip(ended, np.take(scale.palette, steps).tolist(), strict=True)
+        colours = {"colour": [_UNSERVED.get(outcome, shade) for outcome, shade in shades]}
+        self._cells.data = self._spots.to_dict("list") | self._columns(value, ended) | colours
+
+    def _position(self, cell: dict[str, int]) -> tuple[float, float]:
+        spot = self._spots.iloc[cell[self.dimensions[0]]]
+        return spot.x, spot.y

@@ -1,0 +1,69 @@
+"""A variable along one key, with a curve for each scheme."""
+
+from itertools import count, cycle
+
+import numpy as np
+import xarray as xr
+from bokeh import models
+
+from covertuav.explore import widgets
+from covertuav.explore.study_views.base import RING, Choose, View
+from covertuav.figures import labels
+from covertuav.figures.slicing import numeric_axes
+from covertuav.figures.style import colour
+
+_MARKERS = ("square", "circle", "triangle", "diamond", "hex")
+
+
+class Curves(View):
+    """A cell without a rate is a cross, which no curve passes through."""
+
+    def __init__(self, summary: xr.Dataset, x: str, metric: str, choose: Choose) -> None:
+        super().__init__(summary, [x, "scheme"], metric, choose)
+        self._x = x
+        self.plot = plot = widgets.plot(name="study", x_axis_type=self._axis_type(x))
+        plot.yaxis.axis_label = labels.metric_title(metric)
+        self._along = self._lay_out(plot.xaxis[0], x)
+        self._lines = models.ColumnDataSource()
+        if x in numeric_axes(summary):
+            plot.multi_line(source=self._lines, color="colour", line_width=1.5)
+        size = 8 if len(self._along) <= 60 else 4
+        dots = plot.scatter(source=self._cells, marker="marker", size=size, color="colour")
+        plot.scatter(source=self._ring, size=18, **RING)
+        looks = zip(self._names("scheme"), cycle(_MARKERS), map(colour, count()))
+        *_, self._no_rate = widgets.legend(plot, [*looks, ("no rate", "x", widgets.MUTED)])
+        tips = [("Scheme", "@scheme"), (labels.axis_title(x), "@name")]
+        tips += [(metric, "@y{0.0000[00]}"), ("Status", "@outcome")]
+        plot.add_tools(models.HoverTool(renderers=[dots], tooltips=tips, limit=3))
+        self._pick_by_tap(dots, self._cell_of_row)
+
+    def fill(self, part: xr.Dataset) -> None:
+        """Draw the curves."""
+        value, ended = map(np.atleast_2d, self._values(part))
+        curves, cells = value.shape
+        scheme = np.arange(cells) if self._x == "scheme" else np.repeat(range(curves), cells)
+        marker = np.where(ended.ravel() == "ok", np.take(_MARKERS, scheme, mode="wrap"), "x")
+        self._height = np.where((ended == "failed") & np.isnan(value), 0, value)
+        self._cells.data = {
+            "x": np.tile(self._along, curves),
+            "y": self._height.ravel(),
+            "name": self._names(self._x) * curves,
+            "scheme": np.take(self._names("scheme"), scheme).tolist(),
+            "colour": list(map(colour, scheme.tolist())),
+            "marker": marker.tolist(),
+            "outcome": ended.ravel().tolist(),
+        }
+        self._no_rate.visible = bool((ended != "ok").any())
+        self._lines.data = {
+            "xs": [self._along] * curves,
+            "ys": list(np.where(ended == "ok", value, np.nan)),
+            "colour": list(map(colour, range(curves))),
+        }
+
+    def _position(self, cell: dict[str, int]) -> tuple[float, float]:
+        at, curve = cell[self.dimensions[0]], 0 if self._x == "scheme" else cell["scheme"]
+        return self._along[at], self._height[curve, at]
+
+    def _cell_of_row(self, row: int) -> dict[str, int]:
+        curve, at = divmod(row, len(self._along))
+        return {"scheme": curve} | {self.dimensions[0]: at}

@@ -1,0 +1,75 @@
+"""What the page says about a plan."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from covertuav.explore.request import Request
+from covertuav.figures import labels
+from covertuav.problem.status import outcome
+from covertuav.storage.variables import RATE
+from covertuav.summary.measures import error_text, least_detection_errors
+
+
+class Wording(NamedTuple):
+    """The texts above the map.
+
+    Attributes:
+        headline: The rate, or why there is none.
+        meaning: What that rate is, and how it compares with the plan that was opened.
+        users: Each user's own rate.
+        details: The bound, covertness, energy and where the plan comes from.
+    """
+
+    headline: str
+    meaning: str = ""
+    users: str = ""
+    details: str = ""
+
+
+def wording(
+    request: Request, point: xr.Dataset, opened: xr.Dataset | None, stored: bool
+) -> Wording:
+    """Describe a request's point, which was either read from a file or solved just now."""
+    rate, bound, status = point.min_rate.item(), point.upper_bound.item(), point.attrs["status"]
+    if stored:
+        source = f"Stored plan by {labels.tick('scheme', request.scheme)}."
+    else:
+        source = f"Solved by fast in {point.solve_time.item() * 1e3:,.0f} ms."
+    limit = f"No plan exceeds {bound:#.5g} ({request.bound} bound)." if bound > 0 else ""
+    ended = outcome(status, bound)
+    reason = point.attrs["reason"].removeprefix(f"{ended}: ")
+    reason = reason and f"{reason}."
+    if status != "ok":
+        return Wording(ended.capitalize(), details=f"{reason} {limit} {source}")
+
+    slot, flight = map(error_text, least_detection_errors(point))
+    detection = (
+        f"A warden's error is {slot} in one slot and {flight} over the whole flight "
+        "(1 is guessing, 0 is certainty)."
+    )
+    energy = f"Flight energy {point.flight_energy.item() / 1e3:,.1f} kJ."
+    meaning = "The lowest rate over weight." if "user_weight" in point else "The lowest rate."
+    return Wording(
+        headline=f"{rate:#.5g} {RATE}",
+        meaning=meaning
+        if opened is None or opened is point
+        else f"{meaning} {_change(rate, opened)}",
+        users=_user_rates(point),
+        details=f"{limit} {detection} {energy} {source} {reason}",
+    )
+
+
+def _change(rate: float, opened: xr.Dataset) -> str:
+    if opened.attrs["status"] != "ok":
+        return "The plan that you opened had none."
+    before, scheme = opened.min_rate.item(), labels.tick("scheme", opened.attrs["scheme"])
+    change = f"{rate / before - 1:+.1%}".replace("-", "−")
+    return f"{change} from the {before:#.5g} that you opened, by {scheme}."
+
+
+def _user_rates(point: xr.Dataset) -> str:
+    rates = np.char.mod("%#.4g", point.user_rate.values)
+    named = zip(labels.user_names(point), rates, strict=True)
+    return "Each user's rate: " + ", ".join(f"{name}: {rate}" for name, rate in named)

@@ -15,9 +15,9 @@ from covertuav.config.parameters import Parameters
 from covertuav.config.simulation import SimulationSettings
 from covertuav.config.studies import Bound, Solvers
 from covertuav.config.validation import check_known, validate
+from covertuav.evaluation.result import assess, assess_plan, upper_bound
 from covertuav.layouts import PAPER_USERS
 from covertuav.model.channel import squared_range
-from covertuav.points.result import assess, assess_plan, upper_bound
 from covertuav.problem.plan import Attempt, Plan, checked_plan
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes import scheduling

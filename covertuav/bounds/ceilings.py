@@ -1,12 +1,12 @@
 """Ceilings on the rate maps over the square cells of a grid."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from covertuav.bounds.lattice import least_of_four
-from covertuav.bounds.lenient import SLACK, lenient_maps, lenient_step_m
+from covertuav.bounds.tolerance_margins import SLACK, maps_with_margin, step_with_margin_m
 from covertuav.model.peaks import find_peaks
 from covertuav.model.rate_maps import RateMaps, disturbance_lines, rate_of
 from covertuav.model.wardens import Wardens
@@ -18,8 +18,6 @@ _MOST_CELLS_A_SIDE = 2000
 _MOST_CELLS_A_STEP = 16
 # Leaving out a warden only raises a ceiling, and a few of them decide a rate map.
 _MOST_WARDENS = 8
-# NumPy runs the model's formula on whole grids as it is, with nothing to compile.
-_rate_of: Any = getattr(rate_of, "py_func", rate_of)
 
 
 class Grid(NamedTuple):
@@ -67,7 +65,7 @@ def ceiling_grid(scenario: Scenario, cells: int) -> Grid:
 
     Every user must have a rate somewhere.
     """
-    maps, step_m = lenient_maps(scenario), lenient_step_m(scenario)
+    maps, step_m = maps_with_margin(scenario), step_with_margin_m(scenario)
     peaks = find_peaks(maps)
     maps = maps._replace(wardens=_deciding_wardens(maps, peaks.position))
     ends = np.empty((0, 2)) if scenario.start is None else np.array([scenario.start, scenario.end])
@@ -83,7 +81,7 @@ def ceiling_grid(scenario: Scenario, cells: int) -> Grid:
     peak = peaks.ceiling * scale
     ceiling = np.empty((scenario.n_users, len(lines[0]) - 1, len(lines[1]) - 1))
     for user in range(scenario.n_users):
-        rate = _rate_of(_inverse_sinr_floor(maps, user, corner, lines))
+        rate = rate_of(_inverse_sinr_floor(maps, user, corner, lines))
         ceiling[user] = np.minimum(rate * scale[user], peak[user])
     return Grid(ceiling, peak, scenario.n_slots, step_m / cell_m, (ends - corner) / cell_m)
 

@@ -3,14 +3,14 @@
 import numpy as np
 from scipy.ndimage import maximum_filter
 
-from covertuav.bounds.bidding import search_bids
 from covertuav.bounds.ceilings import Grid, ceiling_grid
 from covertuav.bounds.half_planes import HalfPlanes
 from covertuav.bounds.hover import hover_bound
-from covertuav.bounds.lenient import SLACK
 from covertuav.bounds.perimeter import perimeter_bound
 from covertuav.bounds.prices import price_bound
+from covertuav.bounds.subgradient import search_multipliers
 from covertuav.bounds.timetable import timetable_bound
+from covertuav.bounds.tolerance_margins import SLACK
 from covertuav.bounds.travel import best_cap, travel_bound
 from covertuav.problem.scenario import Scenario
 
@@ -23,7 +23,7 @@ _PRICE_CELLS = 45_000, 2_000_000
 # With more users, each has too few cells for flying to cost anything.
 _MOST_TOUR_USERS = 150
 
-# The rest only decides which bounds are worth their time.
+# The constants below affect only how tight the bound is, never whether it holds.
 # The size of the cells makes rates and the path's length look about this much larger than they are.
 _RATE_EXCESS, _LENGTH_EXCESS = 0.02, 0.03
 # A fine grid raises the loss that the travel bound finds by less than this factor, as a rule.
@@ -51,11 +51,11 @@ def _efficiency_bound(scenario: Scenario, fine: Grid, to_beat: float) -> float:
     if scenario.n_users <= _MOST_TOUR_USERS:
         cap, rough = best_cap(_grid(scenario, *_CAP_CELLS))
         best = min(best, rough)
-        bids, estimate = search_bids(finest, perimeter)
+        curves, estimate = search_multipliers(finest, perimeter)
         if estimate < min(best, to_beat):
             guess = estimate * (1 + _RATE_EXCESS + _LENGTH_EXCESS * perimeter.elasticity)
             planes = HalfPlanes(_grid(scenario, *_PRICE_CELLS))
-            best = min(best, price_bound(planes, bids.tariffs(planes), guess))
+            best = min(best, price_bound(planes, curves.on_grid(planes), guess))
         if (1 - rough) * _REFINING_GAIN >= 1 - min(best, to_beat):
             best = min(best, travel_bound(fine, cap, guess=rough))
     return float(best) * (1 + SLACK)

@@ -16,14 +16,14 @@ def tour_floor(costs: Floats) -> float:
     if not (unit := costs.max()):
         return 0.0
     costs = costs / unit
-    price, best, step = np.zeros(len(costs)), 0.0, 0.2
+    multiplier, best, step = np.zeros(len(costs)), 0.0, 0.2
     for _ in range(_ASCENT_STEPS):
-        one, other = _cheapest_one_tree(costs + np.add.outer(price, price))
-        surplus = np.bincount(np.append(one, other)) - 2
-        best = max(best, costs[one, other].sum() + price @ surplus)
-        if not surplus.any():
+        one, other = _cheapest_one_tree(costs + np.add.outer(multiplier, multiplier))
+        subgradient = np.bincount(np.append(one, other)) - 2  # A tour has the degree 2 everywhere.
+        best = max(best, costs[one, other].sum() + multiplier @ subgradient)
+        if not subgradient.any():
             break
-        price += step * best / len(costs) * surplus
+        multiplier += step * best / len(costs) * subgradient
         step *= _STEP_DECAY
     return float(best * unit)
 

@@ -1,7 +1,7 @@
-"""Floors under the cost of flying, for a toll per length that is constant on each cell.
+"""Floors under the cost of flying, for a cost per length that is constant on each cell.
 
 The lattice joins the cells' corners along sides and diagonals. Values at corners, interpolated
-along the sides, rise along any curve by no more than its toll; docs/bounds.md proves it.
+along the sides, rise along any curve by no more than its cost; docs/bounds.md proves it.
 """
 
 import math
@@ -20,13 +20,13 @@ _MOVES = [(east, north) for east in (-1, 0, 1) for north in (-1, 0, 1) if east o
 
 
 class Lattice:
-    """The corners of a grid, numbered as in `at_corners`, and the tolls between neighbours."""
+    """The corners of a grid, numbered as in `at_corners`, and the costs between neighbours."""
 
-    def __init__(self, toll: Floats) -> None:
-        """`toll` is what a cell charges for a stretch as long as its side, shape (x, y)."""
-        walled = np.pad(toll, 1, constant_values=np.inf)
+    def __init__(self, running_cost: Floats) -> None:
+        """`running_cost` is a cell's cost for a stretch as long as its side, shape (x, y)."""
+        walled = np.pad(running_cost, 1, constant_values=np.inf)
         behind, ahead = slice(None, -1), slice(1, None)
-        # A move along a side pays the lower toll of the two cells beside it.
+        # A move along a side pays the lower cost of the two cells beside it.
         towards = {-1: [behind], 0: [behind, ahead], 1: [ahead]}
         edges = [
             (_DIAGONAL if east and north else _SIDE)
@@ -35,7 +35,7 @@ class Lattice:
         ]
         cost, self._corners = np.column_stack(edges), len(edges[0])
         every = np.arange(self._corners)
-        reached = every[:, None] + np.dot(_MOVES, [toll.shape[1] + 1, 1])
+        reached = every[:, None] + np.dot(_MOVES, [running_cost.shape[1] + 1, 1])
         inside = np.isfinite(cost)
         # One more node leads to every corner, at the cost of starting there. To SciPy, a stored
         # zero is an edge.

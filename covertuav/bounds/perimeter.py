@@ -28,14 +28,14 @@ class Perimeter(NamedTuple):
         efficiency: A ceiling on the share of the hover bound that a plan reaches.
         reach: The best reach in each direction.
         level: The level that each user then gets.
-        blame: How much of a user's loss each direction causes, shape (user, direction).
+        direction_weight: β, the share of a user's loss due to each direction, by (user, direction).
         elasticity: The relative rise of the bound for a relative rise of the path's length.
     """
 
     efficiency: float
     reach: Floats
     level: Floats
-    blame: Floats
+    direction_weight: Floats
     elasticity: float
 
 
@@ -67,13 +67,14 @@ def perimeter_bound(planes: HalfPlanes) -> Perimeter:
         if not result.success:
             break
         reach, time = np.split(result.x, [directions])
-        shape_prices, prices = np.split(-result.ineqlin.marginals.clip(max=0), [len(shape_limits)])
-        blame = np.zeros((users, directions))
-        np.add.at(blame, (user, direction), prices / share[user])
-        blame /= np.maximum(blame.sum(axis=1, keepdims=True), 1)
-        efficiency = min(found.efficiency, efficiency_by_prices(planes, blame, shape_prices))
-        elasticity = shape_prices[0] * shape_limits[0] / result.fun
-        found = Perimeter(efficiency, reach, 1 / time, blame, elasticity)
+        multipliers = -result.ineqlin.marginals.clip(max=0)
+        shape_multipliers, tangent_multipliers = np.split(multipliers, [len(shape_limits)])
+        weight = np.zeros((users, directions))
+        np.add.at(weight, (user, direction), tangent_multipliers / share[user])
+        weight /= np.maximum(weight.sum(axis=1, keepdims=True), 1)
+        efficiency = min(found.efficiency, dual_bound(planes, weight, shape_multipliers))
+        elasticity = shape_multipliers[0] * shape_limits[0] / result.fun
+        found = Perimeter(efficiency, reach, 1 / time, weight, elasticity)
 
         needed = (intercepts - np.outer(reach, slopes)).reshape(users, -1)
         short = np.flatnonzero(needed.max(axis=1) > time * (1 + _ROUND_TOLERANCE))
@@ -84,14 +85,14 @@ def perimeter_bound(planes: HalfPlanes) -> Perimeter:
     return found
 
 
-def efficiency_by_prices(planes: HalfPlanes, blame: Floats, shape_prices: Floats) -> float:
-    """Return the bound for any prices ≥ 0 and any blame ≥ 0 that sums to at most 1 for a user."""
+def dual_bound(planes: HalfPlanes, weight: Floats, shape_multipliers: Floats) -> float:
+    """Return the bound for any weights β ≥ 0 with Σ_j β_kj ≤ 1, and any multipliers ν ≥ 0."""
     rows, limits = _shape_constraints(planes)
-    extra_time = np.einsum("k,kj,kjb->jb", planes.grid.time_share, blame, 1 / planes.level - 1)
-    at_edges = np.outer(shape_prices @ rows, planes.edges)
+    extra_time = np.einsum("k,kj,kjb->jb", planes.grid.time_share, weight, 1 / planes.level - 1)
+    at_edges = np.outer(shape_multipliers @ rows, planes.edges)
     cost = extra_time + np.minimum(at_edges[:, :-1], at_edges[:, 1:])
     least = sum(by_bin[first:].min() for by_bin, first in zip(cost, planes.first_bin, strict=True))
-    return float(1 / (1 + max(0, least - shape_prices @ limits)))
+    return float(1 / (1 + max(0, least - shape_multipliers @ limits)))
 
 
 def _shape_constraints(planes: HalfPlanes) -> tuple[Floats, Floats]:

@@ -1,9 +1,9 @@
-"""The price bound, which joins the path's limited reach with the slots that it wastes in flight.
+"""The price bound: a Lagrangian relaxation that counts both the path's reach and its travel time.
 
-Each user bids for the slots at each place, and the highest bid is their price, at most 1. Together
-the users cannot pay more than the slots of a path are worth. A path that stays away from a user
-makes that user pay more for its data, and one that flies through cheap places is worth less. The
-cheapest loop, found on the lattice, then limits the rate. Any bids give a valid bound.
+Each user's rate constraint gets a multiplier, which is larger the further the path stays from that
+user. What is left is a shortest-path problem: find the loop with the least running cost and
+penalties. Any multipliers give a valid bound; subgradient.py looks for good ones. The symbols and
+the proof are in docs/bounds.md, under "Prices".
 """
 
 import math
@@ -13,94 +13,101 @@ import numpy as np
 
 from covertuav.bounds.half_planes import DIRECTIONS, HalfPlanes
 from covertuav.bounds.lattice import Lattice
-from covertuav.bounds.tolls import efficiency_left, toll_lattice
+from covertuav.bounds.running_cost import cost_lattice, efficiency_left
 from covertuav.support.arrays import Floats, Integers
 
-# The directions in which a loop is held to the end points, besides those that have fees.
+# A loop must reach the fixed ends in these directions too, even if they have no multiplier.
 _END_DIRECTIONS = range(0, len(DIRECTIONS), 4)
-# A fee of so many periods is more than any loop would pay.
+# A penalty of this many times N slots is more than any loop would pay.
 _PROHIBITIVE = 10
 
 
-class Tariffs(NamedTuple):
-    """Rows that each charge one user for its data, by the path's reach in one direction.
+class Multipliers(NamedTuple):
+    """The functions Φ_kj(h) that are not 0, one in each row.
 
     Attributes:
-        user: Who pays.
-        direction: The direction whose reach counts.
-        unit_fee: The fee for a slot's worth of data at level 1, shape (row, bin). It never rises
-            with the reach. Times the half-plane's level, a user's rows sum to at most 1.
+        user: Each row's user k.
+        direction: Each row's direction j.
+        value: Φ_kj for each bin of the reach h, shape (row, bin). It never rises with h, and
+            Σ_j Φ_kj·U_kj ≤ 1 for each user, so that no price exceeds 1.
     """
 
     user: Integers
     direction: Integers
-    unit_fee: Floats
+    value: Floats
 
 
-class Market(NamedTuple):
-    """What some tariffs make a loop pay, in slots.
+class Lagrangian(NamedTuple):
+    """The terms of the Lagrangian for some multipliers, in slots. Penalties are for y = 1.
 
     Attributes:
-        bid: What each user offers for a slot in each cell, shape (user, cell).
-        toll: 1 less the highest bid, shape (x, y).
-        stops: For each direction in turn that charges anything, its fee by corner at efficiency 1.
-        least_fees: What even the farthest reaches pay at efficiency 1. It is no part of `stops`.
-        refund: The toll of the straight way back from the end to the start, which nobody flies.
+        weighted_level: u_k(q)·Σ_j Φ_kj(a_j·q), shape (user, cell). The largest is the price π(q).
+        running_cost: F = 1 − π, shape (x, y).
+        penalties: For each direction in turn, Σ_k m_k·Φ_kj by corner, less its least value.
+        least_penalty: The sum of those least values, B·N, which every path pays.
+        closing_cost: The running cost C of the line from the end to the start, which is not flown.
     """
 
-    bid: Floats
-    toll: Floats
-    stops: list[Floats]
-    least_fees: float
-    refund: float
+    weighted_level: Floats
+    running_cost: Floats
+    penalties: list[Floats]
+    least_penalty: float
+    closing_cost: float
 
 
-def price_bound(planes: HalfPlanes, tariffs: Tariffs, guess: float) -> float:
-    """Return a ceiling on a plan's efficiency, for any tariffs and any positive guess at it."""
-    grid, market = planes.grid, market_of(planes, tariffs)
-    lattice = toll_lattice(market.toll, grid.step)
-    # Any start costs are valid. Those left by an earlier lap are nearly the best.
-    start_cost, _ = lap(lattice, market.stops, guess, np.zeros_like(market.stops[0]))
-    loss = max(0, loop_floor(lattice, market.stops, guess, start_cost) - market.refund) / grid.slots
-    least_fees = market.least_fees / grid.slots
-    return efficiency_left(loss, guess * least_fees) / least_fees
+def price_bound(planes: HalfPlanes, multipliers: Multipliers, guess: float) -> float:
+    """Return a ceiling on the efficiency y, for any multipliers and any positive guess y₀."""
+    grid, terms = planes.grid, lagrangian(planes, multipliers)
+    lattice = cost_lattice(terms.running_cost, grid.step)
+    # Any start costs ψ are valid. Those that an earlier pass leaves are nearly the best.
+    start_cost, _ = forward_pass(lattice, terms.penalties, guess, np.zeros_like(terms.penalties[0]))
+    loop_cost = loop_floor(lattice, terms.penalties, guess, start_cost)
+    loss = max(0, loop_cost - terms.closing_cost) / grid.slots
+    least_share = terms.least_penalty / grid.slots  # B
+    return efficiency_left(loss, guess * least_share) / least_share
 
 
-def market_of(planes: HalfPlanes, tariffs: Tariffs) -> Market:
-    """Return the bids, tolls and fees that follow from the tariffs."""
+def lagrangian(planes: HalfPlanes, multipliers: Multipliers) -> Lagrangian:
+    """Return the running cost and the penalties that follow from the multipliers."""
     grid = planes.grid
-    fees = grid.slots * grid.time_share[tariffs.user, None] * tariffs.unit_fee
-    bid, stops = np.zeros_like(planes.cell_level), []
-    for direction in np.union1d(tariffs.direction, _END_DIRECTIONS if len(grid.ends) else []):
-        rows, direction = tariffs.direction == direction, int(direction)
-        bid[tariffs.user[rows]] += tariffs.unit_fee[rows][:, planes.cell_bins(direction)]
-        by_bin = (fees[rows] - fees[rows, -1:]).sum(axis=0)
-        # No path falls short of its own end points, so any fee is fair there.
-        by_bin[: planes.first_bin[direction]] += _PROHIBITIVE * grid.slots
-        stops.append(by_bin[planes.corner_bins(direction)])
-    bid *= planes.cell_level
-    toll = np.maximum(1 - bid.max(axis=0), 0).reshape(grid.ceiling.shape[1:])
-    refund = 0.0
+    by_row = grid.slots * grid.time_share[multipliers.user, None] * multipliers.value  # m_k·Φ_kj
+    end_directions = _END_DIRECTIONS if len(grid.ends) else []
+    summed, penalties = np.zeros_like(planes.cell_level), []
+    for direction in map(int, np.union1d(multipliers.direction, end_directions)):
+        rows = multipliers.direction == direction
+        summed[multipliers.user[rows]] += multipliers.value[rows][:, planes.cell_bins(direction)]
+        penalty = (by_row[rows] - by_row[rows, -1:]).sum(axis=0)
+        # Every path reaches its own end points, so any penalty for less reach is valid.
+        penalty[: planes.first_bin[direction]] += _PROHIBITIVE * grid.slots
+        penalties.append(penalty[planes.corner_bins(direction)])
+    weighted_level = summed * planes.cell_level
+    price = weighted_level.max(axis=0).reshape(grid.ceiling.shape[1:])
+    running_cost = np.maximum(1 - price, 0)
+    closing_cost = 0.0
     if len(grid.ends):
         way_back = np.linspace(grid.ends[1], grid.ends[0], math.ceil(grid.way_back / grid.step) + 1)
-        refund = float(toll[grid.cell_of(way_back)].sum())
-    return Market(bid, toll, stops, float(fees[:, -1].sum()), refund)
+        closing_cost = float(running_cost[grid.cell_of(way_back)].sum())
+    least_penalty = float(by_row[:, -1].sum())
+    return Lagrangian(weighted_level, running_cost, penalties, least_penalty, closing_cost)
 
 
 def loop_floor(
-    lattice: Lattice, stops: list[Floats], efficiency: float, start_cost: Floats
+    lattice: Lattice, penalties: list[Floats], efficiency: float, start_cost: Floats
 ) -> float:
-    """Return at most the cost of any loop that pays at every stop, whatever the start costs."""
-    end_cost, _ = lap(lattice, stops, efficiency, start_cost)
+    """Return the least ψ′ − ψ: a floor under the cost of any loop that pays each penalty once."""
+    end_cost, _ = forward_pass(lattice, penalties, efficiency, start_cost)
     return float((end_cost - start_cost).min())
 
 
-def lap(
-    lattice: Lattice, stops: list[Floats], efficiency: float, start_cost: Floats
+def forward_pass(
+    lattice: Lattice, penalties: list[Floats], efficiency: float, start_cost: Floats
 ) -> tuple[Floats, list[Integers]]:
-    """Return the least cost of each corner after paying at every stop, and the ways between."""
-    cost, ways = start_cost, []
-    for fee in stops:
-        cost, before = lattice.spread(cost + efficiency * fee)
-        ways.append(before)
-    return cost, ways
+    """Return ψ′, the least cost of reaching each corner after paying each penalty in turn.
+
+    Also return, for each penalty, every corner's predecessor on the way from where it was paid.
+    """
+    cost, predecessors = start_cost, []
+    for penalty in penalties:
+        cost, before = lattice.spread(cost + efficiency * penalty)
+        predecessors.append(before)
+    return cost, predecessors

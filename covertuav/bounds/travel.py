@@ -1,8 +1,8 @@
 """The slots that any plan wastes on its way round the users.
 
 A slot that gives its user the level u = R_k(q)/R_k* loses 1 − u against the hover bound. One part
-of that loss is charged to the path, as a toll. The rest is charged as a fee on the best level that
-each user reaches, so that a path cannot dodge the toll by staying away.
+of that loss is a running cost along the path. The rest is a penalty on the best level that each
+user reaches, so that a path cannot avoid the running cost by staying away.
 """
 
 import math
@@ -13,12 +13,12 @@ from scipy.optimize import minimize_scalar
 from covertuav.bounds.ceilings import Grid
 from covertuav.bounds.held_karp import tour_floor
 from covertuav.bounds.lattice import Lattice, at_corners
-from covertuav.bounds.tolls import efficiency_left, toll_lattice
+from covertuav.bounds.running_cost import cost_lattice, efficiency_left
 from covertuav.support.arrays import Floats
 
 _LOG_CAPS = math.log(1e-3), math.log(10)
 _CAP_SEARCH = {"xatol": 0.15, "maxiter": 9}
-# Where a user cannot be served its fee is infinite. A finite one is safe, and avoids NaN.
+# Where a user cannot be served its penalty is infinite. A finite one is safe, and avoids NaN.
 _LEAST_LEVEL = 1e-9
 
 
@@ -36,16 +36,16 @@ def best_cap(grid: Grid) -> tuple[float, float]:
 def travel_bound(grid: Grid, cap: float, guess: float) -> float:
     """Return a ceiling on a plan's efficiency: the share of the hover bound that it reaches.
 
-    It holds for any positive `cap`, which is the most toll that a slot in use pays, and for any
+    It holds for any positive `cap`, the highest running cost of a slot in use, and for any
     positive `guess` at the efficiency. docs/bounds.md calls them c and y₀.
     """
     level = grid.ceiling / grid.peak[:, None, None]
-    toll, unit_fee = split_loss(level, cap)
+    running_cost, unit_penalty = split_loss(level, cap)
     # A slot in which nobody can be served is lost in full.
-    lattice = toll_lattice(np.where(level > 0, toll, 1).min(axis=0), grid.step)
+    lattice = cost_lattice(np.where(level > 0, running_cost, 1).min(axis=0), grid.step)
     needed_slots = guess * grid.slots * grid.time_share[:, None, None]
-    # Each fee is shared by two legs.
-    stops = [*(needed_slots * unit_fee / 2), *(_only_at(end, grid) for end in grid.ends)]
+    # Each penalty is shared by two legs.
+    stops = [*(needed_slots * unit_penalty / 2), *(_only_at(end, grid) for end in grid.ends)]
     # Clipping keeps a huge leg from rounding the others away.
     costs = np.minimum(leg_costs(lattice, stops), grid.slots)
     if len(grid.ends):
@@ -56,26 +56,26 @@ def travel_bound(grid: Grid, cap: float, guess: float) -> float:
 
 
 def split_loss(level: Floats, cap: float) -> tuple[Floats, Floats]:
-    """Split a slot's loss 1 − u into the toll f(u) and u times the fee p(u). Both fall with u."""
-    toll = -cap * np.expm1((level - 1) / cap)
-    return toll, np.maximum(1 - level - toll, 0) / np.maximum(level, _LEAST_LEVEL)
+    """Return the running cost f(u) and the penalty p(u), for which f + u·p = 1 − u."""
+    running_cost = -cap * np.expm1((level - 1) / cap)
+    return running_cost, np.maximum(1 - level - running_cost, 0) / np.maximum(level, _LEAST_LEVEL)
 
 
 def leg_costs(lattice: Lattice, stops: list[Floats]) -> Floats:
     """Return a floor under the cost of any curve from one stop to another, shape (stop, stop).
 
-    Each stop gives what it charges if its end of the curve is in a cell, shape (x, y).
+    Each stop is given as its penalty if its end of the curve is in a cell, shape (x, y).
     """
-    fees = np.array([at_corners(stop) for stop in stops])
+    penalties = np.array([at_corners(stop) for stop in stops])
     costs = np.zeros((len(stops), len(stops)))
     for stop in range(1, len(stops)):
-        arrival, _ = lattice.spread(fees[stop])
-        costs[stop, :stop] = (arrival + fees[:stop]).min(axis=1)
+        arrival, _ = lattice.spread(penalties[stop])
+        costs[stop, :stop] = (arrival + penalties[:stop]).min(axis=1)
     return costs + costs.T
 
 
 def _only_at(place: Floats, grid: Grid) -> Floats:
-    """Return a fee that is 0 in the cell of a place, and all the slots elsewhere."""
-    fee = np.full(grid.ceiling.shape[1:], float(grid.slots))
-    fee[grid.cell_of(place)] = 0
-    return fee
+    """Return a penalty that is 0 in the cell of a place, and all the slots elsewhere."""
+    penalty = np.full(grid.ceiling.shape[1:], float(grid.slots))
+    penalty[grid.cell_of(place)] = 0
+    return penalty

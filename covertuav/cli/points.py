@@ -183,7 +183,7 @@ def export(
     result: Point, output: Annotated[Path, output_option("A .csv, .geojson or .mat file.")]
 ) -> None:
     """Write a plan as CSV or GeoJSON, or the whole point as a MATLAB file."""
-    from covertuav.points.result import assess_plan
+    from covertuav.evaluation.result import assess_plan
     from covertuav.storage.atomic import replacing
     from covertuav.storage.exchange import write_plan_csv
     from covertuav.storage.geojson import write_plan_geojson

@@ -75,13 +75,13 @@ def forget(
     results: Results = _RESULTS,
 ) -> None:
     """Remove stored points, so that the next run solves them again."""
-    from covertuav.sweep import upkeep
+    from covertuav.sweep import removal
 
     if not (studies or schemes or failed or everything):
         raise InputError("say which points: --study, --scheme, --failed or --all")
     chosen = _studies(config, overrides, studies)
-    counts = upkeep.forget(_idle(_workspace(results)), chosen, schemes or (), failed)
-    print(f"Removed {upkeep.in_words(counts)}. The next run makes them again.")
+    counts = removal.forget(_idle(_workspace(results)), chosen, schemes or (), failed)
+    print(f"Removed {removal.in_words(counts)}. The next run makes them again.")
 
 
 @app.command()
@@ -94,16 +94,16 @@ def prune(
     results: Results = _RESULTS,
 ) -> None:
     """Remove the stored results that no study uses, and damaged or leftover files."""
-    from covertuav.sweep import upkeep
+    from covertuav.sweep import removal
 
     configs, workspace = list(map(user_path, configs or [_CONFIG])), _workspace(results)
     studies = [study for config in configs for study in _studies(config, None, None)]
     if yes:
-        print(f"Removed {upkeep.in_words(upkeep.prune(_idle(workspace), studies))}.")
+        print(f"Removed {removal.in_words(removal.prune(_idle(workspace), studies))}.")
         return
     print(
         f"No study of {', '.join(map(str, configs))} uses: "
-        f"{upkeep.in_words(upkeep.count_unused(workspace, studies))}.\n"
+        f"{removal.in_words(removal.count_unused(workspace, studies))}.\n"
         "To remove them, repeat this with --yes."
     )
 

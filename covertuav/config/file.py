@@ -64,7 +64,7 @@ class ConfigFile:
     document: Document
 
     @contextmanager
-    def blame(self, *key: str | int) -> Iterator[None]:
+    def errors_at(self, *key: str | int) -> Iterator[None]:
         """Put the file, line and key in front of any `InputError` raised within."""
         try:
             yield

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from covertuav.bounds.lenient import rate_ceilings
+from covertuav.bounds.tolerance_margins import rate_ceilings
 from covertuav.model.covert import least_covert_power, noise_demands
 from covertuav.model.peaks import find_peaks
 from covertuav.model.rate_maps import rate_maps

@@ -8,8 +8,8 @@ import xarray as xr
 import covertuav
 from covertuav.config.file import load_config
 from covertuav.config.studies import Bound
+from covertuav.evaluation.result import assess_plan
 from covertuav.explore.request import Request
-from covertuav.points.result import assess_plan
 from covertuav.storage import NETCDF_SUFFIXES
 from covertuav.storage.point import plan_of, verified
 from covertuav.summary.cells import is_summary

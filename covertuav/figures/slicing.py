@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from covertuav.config.parameters import CATEGORY_KEYS
 from covertuav.figures import labels
 from covertuav.figures.drawing import spread
-from covertuav.problem.status import NO_PLAN_FOUND, PROVED_IMPOSSIBLE
+from covertuav.problem.status import outcome
 from covertuav.summary.statistics import over_seeds
 
-#: The keys whose values have no order, from the one that best fills an axis to the one that least.
-CATEGORIES = ("case", "layout", *labels.SWITCHES, "scheme")
+#: The dimensions whose values have no order. An earlier one is preferred for the x axis.
+CATEGORIES = ("case", *(key for key in CATEGORY_KEYS if key != "seed"), "scheme")
 MOST_CATEGORIES = 30
 _FOOTNOTE_CHARACTERS = 80
 _LONGEST_CASE_LABEL = 36
@@ -49,11 +50,18 @@ def numeric_case_keys(summary: xr.Dataset) -> list[str]:
     return [key for key in case_keys(summary) if key not in (*CATEGORIES, "seed")]
 
 
+def statuses(cells: xr.Dataset) -> xr.DataArray:
+    """Return each cell's status from its rate, which may also be a mean over seeds."""
+    rate = cells.min_rate
+    return rate.copy(data=np.select([rate > 0, rate.isnull()], ["ok", "failed"], "infeasible"))
+
+
 def outcomes(cells: xr.Dataset) -> xr.DataArray:
-    """Return how each cell ended: ok, failed, or one of the two kinds of infeasible."""
-    rate, bound = cells.min_rate, cells.upper_bound.broadcast_like(cells.min_rate)
-    tests = [rate > 0, rate.isnull(), bound.transpose(*rate.dims) == 0]
-    return rate.copy(data=np.select(tests, ["ok", "failed", PROVED_IMPOSSIBLE], NO_PLAN_FOUND))
+    """Return the `outcome` of each cell."""
+    ended: xr.DataArray = xr.apply_ufunc(
+        np.vectorize(outcome, [object]), statuses(cells), cells.upper_bound
+    )
+    return ended
 
 
 @dataclass(frozen=True)
@@ -120,9 +128,8 @@ def slice_of(summary: xr.Dataset, most: dict[str, int | None], least: Sequence[s
         cells = cells.assign({name: summary[name].min("seed") for name in least})
     else:
         cells = summary[["min_rate", "upper_bound", *least]]
-    cells = cells.assign(outcome=outcomes(cells))
+    cells = cells.assign(status=statuses(cells), outcome=outcomes(cells))
     table = cells.to_dataframe(dim_order=cells.min_rate.dims).reset_index()
-    table["status"] = table.outcome.replace([PROVED_IMPOSSIBLE, NO_PLAN_FOUND], "infeasible")
     first = [*cells.min_rate.dims, "n_users", "min_rate"]
     table = table[list(dict.fromkeys([*first, *table.columns.drop("outcome"), "outcome"]))]
     return Slice(table, fixed, thinned, seeds, _case_names(table, keys_of_cases))

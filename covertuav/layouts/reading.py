@@ -93,10 +93,10 @@ def _layout(listing: Listing, source: LayoutSource, path: Path | None = None) ->
         )
     positions, crs = to_metres(listing)
     names, warden_names = _names(users, n_users, "U"), _names(wardens, n_wardens, "W")
-    # The checks quote a name, which leads to the culprit only together with its line.
-    culprits = _with_origins(names, users, path)
+    # The checks quote a name, and its line helps to find it in the file.
+    located_names = _with_origins(names, users, path)
     if not random:
-        checks.checked_users(positions[listing.has("user")], culprits, n_wardens)
+        checks.checked_users(positions[listing.has("user")], located_names, n_wardens)
     fixed_wardens = positions[listing.has("warden")]
     checks.checked_wardens(
         np.pad(fixed_wardens, [(0, n_wardens - len(wardens)), (0, 0)]),
@@ -107,8 +107,8 @@ def _layout(listing: Listing, source: LayoutSource, path: Path | None = None) ->
         raise InputError(f"{listing.of('end')[0].origin}: an end needs a start; give both")
     weights = _by_user(source.weights, [user.weight for user in users])
     power_dbm = _by_user(source.power_dbm, [user.power_dbm for user in users])
-    weighted = (checks.checked_weights(weights, culprits) != 1).any()
-    checks.checked_powers(power_dbm, culprits)
+    weighted = (checks.checked_weights(weights, located_names) != 1).any()
+    checks.checked_powers(power_dbm, located_names)
     return Layout(
         users=positions[listing.has("user")].tolist(),
         names=() if names == default_names(n_users) else names,

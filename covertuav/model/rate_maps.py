@@ -11,7 +11,7 @@ instead, which multiplies the receiver noise in D_k by P_k(q)/limit.
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -19,6 +19,8 @@ from covertuav.model.wardens import Wardens, warden_table
 from covertuav.problem.scenario import Scenario
 from covertuav.support.arrays import Floats
 from covertuav.support.kernels import inner_loop, kernel, subroutine
+
+_Values = TypeVar("_Values", float, Floats)
 
 
 class RateMaps(NamedTuple):
@@ -104,9 +106,10 @@ def disturbance_lines(maps: RateMaps, user: int) -> list[tuple[float, float]]:
 
 
 @subroutine
-def rate_of(inverse_sinr: float) -> float:
+def rate_of(inverse_sinr: _Values) -> _Values:
     """Return the rate in bit/s/Hz. An array gives an array."""
-    return np.log1p(1 / inverse_sinr) / math.log(2)
+    rate: _Values = np.log1p(1 / inverse_sinr) / math.log(2)
+    return rate
 
 
 @inner_loop

@@ -49,7 +49,7 @@ def read_request(snakemake: Internals, config: Mapping[str, Any], basedir: Path)
     if whole.style.rc:
         from covertuav.figures.style import check_rc  # Imports Matplotlib, which is slow.
 
-        with file.blame("style", "rc"):
+        with file.errors_at("style", "rc"):
             check_rc(whole.style.rc)
     chosen = whole.limited_to(studies) if studies else whole
     considered = [*snakemake.files_so_far(), _DEFAULT_FILE]

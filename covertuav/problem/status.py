@@ -7,6 +7,8 @@ Status = Literal["ok", "infeasible", "failed"]
 #: The two things that `infeasible` can mean.
 PROVED_IMPOSSIBLE = "proved impossible"
 NO_PLAN_FOUND = "no plan found"
+#: All that `outcome` returns.
+OUTCOMES = ("ok", PROVED_IMPOSSIBLE, NO_PLAN_FOUND, "failed")
 
 
 def outcome(status: str, upper_bound: float) -> str:

@@ -93,9 +93,8 @@ def relaxed_schedule(rates: Floats) -> tuple[Floats, Floats, bool]:
         system[:-1, :-1] = np.diag(diagonal) - eliminator @ scaled_rates
         right = barrier / price - surplus - (residual * rates).sum(axis=0)
         d_price = np.linalg.solve(system, np.append(right + eliminator @ slot_residual, 0))[:-1]
-        d_dual = ((slot_residual + scaled_rates @ d_price) / slot_scaling)[
-            :, None
-        ] - rates * d_price
+        d_slot_multiplier = (slot_residual + scaled_rates @ d_price) / slot_scaling  # Δν
+        d_dual = d_slot_multiplier[:, None] - rates * d_price
         d_share = residual - scaling * d_dual
         d_surplus = (barrier - surplus * d_price) / price - surplus
         moves = (share, d_share), (surplus, d_surplus), (price, d_price), (dual_slack, d_dual)
@@ -151,50 +150,68 @@ def _pass_slots_along(
 ) -> bool:
     """Let the worst user take a slot, whose owner takes another, until someone can spare one.
 
-    Dijkstra's search over the slot last taken finds the chain that wastes the least priced rate.
-    For a user with nothing, this is the augmenting path of a bipartite matching.
+    Return whether there is such a chain. For a user with no slot, it is the augmenting path of a
+    bipartite matching.
+    """
+    last, previous = _cheapest_chain(rates, price, owner, total, worst)
+    slot = last
+    while slot != _NO_SLOT:
+        owner[slot] = worst if previous[slot] == _NO_SLOT else owner[previous[slot]]
+        slot = previous[slot]
+    return last != _NO_SLOT
+
+
+@subroutine
+def _cheapest_chain(
+    rates: Floats, price: Floats, owner: Integers, total: Floats, worst: int
+) -> tuple[int, Integers]:
+    """Return the chain's last slot, or `_NO_SLOT`, and the slot that is taken before each.
+
+    This is Dijkstra's algorithm, with slots as vertices. Passing on a slot costs the giver's priced
+    rate less the taker's. Everyone in the chain must end above the worst user's present total.
     """
     slots, users = rates.shape
-    floor = total[worst] * (1 + _LEAST_GAIN)
-    waste = np.full(slots, np.inf)
-    need = np.zeros(slots)  # What the slot's owner lacks once the chain has taken it.
-    gain = np.zeros(slots)  # What the worst user got at the start of that chain.
+    target = total[worst] * (1 + _LEAST_GAIN)
+    # These describe the cheapest chain so far that ends by taking each slot.
+    cost = np.full(slots, np.inf)
+    deficit = np.zeros(slots)  # How far the slot's owner then falls short of the target.
+    first_gain = np.zeros(slots)  # What the worst user got at the chain's start.
     previous = np.full(slots, _NO_SLOT)
     settled = np.zeros(slots, np.bool_)
-    least_need, most_gain = np.full(users, np.inf), np.zeros(users)
+    least_deficit, most_first_gain = np.full(users, np.inf), np.zeros(users)
 
-    last, taker, lacking, wasted = _NO_SLOT, worst, floor - total[worst], 0.0
+    last, taker, taker_deficit, chain_cost = _NO_SLOT, worst, target - total[worst], 0.0
     while True:
-        involved = _owners_in_chain(owner, previous, last, users)
-        involved[worst] = last == _NO_SLOT
-        cheapest = _NO_SLOT
+        in_chain = _owners_in_chain(owner, previous, last, users)
+        in_chain[worst] = last == _NO_SLOT  # The worst user may close the chain with another slot.
+        cheapest, least_cost = _NO_SLOT, np.inf
         for slot in range(slots):
             if settled[slot]:
                 continue
-            giver, rate = owner[slot], rates[slot, taker]
-            if rate > lacking and not involved[giver]:
+            # Extend the chain by this slot, if it makes up the taker's deficit.
+            giver, gained = owner[slot], rates[slot, taker]
+            if gained > taker_deficit and not in_chain[giver]:
                 lost = rates[slot, giver]
-                first = rate if last == _NO_SLOT else gain[last]
-                short = floor - total[giver] + lost - (first if giver == worst else 0.0)
-                cost = wasted + price[giver] * lost - price[taker] * rate
-                if cost < waste[slot] and (giver != worst or short < 0):
-                    waste[slot], need[slot], gain[slot], previous[slot] = cost, short, first, last
-            promising = need[slot] < least_need[giver] or gain[slot] > most_gain[giver]
-            if promising and waste[slot] < (np.inf if cheapest == _NO_SLOT else waste[cheapest]):
-                cheapest = slot
-        if cheapest == _NO_SLOT:
-            return False
-        last, taker, lacking, wasted = cheapest, owner[cheapest], need[cheapest], waste[cheapest]
-        if lacking < 0:
-            break
-        settled[last] = True
-        least_need[taker] = min(least_need[taker], lacking)
-        most_gain[taker] = max(most_gain[taker], gain[last])
+                at_start = gained if last == _NO_SLOT else first_gain[last]
+                new_deficit = target - total[giver] + lost - (at_start if giver == worst else 0.0)
+                new_cost = chain_cost + price[giver] * lost - price[taker] * gained
+                if new_cost < cost[slot] and (giver != worst or new_deficit < 0):
+                    cost[slot], deficit[slot] = new_cost, new_deficit
+                    first_gain[slot], previous[slot] = at_start, last
+            # A chain to the same giver that was cheaper, and better in both ways, dominates it.
+            undominated = (
+                deficit[slot] < least_deficit[giver] or first_gain[slot] > most_first_gain[giver]
+            )
+            if undominated and cost[slot] < least_cost:
+                cheapest, least_cost = slot, cost[slot]
+        if cheapest == _NO_SLOT or deficit[cheapest] < 0:
+            return cheapest, previous
 
-    while last != _NO_SLOT:
-        owner[last] = worst if previous[last] == _NO_SLOT else owner[previous[last]]
-        last = previous[last]
-    return True
+        last, taker = cheapest, owner[cheapest]
+        taker_deficit, chain_cost = deficit[last], cost[last]
+        settled[last] = True
+        least_deficit[taker] = min(least_deficit[taker], taker_deficit)
+        most_first_gain[taker] = max(most_first_gain[taker], first_gain[last])
 
 
 @subroutine

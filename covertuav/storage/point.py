@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from covertuav.bounds.stored import hover_bound_may_be_stale
+from covertuav.bounds.stale_hover_bounds import hover_bound_may_be_stale
 from covertuav.config.parameters import MISSION_KEYS, PHYSICAL_KEYS, Parameters
-from covertuav.points.result import Result
+from covertuav.evaluation.result import Result
 from covertuav.problem.plan import Iteration, Plan
 from covertuav.problem.scenario import Scenario
 from covertuav.problem.status import stated_reason

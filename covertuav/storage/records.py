@@ -10,8 +10,8 @@ import numpy as np
 
 from covertuav.config.simulation import SimulationSettings
 from covertuav.evaluation.metrics import evaluate_plan
+from covertuav.evaluation.result import Result
 from covertuav.evaluation.verdict import Verdict
-from covertuav.points.result import Result
 from covertuav.problem.names import with_names
 from covertuav.problem.plan import SILENT, Attempt, Iteration, Plan, Solution, user_power_of
 from covertuav.problem.scenario import Scenario

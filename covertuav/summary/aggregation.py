@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from covertuav.bounds.stored import hover_bound_may_be_stale
+from covertuav.bounds.stale_hover_bounds import hover_bound_may_be_stale
 from covertuav.config.parameters import Parameters
 from covertuav.model.energy import path_energy
 from covertuav.problem.names import with_names

@@ -41,7 +41,7 @@ class Cases(NamedTuple):
     origin: Callable[[int], str]
 
     @contextmanager
-    def blame(self, case: int) -> Iterator[None]:
+    def errors_at(self, case: int) -> Iterator[None]:
         """Put a case's file and line in front of any `InputError` raised within."""
         try:
             yield
@@ -53,7 +53,7 @@ def read_cases(config: ConfigFile, study: str) -> Cases:
     """Return a study's cases, of which there may be none."""
     source, key = config.sections.studies[study].cases or (), ("studies", study, "cases")
     if isinstance(source, CaseTable):
-        with config.blame(*key):
+        with config.errors_at(*key):
             table = _table(source, config.path.parent / user_path(source.file))
             columns = _columns(table, source)
         count, origin = len(table.rows), lambda case: f"{table.path}, line {table.rows[case].line}"

@@ -16,6 +16,8 @@ from covertuav.sweep.workspace import Workspace
 _BRIEF_S = 2
 #: With less work than this for each worker, a second batch costs more to start than it evens out.
 _UNEVEN_S = 60
+#: Stands for the scheme of a group in which several are mixed.
+_MIXED = -1
 
 
 class Capacity(NamedTuple):
@@ -31,6 +33,22 @@ class _Task(NamedTuple):
     cell: int
     key: str
     cost: Cost
+
+
+class _Missing(NamedTuple):
+    """The first study and cell that want a record, and a bit for each study that wants it."""
+
+    study: int
+    cell: int
+    wanted_by: int
+
+
+class _Group(NamedTuple):
+    """What the records of one job have in common. Studies and schemes are given by position."""
+
+    study: int
+    wanted_by: int
+    scheme: int
 
 
 def plan_batches(
@@ -72,9 +90,8 @@ def _job_seconds(seconds: float, capacity: Capacity, batching: Batching) -> floa
     """Return the CPU time of one job, such that all workers get the same whole number of jobs."""
     each_s = max(seconds / capacity.workers, capacity.shortest_job_s)
     # With two jobs each, a worker that ends early can take over work from one that runs late.
-    jobs = (
-        2 if capacity.workers > 1 and each_s >= max(_UNEVEN_S, 2 * capacity.shortest_job_s) else 1
-    )
+    worth_halving = each_s >= max(_UNEVEN_S, 2 * capacity.shortest_job_s)
+    jobs = 2 if capacity.workers > 1 and worth_halving else 1
     return each_s / max(jobs, math.ceil(each_s / batching.job_seconds))
 
 
@@ -86,22 +103,34 @@ def _outstanding(
     The records of a group are wanted by the same studies, so making one study's summary runs no
     job that only another needs. A group has one scheme, or built-in ones with little to do.
     """
-    first_cell: dict[str, tuple[int, int]] = {}
-    wanted_by: dict[str, int] = defaultdict(int)  # One bit for each study
+    by_scheme = _grouped(studies, kind, _missing(studies, kind, stored, unusable))
+    merged: dict[_Group, list[_Task]] = defaultdict(list)
+    for group, tasks in by_scheme.items():
+        is_brief = sum(task.cost.seconds for task in tasks) < _BRIEF_S
+        is_built_in = not studies[group.study].schemes[group.scheme].own
+        merged[group._replace(scheme=_MIXED) if is_brief and is_built_in else group] += tasks
+    return ((studies[group.study], tasks) for group, tasks in merged.items())
+
+
+def _missing(
+    studies: Sequence[Study], kind: Kind, stored: Store, unusable: set[Path]
+) -> dict[str, _Missing]:
+    """Return the records that the store lacks or cannot read, by their keys."""
+    missing: dict[str, _Missing] = {}
     for index, study in enumerate(studies):
         for cell, key in enumerate(keys_of(study, kind)):
             if key not in stored or stored[key].receipt in unusable:
-                first_cell.setdefault(key, (index, cell))
-                wanted_by[key] |= 1 << index
+                first_study, first_cell, wanted_by = missing.get(key, (index, cell, 0))
+                missing[key] = _Missing(first_study, first_cell, wanted_by | 1 << index)
+    return missing
 
-    costs, groups = [cost_model(study, kind) for study in studies], defaultdict(list)
-    for key, (index, cell) in first_cell.items():
-        scheme = cell % len(studies[index].schemes)
-        groups[index, wanted_by[key], scheme].append(_Task(cell, key, costs[index](cell)))
 
-    merged: dict[tuple[int, int, int | None], list[_Task]] = defaultdict(list)
-    for (index, wanted, scheme), tasks in groups.items():
-        is_brief = sum(task.cost.seconds for task in tasks) < _BRIEF_S
-        shares_job = is_brief and not studies[index].schemes[scheme].own
-        merged[index, wanted, None if shares_job else scheme] += tasks
-    return ((studies[index], tasks) for (index, _, _), tasks in merged.items())
+def _grouped(
+    studies: Sequence[Study], kind: Kind, missing: dict[str, _Missing]
+) -> dict[_Group, list[_Task]]:
+    costs = [cost_model(study, kind) for study in studies]
+    groups = defaultdict(list)
+    for key, (study, cell, wanted_by) in missing.items():
+        scheme = cell % len(studies[study].schemes)  # The scheme is a study's last dimension.
+        groups[_Group(study, wanted_by, scheme)].append(_Task(cell, key, costs[study](cell)))
+    return groups

@@ -40,10 +40,10 @@ class Project:
         for name, figure in sections.figures.items():
             where = {key: values for key, values in figure.where.items() if key not in forced}
             figures[name] = figure.model_copy(update={"where": where})
-            with config.blame("figures", name):
+            with config.errors_at("figures", name):
                 _check_figure(figures[name], [_study(each, studies) for each in figure.studies])
         for group, name in sections.statements or ():
-            with config.blame("statements", group):
+            with config.errors_at("statements", group):
                 _study(name, studies)
         return cls(studies, figures, sections.statements, sections.style, sections.batching)
 

@@ -16,7 +16,7 @@ from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_POINTS
 from covertuav.sweep.cases import Cases, read_cases
 from covertuav.sweep.study import Study
-from covertuav.sweep.vetting import vet, warn_of_idle_keys
+from covertuav.sweep.study_checks import check_cells, warn_of_idle_keys
 
 #: Folders under `results` that are not studies.
 RESERVED_NAMES = ("store", "logs", "figures")
@@ -25,10 +25,10 @@ RESERVED_NAMES = ("store", "logs", "figures")
 def resolve_scenario(config: ConfigFile) -> Scenario:
     """Return the scenario of the file's `scenario` section."""
     parameters = config.sections.scenario
-    with config.blame("scenario", "layout"):
+    with config.errors_at("scenario", "layout"):
         check_known("layout", parameters.layout, _layout_names(config))
     layout = _layout(config, parameters.layout)
-    with config.blame("scenario"):
+    with config.errors_at("scenario"):
         return layout.scenario(parameters, config.sections.aircraft)
 
 
@@ -37,9 +37,9 @@ def resolve_scheme(config: ConfigFile, name: str, solvers: Solvers | None = None
     own = config.sections.schemes
     check_known("scheme", name, [*BUILT_IN, *own])
     if name not in own:
-        with config.blame("solvers", name):
+        with config.errors_at("solvers", name):
             return choose_built_in(name, solvers or config.sections.solvers)
-    with config.blame("schemes", name):
+    with config.errors_at("schemes", name):
         if name in BUILT_IN:
             raise InputError("this is the name of a built-in scheme; choose another")
         return choose_own(name, own[name], config.path.parent)
@@ -53,7 +53,7 @@ def resolve_studies(config: ConfigFile) -> dict[str, Study]:
     taken = dict.fromkeys(RESERVED_NAMES, "a folder of the workflow's own")
     studies, points = {}, 0
     for name in config.sections.studies:
-        with config.blame("studies", name):
+        with config.errors_at("studies", name):
             # Some file systems ignore case.
             if name.lower() in taken:
                 raise InputError(f"this name collides with {taken[name.lower()]}; choose another")
@@ -72,7 +72,7 @@ def _study(config: ConfigFile, name: str, layouts: dict[str, Layout], room: int)
     }
     cases = read_cases(config, name)
     schemes = tuple(dict.fromkeys(section.schemes))
-    with config.blame("studies", name):
+    with config.errors_at("studies", name):
         size = len(schemes) * max(len(cases.labels), 1) * math.prod(map(len, axes.values()))
         if size > room:
             raise InputError(
@@ -81,7 +81,7 @@ def _study(config: ConfigFile, name: str, layouts: dict[str, Layout], room: int)
         if both := [key for key in axes if key in cases.columns]:
             raise InputError(f"{both[0]} is both in `cases` and in `sweep`; keep it in one")
         solvers = overlay(config.sections.solvers, section.solvers, forced.solvers)
-    with config.blame("studies", name, "schemes"):
+    with config.errors_at("studies", name, "schemes"):
         for scheme in schemes:
             check_known("scheme", scheme, [*BUILT_IN, *config.sections.schemes])
     columns = _completed(cases, base, forced.scenario.model_fields_set)
@@ -100,7 +100,7 @@ def _study(config: ConfigFile, name: str, layouts: dict[str, Layout], room: int)
         simulate=section.simulate,
         aircraft=config.sections.aircraft,
     )
-    vet(study, config, cases)
+    check_cells(study, config, cases)
     warn_of_idle_keys(study, config)
     return study
 
@@ -120,12 +120,12 @@ def _used_layouts(
     section, used = config.sections.studies[study], list(dict.fromkeys(varied or [base.layout]))
     for layout in used:
         if layout in (by_case := cases.columns.get("layout", [])):
-            blame = cases.blame(by_case.index(layout))
+            located = cases.errors_at(by_case.index(layout))
         elif "layout" in {*section.axes, *section.scenario.model_fields_set}:
-            blame = config.blame("studies", study)
+            located = config.errors_at("studies", study)
         else:
-            blame = config.blame("scenario", "layout")
-        with blame:
+            located = config.errors_at("scenario", "layout")
+        with located:
             check_known("layout", layout, _layout_names(config))
     return used
 
@@ -136,7 +136,7 @@ def _completed_users(
     """Give a case without `n_users` the number that its layout has."""
     counts = columns["n_users"]
     if "layout" not in columns and len(used) > 1 and None in counts:
-        with cases.blame(counts.index(None)):
+        with cases.errors_at(counts.index(None)):
             raise InputError("with `layout` swept, either all cases set n_users or none")
     names = columns.get("layout") or used[:1] * len(counts)
     return tuple(count or layouts[name].n_users for count, name in zip(counts, names, strict=True))
@@ -149,5 +149,5 @@ def _layout_names(config: ConfigFile) -> list[str]:
 def _layout(config: ConfigFile, name: str) -> Layout:
     if name not in config.sections.layouts:
         return Layout(users=PAPER_USERS.tolist())
-    with config.blame("layouts", name):
+    with config.errors_at("layouts", name):
         return read_layout(config.sections.layouts[name], config.path.parent)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from covertuav.points.result import upper_bound
+from covertuav.evaluation.result import upper_bound
 from covertuav.problem.plan import Attempt
 from covertuav.schemes.running import WARM_UP, Solver, attempt, load_built_in, load_solver
 from covertuav.storage import Record

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from covertuav.points.result import assess, upper_bound
+from covertuav.evaluation.result import assess, upper_bound
 from covertuav.schemes.running import starting_paths
 from covertuav.storage import Record
 from covertuav.storage.journal import Journal, new_journal, read_journal, write_journal

@@ -23,7 +23,7 @@ from covertuav.problem.scenario import Scenario
 from covertuav.schemes.choice import SchemeChoice
 from covertuav.storage import FORMAT_VERSION
 from covertuav.support.identity import fingerprint, fingerprint_of, later_version
-from covertuav.sweep import essentials
+from covertuav.sweep import point_key
 
 # Raise one of these whenever that step's numbers change, so that stored ones are made again.
 EVALUATION_VERSION = 1
@@ -126,7 +126,9 @@ class Study(Section):
         chosen |= {key: values[rest] for key, values in self.cases.items()}
         n_users: Any = chosen.pop("n_users", None)
         parameters = self.base.model_copy(update=chosen)
-        return essentials.scenario(self.layouts[parameters.layout].with_users(n_users), parameters)
+        return point_key.canonical_scenario(
+            self.layouts[parameters.layout].with_users(n_users), parameters
+        )
 
     def counts(self, cell: int) -> tuple[int, int, int]:
         """Return a cell's number of users, of slots and of outside wardens."""
@@ -163,14 +165,14 @@ class Study(Section):
     @cached_property
     def _scenarios(self) -> list[str]:
         def places(layout: str, n_users: int | None, seed: int) -> str:
-            return essentials.places_text(self.layouts[layout].with_users(n_users), seed)
+            return point_key.places_text(self.layouts[layout].with_users(n_users), seed)
 
         def mission(layout: str, *values: Any) -> str:
-            return essentials.mission_text(self.layouts[layout], *values)
+            return point_key.mission_text(self.layouts[layout], *values)
 
         parts = (
             self.each(places, "layout", "n_users", "seed"),
-            *(self.by_scenario(key, essentials.number_text) for key in PHYSICAL_KEYS),
+            *(self.by_scenario(key, point_key.number_text) for key in PHYSICAL_KEYS),
             self.each(mission, "layout", "user_power_dbm", *MISSION_KEYS),
         )
         return [fingerprint(" ".join(one).rstrip().encode()) for one in zip(*parts, strict=True)]

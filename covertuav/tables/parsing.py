@@ -87,33 +87,45 @@ def _is_comment(row: Row) -> bool:
 
 def _find_header(rows: list[Row], expected: Expected, spaced: bool) -> tuple[int, Row] | None:
     """Return where the data starts, and the last row before it that passes for the header."""
-    is_header, is_data = expected.is_header, expected.is_data
-    data_width = next((row.width for row in rows if is_data(row) and not _is_comment(row)), 0)
-    found = None
+    data_width = next((row.width for row in rows if _holds_data(row, expected)), 0)
+    start, header = 0, None
     for index, row in enumerate(rows):
-        if spaced and _is_comment(row):
-            # NumPy writes its header as a comment, but a sentence can mention x and y too.
-            cells = row.cells[1:] if row.width > data_width else row.cells
-            if len(cells) == data_width and is_header(Row(row.line, cells).texts):
-                found = index + 1, Row(row.line, cells)
-        elif is_header(row.texts):
-            found = index + 1, row
-        elif found and is_data(row) and not _is_comment(row):
+        candidate = _uncommented(row, data_width) if spaced and _is_comment(row) else row
+        if candidate and expected.is_header(candidate.texts):
+            start, header = index + 1, candidate
+        elif header and _holds_data(row, expected):
             break
-    return found and _join_units(rows, *found, is_header)
-
-
-def _join_units(rows: list[Row], start: int, header: Row, is_header: HeaderTest) -> tuple[int, Row]:
-    """Add a row of units to the headings above it."""
-    if start < len(rows) and not rows[start].n_numbers and not _is_comment(rows[start]):
-        units = _padded(rows[start], len(header.cells)).texts
-        joined = tuple(
-            heading if set(words(unit)) <= set(words(heading)[1:]) else f"{heading} ({unit})"
-            for heading, unit in zip(header.texts, units, strict=True)
-        )
-        if is_header(joined) and sum(map(bool, units)) >= 2:
-            return start + 1, Row(header.line, joined)
+    if header is None:
+        return None
+    if start < len(rows) and (with_units := _with_units(header, rows[start], expected)):
+        return start + 1, with_units
     return start, header
+
+
+def _holds_data(row: Row, expected: Expected) -> bool:
+    return expected.is_data(row) and not _is_comment(row)
+
+
+def _uncommented(comment: Row, data_width: int) -> Row | None:
+    """Return a comment's cells if they are as many as the data's, as in a header from NumPy.
+
+    A sentence may mention x and y too, but seldom has just that many words.
+    """
+    has_lone_mark = comment.width > data_width
+    cells = comment.cells[1:] if has_lone_mark else comment.cells
+    return Row(comment.line, cells) if len(cells) == data_width else None
+
+
+def _with_units(header: Row, below: Row, expected: Expected) -> Row | None:
+    """Return the header with the row below it as its units, if that is a row of units."""
+    units = _padded(below, len(header.cells)).texts
+    if below.n_numbers or _is_comment(below) or sum(map(bool, units)) < 2:
+        return None
+    headings = []
+    for heading, unit in zip(header.texts, units, strict=True):
+        is_in_heading = set(words(unit)) <= set(words(heading)[1:])
+        headings.append(heading if is_in_heading else f"{heading} ({unit})")
+    return Row(header.line, tuple(headings)) if expected.is_header(headings) else None
 
 
 def _find_data(
@@ -127,12 +139,20 @@ def _find_data(
         lacking = "two numbers" if expected.least_numbers else "data"
         raise InputError(f"{path}: no table was found, since no row holds {lacking}{start}")
     width = plain[first].width
-    while first and plain[first - 1].n_numbers and plain[first - 1].width >= width - 1:
+    while first and _may_be_damaged_data(plain[first - 1], width):
         first -= 1
-    above = plain[first - 1].width if first else 0
-    # Split at its spaces, a title has any number of cells.
-    headed = above >= max(2, width - 1) and not (spaced and above > width)
-    return rows.index(plain[first]), plain[first - 1] if headed else None
+    has_header = first and _may_be_header(plain[first - 1], width, spaced)
+    return rows.index(plain[first]), plain[first - 1] if has_header else None
+
+
+def _may_be_damaged_data(row: Row, data_width: int) -> bool:
+    return row.n_numbers > 0 and row.width >= data_width - 1
+
+
+def _may_be_header(row: Row, data_width: int, spaced: bool) -> bool:
+    """A header may leave one column unnamed. Split at its spaces, a wider row is a title."""
+    is_title = spaced and row.width > data_width
+    return row.width >= max(2, data_width - 1) and not is_title
 
 
 def _body(rows: list[Row], header: Row | None, path: Path) -> list[Row]:
@@ -155,7 +175,7 @@ def _padded(row: Row, width: int) -> Row:
 
 
 def _check_first_row(table: Table, body: list[Row]) -> None:
-    """Blame the first row, and not the second, where it alone is short."""
+    """Report the first row, and not the second, where it alone is short."""
     first, *below = body
     width = min((row.width for row in below), default=0)
     if len(below) > 1 and len(first.cells) < width:

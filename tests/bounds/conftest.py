@@ -1,6 +1,6 @@
 import pytest
 
-from covertuav.bounds import bidding, flight
+from covertuav.bounds import flight, subgradient
 
 
 @pytest.fixture
@@ -8,6 +8,6 @@ def quick_bounds(monkeypatch):
     """Shrink the grids and the search, which soundness must not depend on."""
     for name in ("_TRAVEL_CELLS", "_CAP_CELLS", "_PERIMETER_CELLS", "_PRICE_CELLS"):
         monkeypatch.setattr(flight, name, tuple(most // 8 for most in getattr(flight, name)))
-    monkeypatch.setattr(bidding, "_ROUNDS", 10)
-    monkeypatch.setattr(bidding, "_ROUNDS_IF_SHORT", 10)
-    monkeypatch.setattr(bidding, "_SAMPLED_CELLS", 800)
+    monkeypatch.setattr(subgradient, "_ITERATIONS", 10)
+    monkeypatch.setattr(subgradient, "_ITERATIONS_IF_SHORT", 10)
+    monkeypatch.setattr(subgradient, "_SAMPLED_CELLS", 800)

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from covertuav.bounds import timetable
-from covertuav.bounds.bidding import search_bids
 from covertuav.bounds.ceilings import ceiling_grid
 from covertuav.bounds.half_planes import HalfPlanes
 from covertuav.bounds.hover import hover_bound
-from covertuav.bounds.perimeter import efficiency_by_prices, perimeter_bound
+from covertuav.bounds.perimeter import dual_bound, perimeter_bound
 from covertuav.bounds.prices import price_bound
+from covertuav.bounds.subgradient import search_multipliers
 from covertuav.bounds.timetable import timetable_bound
 from covertuav.bounds.travel import travel_bound
 from tests.bounds.exhaustive import best_rate_on_line
@@ -26,9 +26,9 @@ ONE_WAY = {"start": PAIR[0], "end": PAIR[1]}
 FAR_USER = {"start": PAIR[0], "weights": [0.15, 1]}
 #: The keys of each case, and the number of stops that its search tries.
 CASES = {
-    "fees alone": ({"max_speed_mps": 1e-3, "period_s": 8}, 3),
-    "fees and tolls": ({"max_speed_mps": 15, "period_s": 20, **WEAK_USERS}, 17),
-    "tolls alone": ({"max_speed_mps": 30, "period_s": 22, **SHARP_PEAKS}, 9),
+    "penalties alone": ({"max_speed_mps": 1e-3, "period_s": 8}, 3),
+    "both costs": ({"max_speed_mps": 15, "period_s": 20, **WEAK_USERS}, 17),
+    "running cost alone": ({"max_speed_mps": 30, "period_s": 22, **SHARP_PEAKS}, 9),
     "long moves": ({"max_speed_mps": 120, "period_s": 6, **SHARP_PEAKS}, 3),
     "one move": ({"max_speed_mps": 240, "period_s": 6, **SHARP_PEAKS}, 2),
     "idle slots": ({"max_speed_mps": 30, "period_s": 21, **TIGHT_LIMIT}, 9),
@@ -60,8 +60,8 @@ def by_travel(name):
 def by_perimeter(name):
     planes, rng = HalfPlanes(solved(name)[1]), np.random.default_rng(0)
     found = perimeter_bound(planes)
-    random_prices = rng.exponential(1, (20, 33)) * np.geomspace(1e-5, 0.1, 20)[:, None]
-    others = (efficiency_by_prices(planes, found.blame, prices) for prices in random_prices)
+    at_random = rng.exponential(1, (20, 33)) * np.geomspace(1e-5, 0.1, 20)[:, None]
+    others = (dual_bound(planes, found.direction_weight, each) for each in at_random)
     return min(found.efficiency, *others)
 
 
@@ -69,8 +69,8 @@ def by_perimeter(name):
 def by_prices(name):
     best, grid = solved(name)
     planes = HalfPlanes(grid)
-    tariffs = search_bids(grid, perimeter_bound(planes))[0].tariffs(planes)
-    return min(price_bound(planes, tariffs, guess) for guess in (best / 2, best, 1.1 * best, 2))
+    multipliers = search_multipliers(grid, perimeter_bound(planes))[0].on_grid(planes)
+    return min(price_bound(planes, multipliers, guess) for guess in (best / 2, best, 1.1 * best, 2))
 
 
 @pytest.mark.parametrize("bound", [by_travel, by_perimeter, by_prices])
@@ -82,14 +82,14 @@ def test_no_choice_of_parameters_takes_a_bound_below_the_search(name, bound):
 @pytest.mark.parametrize(
     ("bound", "name", "share"),
     [
-        (by_travel, "fees alone", 0.99),
+        (by_travel, "penalties alone", 0.99),
         (by_travel, "one move", 0.99),
-        (by_travel, "tolls alone", 0.78),
+        (by_travel, "running cost alone", 0.78),
         (by_travel, "long moves", 0.8),
         (by_travel, "idle slots", 0.8),
         (by_travel, "weights", 0.8),
         (by_travel, "one way", 0.85),
-        (by_perimeter, "fees alone", 0.98),
+        (by_perimeter, "penalties alone", 0.98),
         (by_perimeter, "short reach", 0.85),
         (by_prices, "idle slots", 0.8),
         (by_prices, "one way", 0.78),

@@ -9,7 +9,7 @@ from covertuav.bounds.half_planes import DIRECTIONS, HalfPlanes
 from covertuav.bounds.hover import hover_bound
 from covertuav.bounds.lattice import Lattice, least_of_four
 from covertuav.bounds.perimeter import perimeter_bound
-from covertuav.bounds.prices import Tariffs, lap, loop_floor, price_bound
+from covertuav.bounds.prices import Multipliers, forward_pass, loop_floor, price_bound
 from covertuav.model.covert import rate_map
 from tests.bounds.test_flight import fast_rate
 from tests.scenarios import scenario_of
@@ -43,8 +43,8 @@ def test_one_price_for_all_slots_gives_nearly_the_same_bound(name):
     planes, efficiency = without_time_in_flight(name)
     user, direction = np.array([0, 1]), np.array([18, 2])
     price = 1 / (1 + perimeter_bound(planes).elasticity)
-    tariffs = Tariffs(user, direction, price / planes.level[user, direction])
-    bounds = [price_bound(planes, tariffs, share * efficiency) for share in (0.7, 1.1, 1.25)]
+    multipliers = Multipliers(user, direction, price / planes.level[user, direction])
+    bounds = [price_bound(planes, multipliers, share * efficiency) for share in (0.7, 1.1, 1.25)]
     assert efficiency <= min(bounds) <= 1.2 * efficiency
 
 
@@ -52,17 +52,20 @@ def test_one_price_for_all_slots_gives_nearly_the_same_bound(name):
 def test_no_loop_is_cheaper_than_the_lap_even_if_it_crosses_itself(seed):
     rng = np.random.default_rng(seed)
     planes = HalfPlanes(ceiling_grid(scenario_of([[0, 0], [300, 300]], epsilon=1), 900))
-    toll = rng.uniform(0.5, 1.5, planes.grid.ceiling.shape[1:])
-    turns = rng.uniform(0, toll.shape, (rng.integers(3, 7), 2))
+    running_cost = rng.uniform(0.5, 1.5, planes.grid.ceiling.shape[1:])
+    turns = rng.uniform(0, running_cost.shape, (rng.integers(3, 7), 2))
     moves = np.roll(turns, -1, axis=0) - turns
     along = turns + np.linspace(0, 1, 2000)[:, None, None] * moves
-    cost = toll[planes.grid.cell_of(along)].mean(axis=1) @ np.linalg.norm(moves, axis=1)
-    # Only a loop that reaches as far as this one is free of fees.
+    cost = running_cost[planes.grid.cell_of(along)].mean(axis=1) @ np.linalg.norm(moves, axis=1)
+    # Only a loop that reaches as far as this one is free of penalties.
     reached = planes.bins_of(turns).max(axis=0)
-    stops = [1e3 * (planes.corner_bins(j) < reach) for j, reach in enumerate(reached)]
-    start_cost, _ = lap(Lattice(toll), stops, 1, np.zeros(len(stops[0])))
-    assert 0.25 * cost <= loop_floor(Lattice(toll), stops, 1, start_cost) <= cost
-    assert loop_floor(Lattice(toll), stops, 1, rng.uniform(0, 1e3, len(start_cost))) <= cost
+    penalties = [1e3 * (planes.corner_bins(j) < reach) for j, reach in enumerate(reached)]
+    start_cost, _ = forward_pass(Lattice(running_cost), penalties, 1, np.zeros(len(penalties[0])))
+    assert 0.25 * cost <= loop_floor(Lattice(running_cost), penalties, 1, start_cost) <= cost
+    assert (
+        loop_floor(Lattice(running_cost), penalties, 1, rng.uniform(0, 1e3, len(start_cost)))
+        <= cost
+    )
 
 
 def test_a_place_lies_between_the_bins_of_its_cell_and_of_the_cells_corners():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from covertuav.bounds.lenient import rate_ceilings
+from covertuav.bounds.tolerance_margins import rate_ceilings
 from covertuav.evaluation.metrics import TOLERANCE, evaluate_plan
 from covertuav.model.covert import least_covert_power, rate_map
 from covertuav.model.detection import cover_ratio

@@ -10,10 +10,10 @@ from bokeh import events, models
 from covertuav.explore import widgets
 from covertuav.explore.study_views.base import RING, Choose, View
 from covertuav.figures import labels
-from covertuav.problem.status import NO_PLAN_FOUND, PROVED_IMPOSSIBLE
+from covertuav.problem.status import OUTCOMES
 
-_UNSERVED = {PROVED_IMPOSSIBLE: "#9aa5b1", NO_PLAN_FOUND: "#f3d9b1", "failed": "#e8a0a0"}
-_OUTCOMES = ["ok", *_UNSERVED]
+#: The colour of each outcome but "ok".
+_UNSERVED = dict(zip(OUTCOMES[1:], ["#9aa5b1", "#f3d9b1", "#e8a0a0"], strict=True))
 
 
 class _Coloured(View):
@@ -38,7 +38,7 @@ class _Coloured(View):
         """Return what the two colours are drawn from, and list the outcomes that occur."""
         for name, item in zip(_UNSERVED, self._legend, strict=True):
             item.visible = bool((ended == name).any())
-        code = np.select([ended == name for name in _OUTCOMES], range(len(_OUTCOMES)))
+        code = np.select([ended == name for name in OUTCOMES], range(len(OUTCOMES)))
         # Each code lies inside its colour's interval, and rounds to its name's position.
         outcome = (code + 0.25).astype(np.float32)
         return {"value": np.where(ended == "ok", value, np.nan), "outcome": outcome}
@@ -47,7 +47,7 @@ class _Coloured(View):
         """Show on hovering the keys in `fields`, each with its field and its values' names."""
         tips = [(labels.axis_title(key), f"{field}{{name}}") for key, (field, _) in fields.items()]
         tips += [(self._metric, "@value{0.0000[00]}"), ("Status", "@outcome{name}")]
-        names = dict(fields.values()) | {"@outcome": _OUTCOMES}
+        names = dict(fields.values()) | {"@outcome": list(OUTCOMES)}
         formatters = {field: widgets.hover_names(each) for field, each in names.items()}
         hover = models.HoverTool(renderers=[cells], tooltips=tips, formatters=formatters, limit=3)
         self.plot.add_tools(hover)

@@ -75,7 +75,7 @@ def _solve(scenario: Scenario, start: Floats, settings: FastSettings) -> Solutio
     assert slots.best
     return Solution(
         covert_plan(scenario, slots.best.path * height_m, slots.best.schedule),
-        slots.best.outcome.converged,
+        slots.best.optimum.converged,
         tuple(Iteration(0, rate * problem.rate_unit) for rate in slots.records),
     )
 
@@ -103,7 +103,7 @@ def _candidates(orders: OrderSearch, drafts: list[Draft]) -> SlotSearch:
             slots.improve(through_stops(orders.problem, tour))
     # Exchanges can lead to blocks that no tour had.
     while orders.is_wide and (best := slots.best):
-        drafts = orders.from_start((best.path, best.schedule), best.outcome.price)
+        drafts = orders.from_start((best.path, best.schedule), best.optimum.price)
         slots.round_drafts(drafts)
         if slots.best is best:
             break
@@ -118,5 +118,5 @@ def _beats_every_schedule(
         rates = rates_along(rate_maps(scenario, safe=False), path)
     else:
         rates = rates_along(problem.maps, path / scenario.altitude_m)
-    ceiling = schedule_ceiling(problem.gain * rates, best.draft.outcome.price, best.rate)
+    ceiling = schedule_ceiling(problem.gain * rates, best.draft.optimum.price, best.rate)
     return ceiling * _CLEAR_LEAD < best.rate

@@ -23,7 +23,7 @@ def compromise(problem: Problem, tour: Tour) -> tuple[Problem, Floats] | None:
     """Return the problem rescaled as if those stops were the peaks, and the stops by user."""
     if not np.diff(problem.maps.wardens.first_row).all():
         return None
-    fixed, rates = len(problem.ends) // 2, _rates_by_power(problem)
+    fixed, rates = int(problem.has_fixed_ends), _rates_by_power(problem)
     user = np.pad(tour.user, fixed)
     place = np.vstack([problem.ends[:1], tour.position, problem.ends[1:]]) @ [1, 1j]
     low, high, stops = _LEAST_RATE, rates.max(axis=1).min(), None

@@ -7,7 +7,7 @@ import numpy as np
 from covertuav.problem.plan import SILENT
 from covertuav.schemes.fast import tuning
 from covertuav.schemes.fast.mesh import Mesh, mesh_of, path_of
-from covertuav.schemes.fast.programme import Outcome, optimise
+from covertuav.schemes.fast.programme import Optimum, optimise
 from covertuav.schemes.fast.rounding import whole_lengths
 from covertuav.schemes.fast.scaling import Problem, all_rates, scheduled_rates
 from covertuav.schemes.fast.sketch import Tour, order_of, sketch
@@ -19,7 +19,7 @@ class Draft(NamedTuple):
 
     rate: float
     mesh: Mesh
-    outcome: Outcome
+    optimum: Optimum
 
 
 def draft_of(problem: Problem, tour: Tour, to_beat: float = 0.0) -> Draft:
@@ -29,7 +29,7 @@ def draft_of(problem: Problem, tour: Tour, to_beat: float = 0.0) -> Draft:
     rough = solved(problem, mesh, problem.need, tuning.SKETCH_TOLERANCE, promising)
     if rough.rate <= promising:
         return rough._replace(rate=0.0)
-    price = rough.outcome.price
+    price = rough.optimum.price
     draft = refitted(problem, *_recut(problem, *rounded(problem, rough), price), price, to_beat)
     return draft if draft.rate or to_beat else rough
 
@@ -43,10 +43,10 @@ def rescheduled(problem: Problem, draft: Draft) -> Draft:
         path, schedule = rounded(problem, draft)
         rates, slots = all_rates(problem, path), np.arange(len(path))
         bids, own = (
-            rates * draft.outcome.price,
+            rates * draft.optimum.price,
             np.where(schedule == SILENT, 0, rates[slots, schedule]),
         )
-        outbid = bids.max(axis=1) > own * draft.outcome.price[schedule] * tuning.BETTER
+        outbid = bids.max(axis=1) > own * draft.optimum.price[schedule] * tuning.BETTER
         other = np.where(outbid, bids.argmax(axis=1), schedule)
         # A user with rate to spare has no price and wins nothing, but must keep its best slot.
         while (
@@ -57,7 +57,7 @@ def rescheduled(problem: Problem, draft: Draft) -> Draft:
             other[kept] = lost[0]
         if order_of(problem, other.tolist()) == order_of(problem, schedule.tolist()):
             break
-        trial = refitted(problem, path, other, draft.outcome.price, draft.rate)
+        trial = refitted(problem, path, other, draft.optimum.price, draft.rate)
         if trial.rate <= draft.rate * tuning.BETTER:
             break
         draft = trial
@@ -70,7 +70,7 @@ def rounded(problem: Problem, draft: Draft, cautious: bool = False) -> tuple[Flo
     A short silence can usually be flown around. A `cautious` rounding does not count on that.
     """
     negligible = tuning.CAUTIOUS_NEGLIGIBLE_SILENCE if cautious else tuning.NEGLIGIBLE_SILENCE
-    length = whole_lengths(problem, draft.mesh, draft.outcome.total, negligible)
+    length = whole_lengths(problem, draft.mesh, draft.optimum.total, negligible)
     return path_of(draft.mesh, length)
 
 
@@ -81,8 +81,8 @@ def serves_all(problem: Problem, schedule: Integers) -> bool:
 
 def solved(problem: Problem, mesh: Mesh, price: Floats, tolerance: float, to_beat: float) -> Draft:
     """Optimise a relaxed mesh in place."""
-    outcome = optimise(problem, mesh, price, tolerance, to_beat)
-    return Draft(outcome.total.min() if outcome.converged else 0.0, mesh, outcome)
+    optimum = optimise(problem, mesh, price, tolerance, to_beat)
+    return Draft(optimum.total.min() if optimum.converged else 0.0, mesh, optimum)
 
 
 def refitted(

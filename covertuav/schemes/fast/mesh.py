@@ -50,24 +50,16 @@ def mesh_of(path: Floats, schedule: Integers, step: float, segments: int, relaxe
     phase, length = np.empty(2 * slots), np.zeros(2 * slots)
     nodes, block, first = 0, 0, 0
     while first < slots:
-        last, way, silent = first, step / 2, schedule[first] == SILENT
-        while last + 1 < slots and schedule[last + 1] == schedule[first]:
-            if silent and (first == 0 or last + 2 == slots):
-                break
-            last += 1
-            way += moved[last]
-        if silent and 0 < first < slots - 1:
+        last, silent = _last_of_run(schedule, first), schedule[first] == SILENT
+        is_gap = silent and 0 < first < slots - 1
+        if is_gap:
             length[block - 1] = last - first + 1
         else:
-            length[block], since = last - first, 0.0
-            for slot in range(first, last + 1):
-                since += moved[slot]
-                # Nodes at 1, 2, 4, 8, ... slots into a hover let the flight eat into it.
-                in_hover = rest[slot] > 0 and rest[slot] & (rest[slot] - 1) == 0
-                if slot in (first, last) or in_hover or since * segments > way:
-                    chosen[nodes], span[nodes] = slot, block
-                    phase[nodes] = (slot - first) / max(last - first, 1)
-                    nodes, since = nodes + 1, 0.0
+            length[block] = last - first
+            count = _choose_slots(moved, rest, (first, last), step, segments, chosen[nodes:])
+            for node in range(nodes, nodes + count):
+                span[node], phase[node] = block, (chosen[node] - first) / max(last - first, 1)
+            nodes += count
             if relaxed and first == last and not silent:
                 chosen[nodes], span[nodes], phase[nodes] = first, block, 1.0
                 nodes += 1
@@ -77,16 +69,52 @@ def mesh_of(path: Floats, schedule: Integers, step: float, segments: int, relaxe
     for node, slot in enumerate(chosen[:nodes]):
         position[node, 0], position[node, 1] = path[slot, 0], path[slot, 1]
         user[node] = schedule[slot]
-    whole = np.zeros(block - 1, np.bool_)
-    mesh = Mesh(position, user, span[:nodes], phase[:nodes], length[: block - 1], whole)
+    none_relaxed = np.zeros(block - 1, np.bool_)
+    mesh = Mesh(position, user, span[:nodes], phase[:nodes], length[: block - 1], none_relaxed)
     if relaxed:
         relax(mesh, slots)
     return mesh
 
 
+@inner_loop
+def _last_of_run(schedule: Integers, first: int) -> int:
+    """Return the last slot of a run with one sender. A silent end of the flight stands alone."""
+    last, slots = first, len(schedule)
+    while last + 1 < slots and schedule[last + 1] == schedule[first]:
+        at_an_end = first == 0 or last + 2 == slots
+        if schedule[first] == SILENT and at_an_end:
+            break
+        last += 1
+    return last
+
+
+@inner_loop
+def _choose_slots(
+    moved: Floats,
+    rest: Integers,
+    block: tuple[int, int],
+    step: float,
+    segments: int,
+    chosen: Integers,
+) -> int:
+    """Write into `chosen` the slots of a block that become nodes, and return their number."""
+    first, last = block
+    distance = step / 2  # Above 0, so that a hover's rounding errors make no nodes.
+    for slot in range(first + 1, last + 1):
+        distance += moved[slot]
+    count, since_node = 0, 0.0
+    for slot in range(first, last + 1):
+        since_node += moved[slot]
+        # With nodes 1, 2, 4, 8, ... slots into a hover, the optimiser can shorten it.
+        is_power_of_two = rest[slot] > 0 and rest[slot] & (rest[slot] - 1) == 0
+        if slot in (first, last) or is_power_of_two or since_node * segments > distance:
+            chosen[count], count, since_node = slot, count + 1, 0.0
+    return count
+
+
 @subroutine
 def _motion(path: Floats, step: float) -> tuple[Floats, Integers]:
-    """Return the move into each slot, and how many slots it lies from flight, or 0 in flight."""
+    """Return the length of the move into each slot, and how deep in a hover it is: 0 in flight."""
     slots = len(path)
     moved, rest = np.zeros(slots + 1), np.zeros(slots, np.int64)
     for slot in range(1, slots):
@@ -104,7 +132,7 @@ def _motion(path: Floats, step: float) -> tuple[Floats, Integers]:
 
 @inner_loop
 def relax(mesh: Mesh, slots: int) -> None:
-    """Make the lengths unknowns, off 0 as an interior-point method needs, that fill the period."""
+    """Make the lengths unknowns that fill the period. An interior point needs them above 0."""
     spans, total = len(mesh.length), 0.0
     for span in range(spans):
         silent_end = (span == 0 and mesh.user[0] == SILENT) or (

@@ -39,7 +39,7 @@ class OrderSearch:
         self._best_draft: Draft | None = None
         self._patience = min(2 + len(problem.need), tuning.MOST_FAILURES)
         # A sketch has a block for each stop and each end, and needs a slot to spare.
-        self._most_stops = problem.slots - 2 - len(problem.ends) // 2
+        self._most_stops = problem.slots - 2 - int(problem.has_fixed_ends)
         self._tried: set[tuple[int, ...]] = set()
         self.is_wide = False
         power_control = problem.maps.power_control
@@ -102,7 +102,7 @@ class OrderSearch:
 
     def _region_tours(self, size: tuple[float, float]) -> list[Tour]:
         """Return the shortest tours through the regions that an iterated local search finds."""
-        problem, fixed = self.problem, len(self.problem.ends) // 2
+        problem, fixed = self.problem, int(self.problem.has_fixed_ends)
         user = np.pad(self.of_peaks.user, fixed)
         place = np.vstack([problem.ends[:1], self.of_peaks.position, problem.ends[1:]]) @ [1, 1j]
         inner, order = slice(fixed, len(user) - fixed), np.arange(len(user))
@@ -131,21 +131,29 @@ class OrderSearch:
                 drafts += self._descent(start)
         return drafts
 
-    def _descent(self, best: Draft) -> Iterator[Draft]:
-        """Go to a better tour nearby while there is one. A wide search also tries second visits."""
-        tours = self._neighbours_of(best)
+    def _descent(self, current: Draft) -> Iterator[Draft]:
+        """Go to a better tour nearby while there is one, and yield each draft that succeeds."""
+        neighbours = self._move_to(current)
         for _ in range(tuning.MOST_DRAFTS):
-            if (tour := next(tours, None)) is not None:
-                draft = draft_of(self.problem, tour, best.rate)
-            elif not self.is_wide or (draft := rescheduled(self.problem, best)) is best:
+            draft = self._next_draft(current, neighbours)
+            if draft is None:
                 return
             if draft.rate:
                 yield draft
-            if draft.rate > best.rate * tuning.BETTER:
-                tours = self._neighbours_of(best := draft)
+            if draft.rate > current.rate * tuning.BETTER:
+                current, neighbours = draft, self._move_to(draft)
 
-    def _neighbours_of(self, draft: Draft) -> Iterator[Tour]:
-        """Note a draft if it is the best, and return the new tours next to its own."""
+    def _next_draft(self, current: Draft, neighbours: Iterator[Tour]) -> Draft | None:
+        """Draft the next neighbour. After the last, a wide search still tries second visits."""
+        if (tour := next(neighbours, None)) is not None:
+            return draft_of(self.problem, tour, current.rate)
+        if not self.is_wide:
+            return None
+        with_second_visits = rescheduled(self.problem, current)
+        return None if with_second_visits is current else with_second_visits
+
+    def _move_to(self, draft: Draft) -> Iterator[Tour]:
+        """Keep a draft if it is the best, and return the untried tours next to its own."""
         tour = tour_of(self.problem, draft.mesh)
         if draft.rate > self.rate:
             self.best, self.rate, self._best_draft = tour, draft.rate, draft

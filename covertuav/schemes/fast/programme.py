@@ -59,7 +59,7 @@ class Programme(NamedTuple):
     relaxed_spans: Integers
 
 
-class Outcome(NamedTuple):
+class Optimum(NamedTuple):
     """Where the method stopped.
 
     Attributes:
@@ -78,7 +78,7 @@ class Outcome(NamedTuple):
 @kernel
 def optimise(
     problem: Problem, mesh: Mesh, price: Floats, tolerance: float, to_beat: float
-) -> Outcome:
+) -> Optimum:
     """Move the mesh's nodes and change its relaxed lengths, in place.
 
     `price` is a guess at the users' prices. The method gives up as soon as the multipliers show
@@ -89,57 +89,99 @@ def optimise(
     goal = Goal(FIRST_RELAXED_GAP if relaxed else FIRST_WHOLE_GAP, tolerance, to_beat, not relaxed)
     converged, multiplier = maximise_least(programme, linearise, move, local, price, goal)
     price = multiplier[len(local.constraint) :].copy()
-    return Outcome(converged, local.total, price, _slot_values(programme, multiplier, price))
+    return Optimum(converged, local.total, price, _slot_values(programme, multiplier, price))
 
 
 @subroutine
 def set_up(problem: Problem, mesh: Mesh) -> tuple[Programme, Linearisation]:
-    """Number the unknowns along the flight, which keeps the KKT system's skyline low."""
-    nodes, users, first_row = len(mesh.user), len(problem.need), problem.maps.wardens.first_row
-    segments, closed = nodes - 1 if problem.step > 0 else 0, not len(problem.ends)
+    """Return a mesh's programme, and empty arrays for its linearisation."""
+    nodes = len(mesh.user)
+    segments = nodes - 1 if problem.step > 0 else 0
+    columns, price_column, n_columns = _number_unknowns(problem, mesh, segments)
+    relaxed_spans, length_columns = _relaxed_spans(columns)
+    constraints = segments + len(relaxed_spans) + _count_power_constraints(problem, mesh, columns)
+    # B is a sum of rank-one terms: two for each segment and node, and one for each relaxed length.
+    rank_one_terms = 2 * segments + len(relaxed_spans) + 2 * nodes
+    local = Linearisation(
+        total=np.empty(len(problem.need)),
+        gradient=empty_rows(nodes),
+        owner=mesh.user,
+        constraint=np.empty(constraints),
+        jacobian=empty_rows(constraints),
+        least_slack=np.empty(constraints),
+        curvature=np.zeros(rank_one_terms),
+        direction=empty_rows(rank_one_terms),
+        fixed_sum=length_columns,
+        price_column=price_column,
+        size=n_columns + 2,  # The last two are ν and η.
+    )
+    return Programme(problem, mesh, columns, segments, relaxed_spans), local
+
+
+@subroutine
+def _number_unknowns(problem: Problem, mesh: Mesh, segments: int) -> tuple[Columns, Integers, int]:
+    """Return the columns of the unknowns and of the users' prices, and how many those are.
+
+    Numbering them along the flight keeps the KKT matrix nearly banded.
+    """
+    nodes, spans, users = len(mesh.user), len(mesh.length), len(problem.need)
     power, back_off = np.full(nodes, CONSTANT), np.full(nodes, CONSTANT)
     x, y = np.full(nodes, CONSTANT), np.full(nodes, CONSTANT)
-    length, price = np.full(len(mesh.length), CONSTANT), np.empty(users, np.int64)
-    relaxed_spans, fixed_sum = np.empty(len(length), np.int64), np.empty(len(length), np.int64)
+    length, price = np.full(spans, CONSTANT), np.empty(users, np.int64)
     last_node = np.empty(users, np.int64)
     for node, user in enumerate(mesh.user):
         if user != SILENT:
             last_node[user] = node
-    count = spans = power_rows = 0
+
+    count = 0
     for node, user in enumerate(mesh.user):
-        if user != SILENT and first_row[user + 1] > first_row[user]:
+        is_last = node == nodes - 1
+        if _count_wardens(problem, user):
             power[node], count = count, count + 1
-            power_rows += 1 + first_row[user + 1] - first_row[user]
             if problem.maps.power_control:
-                back_off[node], count, power_rows = count, count + 1, power_rows + 1
-        if closed if node == nodes - 1 else 0 < node < segments:
+                back_off[node], count = count, count + 1
+        can_move = not problem.has_fixed_ends if is_last else 0 < node < segments
+        if can_move:
             x[node], y[node], count = count, count + 1, count + 2
-        if node == nodes - 1 or mesh.span[node + 1] != mesh.span[node]:
-            for span in range(mesh.span[node], min(mesh.span[node] + 2, len(length))):
+        ends_block = is_last or mesh.span[node + 1] != mesh.span[node]
+        if ends_block:
+            # The block itself, and the gap after it.
+            for span in range(mesh.span[node], min(mesh.span[node] + 2, spans)):
                 if mesh.relaxed[span]:
-                    length[span] = fixed_sum[spans] = count
-                    relaxed_spans[spans], spans, count = span, spans + 1, count + 1
+                    length[span], count = count, count + 1
         if user != SILENT and last_node[user] == node:
             price[user], count = count, count + 1
+
     # A closed flight starts where it ends, and a UAV that cannot move is there throughout.
     for node in range(1 if segments else nodes):
         x[node], y[node] = x[-1], y[-1]
-    rows, directions = segments + spans + power_rows, 2 * segments + spans + 2 * nodes
-    local = Linearisation(
-        total=np.empty(users),
-        gradient=empty_rows(nodes),
-        owner=mesh.user,
-        constraint=np.empty(rows),
-        jacobian=empty_rows(rows),
-        least_slack=np.empty(rows),
-        curvature=np.zeros(directions),
-        direction=empty_rows(directions),
-        fixed_sum=fixed_sum[:spans],
-        price_column=price,
-        size=count + 2,
-    )
-    columns = Columns(power, back_off, x, y, length)
-    return Programme(problem, mesh, columns, segments, relaxed_spans[:spans]), local
+    return Columns(power, back_off, x, y, length), price, count
+
+
+@subroutine
+def _relaxed_spans(columns: Columns) -> tuple[Integers, Integers]:
+    """Return the spans whose length is unknown, and the columns of those lengths."""
+    spans, in_columns, count = np.empty_like(columns.length), np.empty_like(columns.length), 0
+    for span, column in enumerate(columns.length):
+        if column != CONSTANT:
+            spans[count], in_columns[count], count = span, column, count + 1
+    return spans[:count], in_columns[:count]
+
+
+@inner_loop
+def _count_power_constraints(problem: Problem, mesh: Mesh, columns: Columns) -> int:
+    """A node with a noise power has one for each warden, the limit, and b ≥ 1 if b is unknown."""
+    count = 0
+    for node, user in enumerate(mesh.user):
+        if columns.power[node] != CONSTANT:
+            count += _count_wardens(problem, user) + 1 + (columns.back_off[node] != CONSTANT)
+    return count
+
+
+@inner_loop
+def _count_wardens(problem: Problem, user: int) -> int:
+    first_row = problem.maps.wardens.first_row
+    return 0 if user == SILENT else first_row[user + 1] - first_row[user]
 
 
 @inner_loop

@@ -54,7 +54,7 @@ def shorten(problem: Problem, size: tuple[float, float], user: Integers, place: 
         if length >= before * (1 - _LEAST_GAIN):
             break
         _uncross(problem, user, place)
-        for stop in range(len(problem.ends) // 2, len(user) - len(problem.ends) // 2):
+        for stop in range(int(problem.has_fixed_ends), len(user) - int(problem.has_fixed_ends)):
             _reinsert(regions, user, place, stop)
     return length
 
@@ -84,7 +84,7 @@ def _uncross(problem: Problem, user: Integers, place: Complexes) -> None:
     """Reverse each stretch of stops where that shortens the tour (2-opt)."""
     size = len(user)
     for first in range(1, size):
-        for last in range(first + 1, size - len(problem.ends) // 2):
+        for last in range(first + 1, size - int(problem.has_fixed_ends)):
             before, after = place[first - 1], place[(last + 1) % size]
             old = _leg(problem, before, place[first]) + _leg(problem, place[last], after)
             if _leg(problem, before, place[last]) + _leg(problem, place[first], after) < old:
@@ -98,7 +98,7 @@ def _reinsert(regions: Regions, user: Integers, place: Complexes, stop: int) -> 
     problem, size = regions.problem, len(user)
     least = _detour(problem, place[stop - 1], place[stop], place[(stop + 1) % size])
     best, best_place = stop, place[stop]
-    for end in range(len(problem.ends) // 2, size):
+    for end in range(int(problem.has_fixed_ends), size):
         if end not in (stop, (stop + 1) % size):
             origin, leg, trial = place[end - 1], place[end] - place[end - 1], place[stop]
             for _ in range(2):  # Projected on the leg and on the region in turn.

@@ -61,7 +61,7 @@ def repair(problem: Problem, path: Floats, schedule: Integers) -> float:
         longest = max(longest, math.sqrt(across**2 + up**2))
         centre += complex(path[slot, 0], path[slot, 1]) * (1 / moves)
     start, end = complex(path[0, 0], path[0, 1]), complex(path[-1, 0], path[-1, 1])
-    origin, direct = start if len(problem.ends) else centre, (end - start) * (1 / moves)
+    origin, direct = start if problem.has_fixed_ends else centre, (end - start) * (1 / moves)
     if longest > max(problem.step, abs(direct)):
         scale = max(0.0, problem.step - abs(direct)) / (longest - abs(direct))
         for slot in range(len(path)):

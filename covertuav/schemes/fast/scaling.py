@@ -24,6 +24,7 @@ class Problem(NamedTuple):
     Attributes:
         maps: The rate maps.
         gain: Turns bit/s/Hz in one slot into the unit of a total, by user.
+        has_fixed_ends: Whether the flight has a start and an end, or else is closed.
         ends: The fixed start and end, shape (2, axis). It has no rows for a closed flight.
         step: The longest move between two slots.
         slots: N.
@@ -33,16 +34,12 @@ class Problem(NamedTuple):
 
     maps: RateMaps
     gain: Floats
+    has_fixed_ends: bool
     ends: Floats
     step: float
     slots: int
     need: Floats
     rate_unit: float
-
-    @property
-    def has_fixed_ends(self) -> bool:
-        """Whether the flight has a start and an end. Compiled code must test `len(ends)`."""
-        return len(self.ends) > 0
 
 
 def scaled_problem(scenario: Scenario, maps: RateMaps, peaks: Peaks) -> Problem:
@@ -54,6 +51,7 @@ def scaled_problem(scenario: Scenario, maps: RateMaps, peaks: Peaks) -> Problem:
     return Problem(
         in_units(maps, height_m, np.where(peaks.least_power > 0, peaks.least_power, 1.0)),
         gain=1 / (unit * scenario.n_slots * scenario.weights),
+        has_fixed_ends=bool(ends_m),
         ends=np.reshape(ends_m, (-1, 2)) / height_m,
         step=step if moves else 0.0,
         slots=scenario.n_slots,

@@ -13,6 +13,9 @@ from covertuav.schemes.fast.tuning import FULL_REGIONS, LEAST_HOVER, SPARE_TIME
 from covertuav.support.arrays import Floats, Integers
 from covertuav.support.kernels import inner_loop, kernel, subroutine
 
+#: The two sides of a stop: the way in, and the way out.
+_IN, _OUT = 0, 1
+
 
 class Tour(NamedTuple):
     """The stops of a flight in order, without its fixed ends.
@@ -31,9 +34,10 @@ def order_of(problem: Problem, users: list[int]) -> tuple[int, ...]:
     turns = [user for user, _ in groupby(users) if user != SILENT]
     if problem.has_fixed_ends:
         return tuple(turns)
-    turns = turns[: -1 if turns[0] == turns[-1] else None] or turns
-    ways, first = (turns, turns[::-1]), min(turns)
-    return tuple(min(w[at:] + w[:at] for w in ways for at, user in enumerate(w) if user == first))
+    if len(turns) > 1 and turns[0] == turns[-1]:
+        turns.pop()
+    rotations = (way[at:] + way[:at] for way in (turns, turns[::-1]) for at in range(len(turns)))
+    return tuple(min(rotations))
 
 
 @kernel
@@ -42,36 +46,49 @@ def sketch(problem: Problem, tour: Tour, segments: int) -> Mesh:
     user, stop = _as_flown(problem, tour)
     _shrink_to_reach(problem, stop)
     if not _are_served(problem, user, stop):
-        stops = len(user) - (not len(problem.ends))
-        pull_taut(regions_of(problem, FULL_REGIONS), user[:stops], stop[:stops])
-        stop[-1] = stop[-1] if len(problem.ends) else stop[0]
+        _move_into_regions(problem, user, stop)
     way, flying, length = _ways(problem, user, stop)
     hovering = _hover_slots(problem, user, flying, problem.slots - sum(length))
 
-    blocks, most = len(user), 2 * (segments + 1) * len(user)
-    owner, span = np.empty(most, np.int64), np.empty(most, np.int64)
-    position, phase, node = np.empty((most, 2)), np.empty(most), 0
+    blocks = len(user)
+    most_nodes = 2 * (segments + 1) * blocks
+    owner, span = np.empty(most_nodes, np.int64), np.empty(most_nodes, np.int64)
+    position, phase, node = np.empty((most_nodes, 2)), np.empty(most_nodes), 0
     for block in range(blocks):
-        inward, outward = flying[block, 0], flying[block, 1]
-        whole = inward + hovering[block] + outward
-        length[2 * block] = whole - 1
+        block_slots = flying[block, _IN] + hovering[block] + flying[block, _OUT]
+        length[2 * block] = block_slots - 1
         for side in range(2):
-            pieces = 0 if 2 * block + side in (0, 2 * blocks - 1) else segments
-            if pieces and user[block] == SILENT:
+            # The flight begins and ends at a stop, so its two outer sides have no way to fly.
+            is_outer = (block == 0 and side == _IN) or (block == blocks - 1 and side == _OUT)
+            if user[block] == SILENT and not is_outer:
                 continue
+            pieces = 0 if is_outer else segments
             for piece in range(pieces + 1):
-                away = (piece if side else pieces - piece) / max(pieces, 1)
+                # 0 at the stop, and 1 at the far end of the way.
+                away = (piece if side == _OUT else pieces - piece) / max(pieces, 1)
                 place = stop[block] + away * way[block, side]
-                time = whole - (1 - away) * outward if side else (1 - away) * inward
-                even = (side * (segments + 1) + piece) / (2 * segments + 1) if pieces else side
+                to_far_end = (1 - away) * flying[block, side]
+                time = block_slots - to_far_end if side == _OUT else to_far_end
+                # A little of an even spacing leaves every segment some time.
+                even = side if is_outer else (side * (segments + 1) + piece) / (2 * segments + 1)
+                phase[node] = (1 - SPARE_TIME) * time / block_slots + SPARE_TIME * even
                 position[node, 0], position[node, 1] = place.real, place.imag
-                phase[node] = (1 - SPARE_TIME) * time / whole + SPARE_TIME * even
                 owner[node], span[node] = user[block], 2 * block
                 node += 1
-    whole_spans = np.zeros(len(length), np.bool_)
-    mesh = Mesh(position[:node], owner[:node], span[:node], phase[:node], length, whole_spans)
+    none_relaxed = np.zeros(len(length), np.bool_)
+    mesh = Mesh(position[:node], owner[:node], span[:node], phase[:node], length, none_relaxed)
     relax(mesh, problem.slots)
     return mesh
+
+
+@subroutine
+def _move_into_regions(problem: Problem, user: Integers, stop: Complexes) -> None:
+    """Move the stops to the shortest way that still touches each user's covert region."""
+    # A closed flight's last stop repeats its first.
+    distinct = len(user) if problem.has_fixed_ends else len(user) - 1
+    pull_taut(regions_of(problem, FULL_REGIONS), user[:distinct], stop[:distinct])
+    if not problem.has_fixed_ends:
+        stop[-1] = stop[0]
 
 
 @subroutine
@@ -81,7 +98,7 @@ def _as_flown(problem: Problem, tour: Tour) -> tuple[Integers, Complexes]:
     A closed flight starts and ends at the user who needs most time. A fixed end serves the user of
     the stop next to it, if it can.
     """
-    size, fixed, first = len(tour.user), len(problem.ends) // 2, 0
+    size, fixed, first = len(tour.user), int(problem.has_fixed_ends), 0
     for at, each in enumerate(tour.user):
         first = at if problem.need[each] > problem.need[tour.user[first]] else first
     user, stop = np.empty(size + 1 + fixed, np.int64), np.empty(size + 1 + fixed, np.complex128)
@@ -102,7 +119,7 @@ def _shrink_to_reach(problem: Problem, stop: Complexes) -> None:
     for at in range(legs):
         way += abs(stop[at + 1] - stop[at])
         centre += stop[at] * (1 / legs)
-    origin, direct = stop[0] if len(problem.ends) else centre, stop[-1] - stop[0]
+    origin, direct = stop[0] if problem.has_fixed_ends else centre, stop[-1] - stop[0]
     spare = max(0.0, problem.step * (problem.slots - 1) - abs(direct))
     if way - abs(direct) > spare:
         for at in range(legs + 1):
@@ -132,8 +149,8 @@ def _ways(problem: Problem, user: Integers, stop: Complexes) -> tuple[Complexes,
         out = _served_part(problem, user[block], stop[block], leg / 2)
         back = _served_part(problem, user[block + 1], stop[block + 1], out - leg)
         out = _served_part(problem, user[block], stop[block], leg + back)
-        way[block, 1], way[block + 1, 0] = out, back
-        flying[block, 1], flying[block + 1, 0] = abs(out) / step, abs(back) / step
+        way[block, _OUT], way[block + 1, _IN] = out, back
+        flying[block, _OUT], flying[block + 1, _IN] = abs(out) / step, abs(back) / step
         length[2 * block + 1] = abs(leg + back - out) / step
     return way, flying, length
 
@@ -152,10 +169,10 @@ def _served_part(problem: Problem, user: int, stop: complex, way: complex) -> co
 def _hover_slots(problem: Problem, users: Integers, flying: Floats, slots: float) -> Floats:
     """Share out the time not spent flying, so that users get slots in proportion to their need."""
     flown, visits = np.zeros(len(problem.need)), np.zeros(len(problem.need))
-    hovering, fixed = np.empty(len(users)), len(problem.ends) // 2
+    hovering, fixed = np.empty(len(users)), int(problem.has_fixed_ends)
     for block, user in enumerate(users):
         if user != SILENT:
-            flown[user] += flying[block, 0] + flying[block, 1]
+            flown[user] += flying[block, _IN] + flying[block, _OUT]
             visits[user] += fixed <= block < len(users) - fixed
     for block, user in enumerate(users):
         hovering[block] = 1  # At a fixed end, nobody lingers.

@@ -37,7 +37,7 @@ def through_stops(problem: Problem, tour: Tour) -> Start:
 
     A leg from or to the first or last slot may get no move: one place can serve two users then.
     """
-    user, position, fixed = tour.user, tour.position, len(problem.ends) // 2
+    user, position, fixed = tour.user, tour.position, int(problem.has_fixed_ends)
     if fixed:
         places = np.vstack([problem.ends[0], position, problem.ends[1]])
     else:
@@ -97,7 +97,7 @@ def _with_whole(
         return draft._replace(rate=0.0)
     others = np.maximum(mesh.length[mesh.relaxed], tuning.LEAST_LENGTH)
     mesh.length[mesh.relaxed] = others * (spare / others.sum())
-    return solved(problem, mesh, draft.outcome.price, tuning.DRAFT_TOLERANCE, to_beat)
+    return solved(problem, mesh, draft.optimum.price, tuning.DRAFT_TOLERANCE, to_beat)
 
 
 def _interpolated(slots: Integers, time: Floats | Integers, places: Floats) -> Floats:

@@ -13,7 +13,7 @@ from covertuav.schemes.fast import tuning
 from covertuav.schemes.fast.balance import rebalanced, shaken
 from covertuav.schemes.fast.drafts import Draft, rescheduled, rounded, serves_all
 from covertuav.schemes.fast.mesh import Mesh, mesh_of, path_of
-from covertuav.schemes.fast.programme import Outcome, optimise
+from covertuav.schemes.fast.programme import Optimum, optimise
 from covertuav.schemes.fast.rounding import repair
 from covertuav.schemes.fast.scaling import Problem, all_rates
 from covertuav.schemes.fast.starts import Start, dived, sampled
@@ -32,7 +32,7 @@ class Candidate(NamedTuple):
     path: Floats
     schedule: Integers
     mesh: Mesh
-    outcome: Outcome
+    optimum: Optimum
     draft: Draft
 
 
@@ -46,6 +46,7 @@ class SlotSearch:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
+        # Above 1 for many users, where every step of the search is cut down.
         self._crowding = max(1, len(problem.need) / tuning.MANY_USERS)
         self.best: Candidate | None = None
         self.records: list[float] = []
@@ -57,93 +58,105 @@ class SlotSearch:
 
     def round_drafts(self, drafts: Sequence[Draft]) -> None:
         """Round each promising draft in several ways, and climb from the best results."""
-        found: list[Candidate] = []
-        ranked = sorted(drafts, key=lambda draft: -draft.rate)
-        for rank, original in enumerate(ranked[: math.ceil(tuning.MOST_ROUNDED / self._crowding)]):
-            if self._is_near(original):
-                break
-            for start, draft in self._roundings(original, rank < tuning.MOST_DIVES):
-                found.append(self._feasible(start, draft))
-                if self._is_near(draft):
-                    break
-        found.sort(key=lambda candidate: -candidate.rate)
-        for rank, candidate in enumerate(found[: tuning.MOST_FAR_CLIMBS]):
-            rival = rank < tuning.MOST_CLIMBS and candidate.rate >= self.rate * tuning.RIVAL
-            if (rival and not self._is_near(candidate.draft)) or self._is_far(candidate.draft):
+        candidates = sorted(self._rounded(drafts), key=lambda candidate: -candidate.rate)
+        for rank, candidate in enumerate(candidates[: tuning.MOST_FAR_CLIMBS]):
+            is_rival = rank < tuning.MOST_CLIMBS and candidate.rate >= self.rate * tuning.RIVAL
+            can_gain = not self._is_near(candidate.draft)
+            if (is_rival and can_gain) or self._is_far(candidate.draft):
                 self._climb(candidate)
 
     def improve(self, start: Start) -> None:
         """Climb from any path and schedule that has a slot for each user."""
-        if serves_all(self._problem, start[1]):
+        if serves_all(self._problem, _schedule(start)):
             self._climb(self._feasible(start, None))
 
     def _is_near(self, draft: Draft) -> bool:
+        """Tell whether the best rate is so near a draft's that rounding it again cannot gain."""
         return self.rate >= draft.rate * tuning.NEAR
 
     def _is_far(self, draft: Draft) -> bool:
+        """Tell whether the best rate is so far below a draft's that slower methods are worth it."""
         return self.rate < draft.rate * tuning.FAR**self._crowding
 
+    def _rounded(self, drafts: Sequence[Draft]) -> Iterator[Candidate]:
+        """Yield candidates from the best drafts, until the best rate is near theirs."""
+        ranked = sorted(drafts, key=lambda draft: -draft.rate)
+        most_drafts = math.ceil(tuning.MOST_ROUNDED / self._crowding)
+        for rank, draft in enumerate(ranked[:most_drafts]):
+            if self._is_near(draft):
+                return
+            for start, variant in self._roundings(draft, may_dive=rank < tuning.MOST_DIVES):
+                yield self._feasible(start, variant)
+                if self._is_near(variant):
+                    break
+
     def _roundings(self, draft: Draft, may_dive: bool) -> Iterator[tuple[Start, Draft]]:
-        """Yield ways to round a draft, each with the variant of the draft that it comes from."""
+        """Yield ways to round a draft, the cheapest first, each with the variant that it rounds."""
         problem = self._problem
         revised = rescheduled(problem, draft)
-        start, price = rounded(problem, revised), revised.outcome.price
-        for each in chain([start], _exchanges(problem, start, price)):
-            yield each, revised
-        # The short blocks that rescheduling adds, and short gaps, may not survive rounding.
+        price = revised.optimum.price
+
+        # 1. Round the lengths, and then exchange slots between users.
+        plain = rounded(problem, revised)
+        for start in chain([plain], _exchanges(problem, plain, price)):
+            yield start, revised
+
+        # 2. Round the original, since the short blocks that rescheduling adds may not survive.
         cautious = rounded(problem, draft, cautious=True)
-        if (cautious[1] != start[1]).any() and not self._is_near(draft):
+        if (_schedule(cautious) != _schedule(plain)).any() and not self._is_near(draft):
             yield cautious, draft
+
+        # 3. Dive: make a few lengths whole at a time, and solve again in between.
         if may_dive and self._is_far(revised):
             yield rounded(problem, dived(problem, revised, self.rate * tuning.FAR)), revised
+
+        # 4. Sample the draft's path at whole times, and then exchange slots.
         if self._is_far(revised):
-            start = sampled(problem, revised)
-            for each in chain([start], _exchanges(problem, start, price, may_dive)):
-                if serves_all(problem, each[1]):
-                    yield each, revised
+            sample = sampled(problem, revised)
+            for start in chain([sample], _exchanges(problem, sample, price, may_dive)):
+                if serves_all(problem, _schedule(start)):
+                    yield start, revised
 
     def _feasible(self, start: Start, draft: Draft | None) -> Candidate:
         """Polish a start. While some stretch is too long for its slots, give it one more."""
-        price = draft.outcome.price if draft else self._problem.need
+        price = draft.optimum.price if draft else self._problem.need
         to_beat = self.rate * tuning.RIVAL if draft else 0.0
         candidate = self._polished(start, price, draft, to_beat)
         for _ in range(tuning.MOST_RESCUES):
-            if candidate.rate or (draft and not self._is_far(draft)):
+            is_feasible = candidate.rate > 0
+            is_needed = draft is None or self._is_far(draft)
+            if is_feasible or not is_needed:
                 break
             # The multipliers of an infeasible programme grow on the constraints that make it so.
-            least_gain = np.ptp(candidate.outcome.slot_value) / 2
-            if (other := next(_transfers(candidate, least_gain), None)) is None:
+            least_gain = np.ptp(candidate.optimum.slot_value) / 2
+            if (transferred := next(_transfers(candidate, least_gain), None)) is None:
                 break
-            candidate = self._polished(other, price, draft, to_beat)
+            candidate = self._polished(transferred, price, draft, to_beat)
         return candidate
 
     def _climb(self, best: Candidate) -> None:
-        """Go to a better neighbour, one transfer or one exchange away, while there is one."""
+        """Go to the first better neighbour, for as long as there is one."""
         seen = {best.schedule.tobytes()}
-
-        def unseen(starts: Iterator[Start]) -> Iterator[Start]:
-            for path, schedule in starts:
-                if schedule.tobytes() not in seen:
-                    seen.add(schedule.tobytes())
-                    yield path, schedule
-
         for _ in range(tuning.MOST_IMPROVEMENTS):
             if not best.rate or best.rate >= best.draft.rate * tuning.NEAR:
                 return
-            transfers = unseen(_transfers(best, tuning.WHOLE_TOLERANCE * best.rate))
-            start, price = (best.path, best.schedule), best.draft.outcome.price
-            far = self._is_far(best.draft)
-            for other in chain(
-                islice(transfers, tuning.MOST_TRANSFERS),
-                unseen(_exchanges(self._problem, start, price, far)),
-                islice(transfers, tuning.MORE_TRANSFERS if far else 0),
-            ):
-                trial = self._polished(other, best.outcome.price, best.draft, best.rate)
+            for start in self._neighbours(best, seen):
+                trial = self._polished(start, best.optimum.price, best.draft, best.rate)
                 if trial.rate > best.rate * (1 + tuning.WHOLE_TOLERANCE):
                     best = trial
                     break
             else:
                 return
+
+    def _neighbours(self, candidate: Candidate, seen: set[bytes]) -> Iterator[Start]:
+        """Yield the new schedules one transfer or one exchange away, the most promising first."""
+        is_far = self._is_far(candidate.draft)
+        transfers = _unseen(_transfers(candidate, tuning.WHOLE_TOLERANCE * candidate.rate), seen)
+        start, price = (candidate.path, candidate.schedule), candidate.draft.optimum.price
+        yield from islice(transfers, tuning.MOST_TRANSFERS)
+        yield from _unseen(_exchanges(self._problem, start, price, is_far), seen)
+        if is_far:
+            yield from islice(transfers, tuning.MORE_TRANSFERS)
 
     def _polished(
         self, start: Start, price: Floats, draft: Draft | None, to_beat: float
@@ -152,14 +165,27 @@ class SlotSearch:
         problem = self._problem
         segments = max(tuning.DRAFT_SEGMENTS, round(tuning.WHOLE_SEGMENTS / self._crowding**0.5))
         mesh = mesh_of(*start, problem.step, segments, False)
-        outcome = optimise(problem, mesh, price, tuning.WHOLE_TOLERANCE, to_beat)
+        optimum = optimise(problem, mesh, price, tuning.WHOLE_TOLERANCE, to_beat)
         path, schedule = path_of(mesh, mesh.length.astype(np.int64))
-        rate, draft = repair(problem, path, schedule), draft or Draft(np.inf, mesh, outcome)
-        candidate = Candidate(rate, path, schedule, mesh, outcome, draft)
+        rate, draft = repair(problem, path, schedule), draft or Draft(np.inf, mesh, optimum)
+        candidate = Candidate(rate, path, schedule, mesh, optimum, draft)
         if rate > self.rate:
             self.best = candidate
             self.records.append(rate)
         return candidate
+
+
+def _schedule(start: Start) -> Integers:
+    _, schedule = start
+    return schedule
+
+
+def _unseen(starts: Iterator[Start], seen: set[bytes]) -> Iterator[Start]:
+    """Yield the starts whose schedule is not in `seen`, and add it there."""
+    for path, schedule in starts:
+        if schedule.tobytes() not in seen:
+            seen.add(schedule.tobytes())
+            yield path, schedule
 
 
 def _exchanges(problem: Problem, start: Start, price: Floats, far: bool = False) -> Iterator[Start]:
@@ -180,7 +206,7 @@ def _exchanges(problem: Problem, start: Start, price: Floats, far: bool = False)
 
 def _transfers(candidate: Candidate, least_gain: float) -> Iterator[Start]:
     """Yield the candidate with one slot moved between spans, wherever that gains to first order."""
-    value, length = candidate.outcome.slot_value, candidate.mesh.length.astype(np.int64)
+    value, length = candidate.optimum.slot_value, candidate.mesh.length.astype(np.int64)
     gain = value[:, None] - np.where(length > 0, value, np.inf)
     has_draft = candidate.draft.rate < np.inf and len(candidate.draft.mesh.length) == len(length)
     rank = _distance_from_draft(candidate) if has_draft else -gain

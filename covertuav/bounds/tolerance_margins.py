@@ -1,4 +1,4 @@
-"""Rate maps that allow for the tolerance of the evaluation, as a bound must."""
+"""Rate maps and a speed limit with a margin, so that a bound covers all that evaluation accepts."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from covertuav.support.arrays import Floats
 SLACK = 2e-7
 
 
-def lenient_maps(scenario: Scenario) -> RateMaps:
+def maps_with_margin(scenario: Scenario) -> RateMaps:
     """Return rate maps that lie above the rate of every slot that the evaluation accepts."""
     maps = rate_maps(scenario, safe=False)
     ratio = cover_ratio(scenario.epsilon * (1 + SLACK))
@@ -28,10 +28,10 @@ def lenient_maps(scenario: Scenario) -> RateMaps:
 
 def rate_ceilings(scenario: Scenario) -> Floats:
     """Return an upper bound on each R_k* in bit/s/Hz, 0 for a user that can be served nowhere."""
-    return find_peaks(lenient_maps(scenario)).ceiling * (1 + SLACK)
+    return find_peaks(maps_with_margin(scenario)).ceiling * (1 + SLACK)
 
 
-def lenient_step_m(scenario: Scenario) -> float:
+def step_with_margin_m(scenario: Scenario) -> float:
     """Return a length above any accepted move, plus the gap that a path may leave at each end."""
     return longest_accepted_step_m(scenario) * (1 + SLACK) + 2 * CLOSURE_TOLERANCE_M
 

@@ -1,17 +1,17 @@
 import numpy as np
 import pytest
 
-from covertuav.bounds.tolls import efficiency_left
+from covertuav.bounds.running_cost import efficiency_left
 from covertuav.bounds.travel import split_loss
 
 
 @pytest.mark.parametrize("cap", [1e-3, 0.3, 10])
-def test_toll_and_fee_charge_each_loss_once_and_fall_with_the_level(cap):
+def test_running_cost_and_penalty_charge_each_loss_once_and_fall_with_the_level(cap):
     level = np.linspace(0.01, 1, 100)
-    toll, fee = split_loss(level, cap)
-    assert toll + level * fee == pytest.approx(1 - level)
-    assert toll[-1] == fee[-1] == 0
-    assert max(np.diff(toll).max(), np.diff(fee).max()) <= 0
+    running_cost, penalty = split_loss(level, cap)
+    assert running_cost + level * penalty == pytest.approx(1 - level)
+    assert running_cost[-1] == penalty[-1] == 0
+    assert max(np.diff(running_cost).max(), np.diff(penalty).max()) <= 0
 
 
 @pytest.mark.parametrize("guess", [0.1, 0.6, 1])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from covertuav.bounds.hover import hover_bound
-from covertuav.bounds.stored import hover_bound_may_be_stale
+from covertuav.bounds.stale_hover_bounds import hover_bound_may_be_stale
 from covertuav.model.covert import least_covert_power
 from tests.scenarios import scenario_of
 

@@ -18,7 +18,7 @@ from covertuav.sweep.study import Study
 logger = logging.getLogger(__name__)
 
 
-def vet(study: Study, config: ConfigFile, cases: Cases) -> None:
+def check_cells(study: Study, config: ConfigFile, cases: Cases) -> None:
     """Refuse a study with a cell that cannot run. If a case is to blame, give its line."""
 
     def run(check: Callable[..., object], *keys: str) -> None:

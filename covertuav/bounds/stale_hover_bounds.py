@@ -1,7 +1,7 @@
 """Which stored hover bounds must be taken again. This imports no compiled code.
 
-A point's key does not cover its hover bound. Points of format version 1 may hold one that was taken
-on coordinates rounded to 10 nm, which is too low if that brought two users closer together.
+In format version 1, the hover bound may be that of coordinates rounded to 10 nm. It is too low if
+the rounding brought two close users closer. Only the bound is renewed; the plan is still valid.
 """
 
 import numpy as np

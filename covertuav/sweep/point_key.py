@@ -1,8 +1,7 @@
-"""What of a scenario decides its result, both as a scenario and as the text that is fingerprinted.
+"""The parts of a scenario that can affect its result, and so enter a point's key.
 
-Names, the aircraft and settings that change nothing are left out. So scenarios that differ only in
-those share a stored point, and the text of a scenario in the paper's model is the fingerprint of
-its users followed by the paper's keys alone.
+Names, the aircraft and settings without effect are left out, so scenarios that differ only in those
+share a stored point. The key is a fingerprint of a text, whose pieces are made here.
 """
 
 from typing import Any
@@ -16,8 +15,8 @@ from covertuav.problem.scenario import Scenario
 from covertuav.support.identity import fingerprint
 
 
-def scenario(layout: Layout, parameters: Parameters) -> Scenario:
-    """Return the one scenario that stands for all with the same text."""
+def canonical_scenario(layout: Layout, parameters: Parameters) -> Scenario:
+    """Return the scenario with everything reset that cannot affect the result."""
     users, wardens = layout.positions(parameters.seed)
     radius_m = _radius_m(layout, parameters.warden_uncertainty_m)
     keys = parameters.model_copy(update={"layout": "", "seed": 0, "warden_uncertainty_m": radius_m})
@@ -43,7 +42,7 @@ def mission_text(
     warden_uncertainty_m: float,
     power_control: bool,
 ) -> str:
-    """Return the text for all else that goes beyond the paper's model, which may be empty."""
+    """Return the text for the other additions to the paper's model. It is empty without any."""
     additions = {
         "trusted_users": trusted_users,
         "warden_uncertainty_m": _radius_m(layout, warden_uncertainty_m),

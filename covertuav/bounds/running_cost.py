@@ -1,4 +1,4 @@
-"""What the travel and perimeter bounds share: from tolls on slots to a ceiling on the rate."""
+"""What the travel and price bounds share: from the slots' running cost to a ceiling on y."""
 
 import numpy as np
 from scipy.ndimage import minimum_filter
@@ -7,8 +7,8 @@ from covertuav.bounds.lattice import Lattice
 from covertuav.support.arrays import Floats
 
 
-def toll_lattice(slot_toll: Floats, step: float) -> Lattice:
-    """Return a lattice on which no path costs more than the tolls of its slots.
+def cost_lattice(slot_cost: Floats, step: float) -> Lattice:
+    """Return a lattice on which no path costs more than the running costs of its slots.
 
     A slot pays for the half moves on either side of it. They are together at most `step` cell sides
     long, and lie within half of that.
@@ -16,9 +16,9 @@ def toll_lattice(slot_toll: Floats, step: float) -> Lattice:
     reach = int(step / 2) + 1
     gap = np.maximum(np.abs(np.arange(-reach, reach + 1)) - 1, 0)
     nearby = np.hypot(gap[:, None], gap) <= step / 2
-    return Lattice(minimum_filter(slot_toll, footprint=nearby, mode="nearest") / step)
+    return Lattice(minimum_filter(slot_cost, footprint=nearby, mode="nearest") / step)
 
 
 def efficiency_left(loss: float, guess: float) -> float:
-    """Return the largest y with 1 − y ≥ loss·min(1, y/guess), for fees that assumed y = guess."""
+    """Return the largest y with 1 − y ≥ loss·min(1, y/guess), which is (1) in docs/bounds.md."""
     return max(1 - loss, guess / (guess + loss))

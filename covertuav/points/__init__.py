@@ -1,1 +1,0 @@
-"""The steps that take one scenario to a result, alone or in a sweep."""

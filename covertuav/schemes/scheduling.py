@@ -167,8 +167,9 @@ def _cheapest_chain(
 ) -> tuple[int, Integers]:
     """Return the chain's last slot, or `_NO_SLOT`, and the slot that is taken before each.
 
-    This is Dijkstra's algorithm, with slots as vertices. Passing on a slot costs the giver's priced
-    rate less the taker's. Everyone in the chain must end above the worst user's present total.
+    This is a best-first search over the slots, like Dijkstra's. Passing on a slot costs the giver's
+    priced rate less the taker's. That can be negative, so a cheaper chain may be missed. Everyone
+    in the chain must end above the worst user's present total.
     """
     slots, users = rates.shape
     target = total[worst] * (1 + _LEAST_GAIN)
@@ -183,7 +184,8 @@ def _cheapest_chain(
     last, taker, taker_deficit, chain_cost = _NO_SLOT, worst, target - total[worst], 0.0
     while True:
         in_chain = _owners_in_chain(owner, previous, last, users)
-        in_chain[worst] = last == _NO_SLOT  # The worst user may close the chain with another slot.
+        # The worst user cannot give the first slot, but may give a later one to end the chain.
+        in_chain[worst] = last == _NO_SLOT
         cheapest, least_cost = _NO_SLOT, np.inf
         for slot in range(slots):
             if settled[slot]:
@@ -198,7 +200,7 @@ def _cheapest_chain(
                 if new_cost < cost[slot] and (giver != worst or new_deficit < 0):
                     cost[slot], deficit[slot] = new_cost, new_deficit
                     first_gain[slot], previous[slot] = at_start, last
-            # A chain to the same giver that was cheaper, and better in both ways, dominates it.
+            # It must improve on the settled chains to this giver, in deficit or in first gain.
             undominated = (
                 deficit[slot] < least_deficit[giver] or first_gain[slot] > most_first_gain[giver]
             )

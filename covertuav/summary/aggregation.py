@@ -17,7 +17,7 @@ from covertuav.problem.names import with_names
 from covertuav.problem.status import stated_reason
 from covertuav.storage import Record
 from covertuav.storage.netcdf import annotated
-from covertuav.storage.records import ESTIMATE_SUFFIXES, package_versions, result_in
+from covertuav.storage.records import ESTIMATE_SUFFIXES, package_versions, result_in, result_record
 from covertuav.storage.scenario import AIRCRAFT_KEYS, key_attributes
 from covertuav.storage.store import Store
 from covertuav.summary.statistics import over_seeds
@@ -40,6 +40,8 @@ _TYPES: dict[str, Any] = {
     "key": object,
     "flight_detection_error": float,
 }
+#: The columns that the records of earlier format versions lack.
+_ADDED_LATER = ("flight_detection_error",)
 #: A summary keeps a simulation's worst slot and warden, whether that is a user or an outside one.
 _WORST: dict[str, Callable[..., Any]] = {
     f"simulated_{quantity}{limit}": worst.reduce
@@ -102,15 +104,15 @@ def _points(study: Study, store: Store) -> _Columns:
 
 
 def _read_points(store: Store, keys: list[str]) -> Iterator[Record]:
-    """Yield what a summary needs of each point, evaluating those from before format version 3."""
+    """Yield what a summary needs of each point, evaluating again those that lack something."""
     earlier = []
     for record in store.read(keys, [*_TYPES, "position", "slot_s"]):
-        if "flight_detection_error" in record:
+        if all(name in record for name in _ADDED_LATER):
             yield record
         else:
             earlier.append(record["key"])
     for record in store.read(earlier):
-        yield record | {"flight_detection_error": result_in(record).verdict.flight_detection_error}
+        yield result_record(result_in(record)) | record
 
 
 def _renew_hover_bounds(study: Study, upper_bound: Floats) -> None:

@@ -14,7 +14,7 @@ from covertuav.sweep.workspace import Workspace
 
 #: Less work than this takes about as long as starting the three jobs of a batch of its own.
 _BRIEF_S = 2
-#: With less work than this for each worker, a second batch costs more to start than it evens out.
+#: Below this many seconds for each worker, a second batch is not worth its start-up time.
 _UNEVEN_S = 60
 #: Stands for the scheme of a group in which several are mixed.
 _MIXED = -1
@@ -44,7 +44,7 @@ class _Missing(NamedTuple):
 
 
 class _Group(NamedTuple):
-    """What the records of one job have in common. Studies and schemes are given by position."""
+    """What the records of one batch have in common. Studies and schemes are given by position."""
 
     study: int
     wanted_by: int
@@ -87,18 +87,18 @@ def plan_batches(
 
 
 def _job_seconds(seconds: float, capacity: Capacity, batching: Batching) -> float:
-    """Return the CPU time of one job, such that all workers get the same whole number of jobs."""
+    """Return the CPU time of one batch, such that all workers get the same whole number of them."""
     each_s = max(seconds / capacity.workers, capacity.shortest_job_s)
-    # With two jobs each, a worker that ends early can take over work from one that runs late.
+    # With two batches each, a worker that ends early can take over work from one that runs late.
     worth_halving = each_s >= max(_UNEVEN_S, 2 * capacity.shortest_job_s)
-    jobs = 2 if capacity.workers > 1 and worth_halving else 1
-    return each_s / max(jobs, math.ceil(each_s / batching.job_seconds))
+    batches = 2 if capacity.workers > 1 and worth_halving else 1
+    return each_s / max(batches, math.ceil(each_s / batching.job_seconds))
 
 
 def _outstanding(
     studies: Sequence[Study], kind: Kind, stored: Store, unusable: set[Path]
 ) -> Iterator[tuple[Study, list[_Task]]]:
-    """Yield the missing records in groups that may share a job, each with a study that has them.
+    """Yield the missing records in groups that may share a batch, each with its first study.
 
     The records of a group are wanted by the same studies, so making one study's summary runs no
     job that only another needs. A group has one scheme, or built-in ones with little to do.

@@ -111,8 +111,8 @@ def _uncommented(comment: Row, data_width: int) -> Row | None:
 
     A sentence may mention x and y too, but seldom has just that many words.
     """
-    has_lone_mark = comment.width > data_width
-    cells = comment.cells[1:] if has_lone_mark else comment.cells
+    # In `# x y` the comment's mark is a cell of its own, and in `#x y` it is not.
+    cells = comment.cells[1:] if comment.width > data_width else comment.cells
     return Row(comment.line, cells) if len(cells) == data_width else None
 
 

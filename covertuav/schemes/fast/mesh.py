@@ -42,35 +42,36 @@ class Mesh(NamedTuple):
 def mesh_of(path: Floats, schedule: Integers, step: float, segments: int, relaxed: bool) -> Mesh:
     """Return a mesh for a flight, with about `segments` segments along the way of each block.
 
-    In a `relaxed` mesh, every block with a user has at least two nodes, so that it can grow.
+    `step` is the longest move. In a `relaxed` mesh, every block with a user has at least two nodes,
+    so that it can grow.
     """
     slots = len(schedule)
     moved, rest = _motion(path, step)
     chosen, span = np.empty(2 * slots, np.int64), np.empty(2 * slots, np.int64)
     phase, length = np.empty(2 * slots), np.zeros(2 * slots)
-    nodes, block, first = 0, 0, 0
+    nodes, block_span, first = 0, 0, 0
     while first < slots:
         last, silent = _last_of_run(schedule, first), schedule[first] == SILENT
         is_gap = silent and 0 < first < slots - 1
         if is_gap:
-            length[block - 1] = last - first + 1
+            length[block_span - 1] = last - first + 1
         else:
-            length[block] = last - first
+            length[block_span] = last - first
             count = _choose_slots(moved, rest, (first, last), step, segments, chosen[nodes:])
             for node in range(nodes, nodes + count):
-                span[node], phase[node] = block, (chosen[node] - first) / max(last - first, 1)
+                span[node], phase[node] = block_span, (chosen[node] - first) / max(last - first, 1)
             nodes += count
             if relaxed and first == last and not silent:
-                chosen[nodes], span[nodes], phase[nodes] = first, block, 1.0
+                chosen[nodes], span[nodes], phase[nodes] = first, block_span, 1.0
                 nodes += 1
-            block += 2
+            block_span += 2  # Blocks have the even spans, and gaps the odd ones.
         first = last + 1
     position, user = np.empty((nodes, 2)), np.empty(nodes, np.int64)
     for node, slot in enumerate(chosen[:nodes]):
         position[node, 0], position[node, 1] = path[slot, 0], path[slot, 1]
         user[node] = schedule[slot]
-    none_relaxed = np.zeros(block - 1, np.bool_)
-    mesh = Mesh(position, user, span[:nodes], phase[:nodes], length[: block - 1], none_relaxed)
+    none_relaxed = np.zeros(block_span - 1, np.bool_)
+    mesh = Mesh(position, user, span[:nodes], phase[:nodes], length[: block_span - 1], none_relaxed)
     if relaxed:
         relax(mesh, slots)
     return mesh

@@ -132,7 +132,7 @@ class OrderSearch:
         return drafts
 
     def _descent(self, current: Draft) -> Iterator[Draft]:
-        """Go to a better tour nearby while there is one, and yield each draft that succeeds."""
+        """Go to the first better tour nearby, and repeat. Yield each draft with a rate above 0."""
         neighbours = self._move_to(current)
         for _ in range(tuning.MOST_DRAFTS):
             draft = self._next_draft(current, neighbours)

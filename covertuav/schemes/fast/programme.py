@@ -100,7 +100,8 @@ def set_up(problem: Problem, mesh: Mesh) -> tuple[Programme, Linearisation]:
     columns, price_column, n_columns = _number_unknowns(problem, mesh, segments)
     relaxed_spans, length_columns = _relaxed_spans(columns)
     constraints = segments + len(relaxed_spans) + _count_power_constraints(problem, mesh, columns)
-    # B is a sum of rank-one terms: two for each segment and node, and one for each relaxed length.
+    # The curvature matrix B is a sum of rank-one terms: two for each segment and node, and one for
+    # each relaxed length.
     rank_one_terms = 2 * segments + len(relaxed_spans) + 2 * nodes
     local = Linearisation(
         total=np.empty(len(problem.need)),
@@ -113,7 +114,7 @@ def set_up(problem: Problem, mesh: Mesh) -> tuple[Programme, Linearisation]:
         direction=empty_rows(rank_one_terms),
         fixed_sum=length_columns,
         price_column=price_column,
-        size=n_columns + 2,  # The last two are ν and η.
+        size=n_columns + 2,  # For the multiplier of the lengths' fixed sum, and for η.
     )
     return Programme(problem, mesh, columns, segments, relaxed_spans), local
 

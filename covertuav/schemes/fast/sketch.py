@@ -47,6 +47,7 @@ def sketch(problem: Problem, tour: Tour, segments: int) -> Mesh:
     _shrink_to_reach(problem, stop)
     if not _are_served(problem, user, stop):
         _move_into_regions(problem, user, stop)
+    # `flying` is in slots, by (block, side). So far `length` holds only the gaps.
     way, flying, length = _ways(problem, user, stop)
     hovering = _hover_slots(problem, user, flying, problem.slots - sum(length))
 
@@ -69,7 +70,7 @@ def sketch(problem: Problem, tour: Tour, segments: int) -> Mesh:
                 place = stop[block] + away * way[block, side]
                 to_far_end = (1 - away) * flying[block, side]
                 time = block_slots - to_far_end if side == _OUT else to_far_end
-                # A little of an even spacing leaves every segment some time.
+                # Its phase if the nodes were evenly spaced. Some of it gives every segment time.
                 even = side if is_outer else (side * (segments + 1) + piece) / (2 * segments + 1)
                 phase[node] = (1 - SPARE_TIME) * time / block_slots + SPARE_TIME * even
                 position[node, 0], position[node, 1] = place.real, place.imag

@@ -1,4 +1,8 @@
-"""The search for the best whole slots near a draft."""
+"""The search for the best whole slots near a draft.
+
+It has two moves. A transfer makes one span a slot longer and another a slot shorter. An exchange
+keeps the path, and gives some slots to other users.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -21,11 +25,12 @@ from covertuav.support.arrays import Floats, Integers
 
 
 class Candidate(NamedTuple):
-    """A path and schedule that meet every constraint, with their true rate.
+    """A path and schedule with their true rate, which is 0 if they are infeasible.
 
     Attributes:
         mesh: The optimised mesh that the path follows.
-        draft: The draft that the candidate is a rounding of, or one with an infinite rate.
+        draft: The draft that it is a rounding of. If there is none, a placeholder has an infinite
+            rate, so that the search never counts as near it.
     """
 
     rate: float
@@ -113,7 +118,7 @@ class SlotSearch:
         # 4. Sample the draft's path at whole times, and then exchange slots.
         if self._is_far(revised):
             sample = sampled(problem, revised)
-            for start in chain([sample], _exchanges(problem, sample, price, may_dive)):
+            for start in chain([sample], _exchanges(problem, sample, price, thorough=may_dive)):
                 if serves_all(problem, _schedule(start)):
                     yield start, revised
 
@@ -154,7 +159,7 @@ class SlotSearch:
         transfers = _unseen(_transfers(candidate, tuning.WHOLE_TOLERANCE * candidate.rate), seen)
         start, price = (candidate.path, candidate.schedule), candidate.draft.optimum.price
         yield from islice(transfers, tuning.MOST_TRANSFERS)
-        yield from _unseen(_exchanges(self._problem, start, price, is_far), seen)
+        yield from _unseen(_exchanges(self._problem, start, price, thorough=is_far), seen)
         if is_far:
             yield from islice(transfers, tuning.MORE_TRANSFERS)
 
@@ -188,12 +193,14 @@ def _unseen(starts: Iterator[Start], seen: set[bytes]) -> Iterator[Start]:
             yield path, schedule
 
 
-def _exchanges(problem: Problem, start: Start, price: Floats, far: bool = False) -> Iterator[Start]:
-    """Yield the path with better balanced schedules. If `far` from the draft, try more ways."""
+def _exchanges(
+    problem: Problem, start: Start, price: Floats, thorough: bool = False
+) -> Iterator[Start]:
+    """Yield the same path with slots exchanged between users, so that their totals are closer."""
     path, schedule = start
     rates = all_rates(problem, path)
     ways = [partial(rebalanced, softness=tuning.SOFTNESS)]
-    if far:
+    if thorough:
         ways.append(partial(rebalanced, softness=tuning.GREAT_SOFTNESS))
         ways.append(
             partial(shaken, softness=tuning.SOFTNESS, tries=tuning.SHAKES // len(price) ** 2)

@@ -3,7 +3,7 @@
 import asyncio
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import xarray as xr
 from bokeh.document import Document
@@ -37,14 +37,26 @@ link.click()
 Answer = tuple[Request, xr.Dataset]
 
 
+class _First(NamedTuple):
+    """What the reader opened, and what changes are compared with.
+
+    Attributes:
+        point: None for a configuration, until it has been solved.
+        stored: Whether the point was read from a file.
+    """
+
+    request: Request
+    point: xr.Dataset | None
+    stored: bool
+
+
 class Page:
     """The page of one browser tab."""
 
     def __init__(self, document: Document, opened: Opened, worker: Worker) -> None:
         self._opened, self._worker = opened, worker
         self._plans = Background(document, self._refuse)
-        #: What changes are compared with. A configuration has no point until it is solved.
-        self._first: tuple[Request, xr.Dataset | None] | None = None
+        self._first: _First | None = None
         self._panel: StudyPanel | None = None
         self._first_is_cell = False
         self._times = TimePanel()
@@ -59,7 +71,7 @@ class Page:
         self._users = text(name="users", height="2.5em", **scrolling)
         self._details = text(name="details", height="3.7em", **scrolling)
         self._reset = Button(label="Undo changes")
-        self._reset.on_click(lambda: self._first and self._open(*self._first))
+        self._reset.on_click(lambda: self._first and self._open(self._first))
         self._tighten = Button(label="Tighten bound")
         self._tighten.on_click(lambda: self._solve("flight"))
         self._download = Button(label="Download configuration", button_type="primary")
@@ -80,7 +92,7 @@ class Page:
         if opened.studies:
             page._show_study(next(iter(opened.studies)), choose=opened.request is None)
         if opened.request:
-            page._open(opened.request, opened.point)
+            page._open(_First(opened.request, opened.point, stored=opened.point is not None))
         if opened.error:
             page._refuse(opened.error)
 
@@ -116,7 +128,7 @@ class Page:
 
         def show(answer: Answer) -> None:
             if not self._plans.behind:
-                self._load(*answer)
+                self._load(_First(*answer, stored=True))
                 self._first_is_cell = True
                 self._show(answer, stored=True)
 
@@ -124,20 +136,19 @@ class Page:
         self._busy.text = "Reading the plan…"
         self._plans.submit(partial(asyncio.to_thread, read), show)
 
-    def _load(self, request: Request, point: xr.Dataset | None) -> None:
-        """Put a scenario into the controls. It is what later changes are compared with."""
-        self._first = request, point
-        self._keys.load(request.scenario)
-        self._map.editor.load(request.scenario)
+    def _load(self, first: _First) -> None:
+        """Put a scenario into the controls."""
+        self._first = first
+        self._keys.load(first.request.scenario)
+        self._map.editor.load(first.request.scenario)
 
-    def _open(self, request: Request, point: xr.Dataset | None) -> None:
-        self._load(request, point)
-        if point is None:
+    def _open(self, first: _First) -> None:
+        self._load(first)
+        if first.point is None:
             self._solve(is_first=True)
         else:
             self._show_ring(self._first_is_cell)
-            stored = self._first_is_cell or point is self._opened.point
-            self._plans.queue(partial(self._show, (request, point), stored))
+            self._plans.queue(partial(self._show, (first.request, first.point), first.stored))
 
     def _show_ring(self, shown: bool) -> None:
         if self._panel:
@@ -147,18 +158,19 @@ class Page:
         if self._first is None:
             return
         self._show_ring(False)
-        first, keys = self._first[0], self._keys.keys()
+        first, keys = self._first, self._keys.keys()
         self._map.editor.set_disc_radius(keys["warden_uncertainty_m"])
         layout = layout_arguments(self._map.editor.places(), keys["user_power_dbm"])
 
         async def solve() -> Answer:
-            scenario = covertuav.make_scenario(**layout, **keys, aircraft=first.scenario.aircraft)
-            request = first.what_if(scenario, bound)
+            aircraft = first.request.scenario.aircraft
+            scenario = covertuav.make_scenario(**layout, **keys, aircraft=aircraft)
+            request = first.request.what_if(scenario, bound)
             return request, await self._worker.solve(request, self._plans.unwanted)
 
         def show(answer: Answer) -> None:
-            if is_first and self._first and self._first[0] is first:
-                self._first = first, answer[1]
+            if is_first and self._first is first:
+                self._first = first._replace(point=answer[1])
             self._show(answer)
 
         starting = "Starting the solver; after an installation this takes a minute…"
@@ -171,7 +183,7 @@ class Page:
         self._map.show(request.scenario, point)
         self._download.update(tags=[request.configuration()], disabled=False)
         self._tighten.disabled = request.bound == "flight" or request.scheme != "fast"
-        opened = self._first[1] if self._first else None
+        opened = self._first.point if self._first else None
         self._report(wording(request, point, opened, stored), point.attrs["status"] == "ok")
 
     def _refuse(self, message: str) -> None:

@@ -131,6 +131,11 @@ def test_a_reload_shows_the_study_as_it_is_now(folder, browser):
         assert reader.slider("rho_db") == "−70"
 
         shutil.rmtree("results/store")
+        reader.click("study", 0, 1)
+        reader.wait_for("rate", "No result")
+        reader.press("Undo changes")
+        reader.wait_for("details", "Stored plan")
+        assert reader.column("ring", "x") == []
         reader.page.reload()
         reader.wait_for("details", "moved away from its plans")
         Path("results/a/summary.nc").unlink()

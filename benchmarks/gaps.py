@@ -7,7 +7,7 @@ from covertuav.config.layouts import RandomLayout
 from covertuav.layouts import draw_users
 
 #: Keep these seeds for reporting. Try out changes on others.
-SITE_SEEDS = range(5000, 5060)
+SITE_SEEDS = range(6000, 6060)
 
 
 def site(seed: int) -> covertuav.Scenario:

@@ -68,7 +68,7 @@ def _pages(file: Path | None, worker: Worker) -> BokehTornado:
             opened = Opened(str(file or ""), error=str(error))
         Page.fill(document, opened, worker)
 
-    # These override what the user has set for other Bokeh applications.
+    # The command has cleared Bokeh's environment variables. These override its settings file too.
     settings.resources.set_value("server")
     settings.allowed_ws_origin.set_value([])
     return _Pages(

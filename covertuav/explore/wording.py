@@ -51,11 +51,11 @@ def wording(
     )
     energy = f"Flight energy {point.flight_energy.item() / 1e3:,.1f} kJ."
     meaning = "The lowest rate over weight." if "user_weight" in point else "The lowest rate."
+    if opened is not None and opened is not point:
+        meaning += f" {_change(rate, opened)}"
     return Wording(
         headline=f"{rate:#.5g} {RATE}",
-        meaning=meaning
-        if opened is None or opened is point
-        else f"{meaning} {_change(rate, opened)}",
+        meaning=meaning,
         users=_user_rates(point),
         details=f"{limit} {detection} {energy} {source} {reason}",
     )

@@ -17,13 +17,15 @@ TO_GEOJSON = (
 TO_GPX = "convert it to GPX, with GPSBabel or the device's own software"
 TO_TABLE = "save it as xlsx or CSV"
 _TO_CSV = "write its positions as CSV"
+_FROM_NUMPY = f"{_TO_CSV}, with numpy.savetxt"
+_FROM_DOCUMENT = f"copy its table into a spreadsheet, and {TO_TABLE}"
 _UNPACK = "unpack it, and name the file that holds the places"
 
 #: How a file starts, the name of its format, and how to convert it.
 _SIGNATURES = [
     (rb"\xd0\xcf\x11\xe0", "an xls or encrypted workbook", TO_TABLE),
     (rb"MATLAB \d\.\d MAT-file", "a MATLAB .mat file", f"{_TO_CSV}, with writematrix"),
-    (rb"\x93NUMPY", "a NumPy .npy file", f"{_TO_CSV}, with numpy.savetxt"),
+    (rb"\x93NUMPY", "a NumPy .npy file", _FROM_NUMPY),
     (rb"PAR1[\x00-\x1f]", "a Parquet file", f"{_TO_CSV}, with pandas"),
     (rb"\x89HDF|CDF[\x01\x02\x05]", "an HDF5 or NetCDF file", _TO_CSV),
     (rb"\x00\x00\x27\x0a", "a shapefile", TO_GEOJSON),
@@ -32,11 +34,7 @@ _SIGNATURES = [
     (rb"AC10\d\d\x00|(\s*999\r?\n.*\n)?\s*0\r?\nSECTION", "a DWG or DXF drawing", TO_GEOJSON),
     (rb"[\x0c\x0e][\x00-\xff]{7}\.FIT|MsRcf", "a Garmin FIT or GDB file", TO_GPX),
     (rb"\$G[A-Z]{4},", "an NMEA log", TO_GPX),
-    (
-        rb"%PDF-|\{\\rtf",
-        "a PDF or RTF document",
-        f"copy its table into a spreadsheet, and {TO_TABLE}",
-    ),
+    (rb"%PDF-|\{\\rtf", "a PDF or RTF document", _FROM_DOCUMENT),
     (rb"\x1f\x8b|7z\xbc\xaf|Rar!\x1a", "a gzip, 7z or RAR archive", _UNPACK),
 ]
 #: The same for a zip archive, by the name of a file in it.
@@ -44,14 +42,10 @@ _MEMBERS = [
     (r"content\.xml", "an OpenDocument (ods) file", TO_TABLE),
     (r"xl/workbook\.bin", "an xlsb workbook", TO_TABLE),
     (r"Index/.*\.iwa", "a Numbers spreadsheet", TO_TABLE),
-    (
-        r"word/document\.xml",
-        "a Word document",
-        f"copy its table into a spreadsheet, and {TO_TABLE}",
-    ),
+    (r"word/document\.xml", "a Word document", _FROM_DOCUMENT),
     (r".*\.shp", "a zipped shapefile", TO_GEOJSON),
     (r".*\.qgs", "a QGIS project", "export the layer of points as GeoJSON"),
-    (r".*\.npy", "a NumPy .npz file", f"{_TO_CSV}, with numpy.savetxt"),
+    (r".*\.npy", "a NumPy .npz file", _FROM_NUMPY),
 ]
 
 

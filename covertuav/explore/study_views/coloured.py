@@ -19,8 +19,8 @@ _UNSERVED = dict(zip(OUTCOMES[1:], ["#9aa5b1", "#f3d9b1", "#e8a0a0"], strict=Tru
 class _Coloured(View):
     """A cell without a rate has its outcome's colour, whichever variable is shown."""
 
-    def _add_colours(self) -> tuple[models.LinearColorMapper, models.LinearColorMapper]:
-        """Add the colour bar and the legend. Return the colours of outcomes, and of values."""
+    def _add_colours(self) -> models.LinearColorMapper:
+        """Add the colour bar and the legend, and return the colours of the values."""
         # One scale serves the whole study, so that a colour keeps its meaning as a slider moves.
         served = self._summary[self._metric].where(self._summary.min_rate > 0).values
         finite = served[np.isfinite(served)]
@@ -32,7 +32,7 @@ class _Coloured(View):
         self.plot.add_layout(bar, "above")
         entries = [(name, "square", shade) for name, shade in _UNSERVED.items()]
         self._legend = widgets.legend(self.plot, entries)
-        return models.LinearColorMapper(["white", *_UNSERVED.values()], low=0, high=4), by_value
+        return by_value
 
     def _columns(self, value: np.ndarray, ended: np.ndarray) -> dict[str, np.ndarray]:
         """Return what the two colours are drawn from, and list the outcomes that occur."""
@@ -65,7 +65,8 @@ class Heatmap(_Coloured):
         for axis, key, names in (plot.xaxis[0], x, across), (plot.yaxis[0], y, up):
             axis.axis_label = labels.axis_title(key)
             widgets.name_ticks(axis, names)
-        by_outcome, by_value = self._add_colours()
+        by_value = self._add_colours()
+        by_outcome = models.LinearColorMapper(["white", *_UNSERVED.values()], low=0, high=4)
         box = {"x": -0.5, "y": -0.5, "dw": len(across), "dh": len(up), "source": self._cells}
         plot.image("outcome", color_mapper=by_outcome, **box)
         image = plot.image("value", color_mapper=by_value, **box)
@@ -120,7 +121,7 @@ class CaseMap(_Coloured):
         size = largest * (1 - alike.cumcount() / alike.x.transform("size"))
         self._spots = spots.assign(size=size, row=spots.index)
 
-        _, self._by_value = self._add_colours()
+        self._by_value = self._add_colours()
         squares = plot.scatter(source=self._cells, marker="square", size="size", color="colour")
         squares.glyph.line_color = "white"
         plot.scatter(source=self._ring, marker="square", size=largest + 4, **RING)

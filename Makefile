@@ -1,48 +1,53 @@
 PYTHON ?= python3
+VENV ?= .venv
 CORES ?= 8
 
-.PHONY: results test lint bench bench-quality bench-sweep bench-explore test-browser test-slurm lock
+.PHONY: results test test-quick lint bench bench-quality bench-sweep bench-explore test-browser test-slurm lock
 
-results: .venv/installed
-	.venv/bin/snakemake --cores $(CORES)
+results: $(VENV)/installed
+	$(VENV)/bin/snakemake --cores $(CORES)
 
-test: .venv/installed
-	.venv/bin/covertuav step compile
-	.venv/bin/pytest --numprocesses auto --maxprocesses 8
+test: $(VENV)/installed
+	$(VENV)/bin/covertuav step compile
+	$(VENV)/bin/pytest --numprocesses auto --maxprocesses 8
 
-lint: .venv/installed
-	.venv/bin/ruff check .
-	.venv/bin/ruff format --check .
-	.venv/bin/mypy
-	.venv/bin/lint-imports
-	.venv/bin/snakefmt --check Snakefile workflow
-	.ci/lint-workflow .venv/bin/snakemake
+test-quick: $(VENV)/installed
+	$(VENV)/bin/covertuav step compile
+	$(VENV)/bin/pytest --numprocesses auto --maxprocesses 8 -m "not slow"
 
-bench: .venv/installed
-	.venv/bin/python -m benchmarks.schemes
+lint: $(VENV)/installed
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/mypy
+	$(VENV)/bin/lint-imports
+	$(VENV)/bin/snakefmt --check Snakefile workflow
+	.ci/lint-workflow $(VENV)/bin/snakemake
 
-bench-quality: .venv/installed
-	.venv/bin/python -m benchmarks.quality
+bench: $(VENV)/installed
+	$(VENV)/bin/python -m benchmarks.schemes
 
-bench-sweep: .venv/installed
-	.venv/bin/python -m benchmarks.sweeps
+bench-quality: $(VENV)/installed
+	$(VENV)/bin/python -m benchmarks.quality
 
-bench-explore: .venv/installed
-	.venv/bin/python -m benchmarks.explore
+bench-sweep: $(VENV)/installed
+	$(VENV)/bin/python -m benchmarks.sweeps
 
-test-browser: .venv/installed
-	.venv/bin/pytest tests/explore/check_*.py
+bench-explore: $(VENV)/installed
+	$(VENV)/bin/python -m benchmarks.explore
+
+test-browser: $(VENV)/installed
+	$(VENV)/bin/pytest tests/explore/check_*.py
 
 test-slurm: .venv-slurm/installed
 	tests/slurm/cluster.sh .venv-slurm/bin/pytest tests/slurm/check_cluster.py
 
-lock: .venv/installed
-	.venv/bin/uv pip compile pyproject.toml --extra explore --group dev --universal --python-version 3.11 \
+lock: $(VENV)/installed
+	$(VENV)/bin/uv pip compile pyproject.toml --extra explore --group dev --universal --python-version 3.11 \
 		--no-annotate --no-header --output-file requirements.lock
 
 # The SLURM plugin slows every start of Snakemake where it is installed, so it is kept apart.
 .venv-slurm/installed: EXTRAS = [slurm]
-.venv/installed .venv-slurm/installed: requirements.lock pyproject.toml
+$(VENV)/installed .venv-slurm/installed: requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
 		"Python 3.11 or later is needed; name it with: make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(@D)

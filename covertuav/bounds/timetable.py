@@ -54,9 +54,10 @@ def _best_weights(most: Floats) -> Floats:
     scaled = (most / total[:, None])[..., None]
     # The variables are the scaled weights, and then each group's maximum.
     by_group = sparse.vstack([sparse.eye_array(groups)] * users)
+    by_user = sparse.block_diag(list(map(sparse.coo_array, scaled)))
     result = linprog(
         np.append(np.zeros(users), np.ones(groups)),
-        A_ub=sparse.hstack([sparse.block_diag(scaled), -by_group]),
+        A_ub=sparse.hstack([by_user, -by_group]),
         b_ub=np.zeros(users * groups),
         A_eq=[np.append(total.min() / total, np.zeros(groups))],
         b_eq=[1],

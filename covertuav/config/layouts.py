@@ -14,7 +14,7 @@ MAX_SIDE_M = 1e7
 _FOR_ANY_SOURCE = ("wardens", "warden_names", "weights", "power_dbm", "start", "end")
 #: The further settings that each kind of source takes.
 _SETTINGS = {
-    "users": ("names", "coordinates"),
+    "users": ("names", "coordinates", "origin_lat_lon"),
     "file": (
         *("coordinates", "columns", "role_column", "weight_column", "power_column", "power_unit"),
         *("depot", "ignore", "encoding", "decimal", "sheet"),
@@ -27,6 +27,12 @@ def _check_pair(value: Any) -> Any:
     if not isinstance(value, list | tuple) or len(value) != 2:
         raise ValueError("each place must be a pair of numbers, [x, y]")
     return value
+
+
+def _check_origin(pair: tuple[float, float]) -> tuple[float, float]:
+    if abs(pair[0]) > 90 or abs(pair[1]) > 180:
+        raise ValueError("give a latitude within ±90, and then a longitude within ±180")
+    return pair
 
 
 def _check_column(value: Any) -> Any:
@@ -107,6 +113,8 @@ class LayoutSource(TableSettings):
     """Where the UAV is in the last slot. The default is `start`."""
     coordinates: Coordinates | None = None
     """What each pair of numbers is: x and y in a unit of length, or degrees in the order named."""
+    origin_lat_lon: Annotated[Pair, AfterValidator(_check_origin)] | None = None
+    """Where on Earth the point (0, 0) of `users` is, if x runs east and y north."""
     columns: tuple[Column, ...] | None = Field(None, min_length=2, max_length=3)
     """A table's two coordinate columns, then optionally its names: headings or numbers from 1."""
     role_column: Column | None = None
@@ -137,4 +145,6 @@ class LayoutSource(TableSettings):
                 raise ValueError(f"give `{key}` or `{column}`, not both")
         if "power_unit" in given and "power_column" not in given:
             raise ValueError("`power_unit` needs a `power_column`")
+        if self.origin_lat_lon and self.coordinates in ("lat_lon", "lon_lat"):
+            raise ValueError("`origin_lat_lon` is for positions in lengths, and these are degrees")
         return self

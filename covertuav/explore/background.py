@@ -2,9 +2,10 @@
 
 import asyncio
 import logging
+from collections import deque
 from collections.abc import Awaitable, Callable
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from bokeh.document import Document
 
@@ -13,26 +14,38 @@ from covertuav import InputError
 Result = TypeVar("Result")
 
 
+class _Job(NamedTuple):
+    number: int
+    work: Callable[[], Awaitable[Any]]
+    show: Callable[[Any], None]
+
+
 class Background:
     """Does one job at a time. Of the jobs that arrive meanwhile, only the last is done.
 
-    With `delay_s`, each job waits that long first, which leaves the browser to more urgent drawing.
+    Jobs run in the server's `loop`. They may be submitted from any thread, since Bokeh 3.10 builds
+    a page and runs its callbacks in threads of its own. With `delay_s`, each job waits that long
+    first, which leaves the browser to more urgent drawing.
     """
 
     def __init__(
-        self, document: Document, show_error: Callable[[str], None], delay_s: float = 0
+        self,
+        document: Document,
+        loop: asyncio.AbstractEventLoop,
+        show_error: Callable[[str], None],
+        delay_s: float = 0,
     ) -> None:
-        self._document, self._show_error, self._delay_s = document, show_error, delay_s
-        self._waiting: tuple[Callable[[], Awaitable[Any]], Callable[[Any], None]] | None = None
+        self._document, self._loop = document, loop
+        self._show_error, self._delay_s = show_error, delay_s
+        self._waiting: deque[_Job] = deque(maxlen=1)  # Its operations are atomic.
         self._task: asyncio.Task[None] | None = None
         self._submitted = self._shown = 0
 
     def submit(self, work: Callable[[], Awaitable[Result]], show: Callable[[Result], None]) -> None:
         """Await `work()`, and then change the page by calling `show` with its result."""
-        self._waiting = work, show
         self._submitted += 1
-        if self._task is None or self._task.done():
-            self._task = asyncio.create_task(self._run())
+        self._waiting.append(_Job(self._submitted, work, show))
+        self._loop.call_soon_threadsafe(self._start)
 
     def queue(self, update: Callable[[], None]) -> None:
         """Submit a change that needs no work, so that no earlier job is shown after it."""
@@ -45,7 +58,7 @@ class Background:
 
     def unwanted(self) -> bool:
         """Tell whether the running job has been replaced, or its page has no browser any more."""
-        if self._waiting is not None or self._closed():
+        if self._waiting or self._closed():
             return True
         context: Any = self._document.session_context
         return bool(context.session and not context.session.connection_count)
@@ -53,10 +66,14 @@ class Background:
     def _closed(self) -> bool:
         return self._document.session_context is None or self._document.session_context.destroyed
 
+    def _start(self) -> None:
+        if self._task is None or self._task.done():
+            self._task = self._loop.create_task(self._run())
+
     async def _run(self) -> None:
         while self._waiting:
             await asyncio.sleep(self._delay_s)
-            (work, show), self._waiting, number = self._waiting, None, self._submitted
+            number, work, show = self._waiting.pop()
             try:
                 update = partial(show, await work())
             except (InputError, OSError) as error:

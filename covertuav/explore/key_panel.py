@@ -14,6 +14,12 @@ from covertuav.support.limits import MAX_SLOTS
 _SWITCHES = {"power_control": "Power control", "trusted_users": "Trusted users"}
 _ROUND_NUMBERS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9)
 _EPSILONS = [float(f"{digits}e{power}") for power in range(-4, 0) for digits in _ROUND_NUMBERS]
+_STOPS: dict[str, list[float]] = {
+    "epsilon": [*_EPSILONS, 1],
+    "rho_db": list(range(-100, -19)),
+    "max_an_power_dbm": np.arange(10, 60.5, 0.5).tolist(),
+    "warden_uncertainty_m": list(range(0, 205, 5)),
+}
 
 
 class KeyPanel:
@@ -25,13 +31,17 @@ class KeyPanel:
         self._switches = CheckboxGroup(labels=list(_SWITCHES.values()), inline=True, margin=(6, 12))
         self._switches.on_change("active", lambda attr, old, new: edited() if self._keys else None)
         self._keys: dict[str, Any] = {}
+        self._periods_s: list[float] = []
         sliders = [slider.widget for slider in self._sliders]
         self.layout = column(*sliders, self._switches, sizing_mode="stretch_width")
 
     def load(self, scenario: Scenario) -> None:
         """Show a scenario's values. Each slider gets a stop at exactly its value."""
-        keys, self._keys = scenario.parameters.model_dump(), {}
-        stops = _stops(scenario)
+        keys = scenario.parameters.model_dump()
+        # Stops that scaled with each period would leave the handle in one place for all of them.
+        if keys["slot_s"] != self._keys.get("slot_s") or keys["period_s"] >= self._periods_s[-1]:
+            self._periods_s = _periods_s(scenario)
+        stops, self._keys = _STOPS | {"period_s": self._periods_s}, {}
         for slider in self._sliders:
             values = sorted({keys[slider.key], *stops[slider.key]})
             slider.offer(values, values.index(keys[slider.key]))
@@ -44,14 +54,8 @@ class KeyPanel:
         return self._keys | switches | {slider.key: slider.value for slider in self._sliders}
 
 
-def _stops(scenario: Scenario) -> dict[str, list[float]]:
-    # T runs in whole slots, up to three times the present period.
+def _periods_s(scenario: Scenario) -> list[float]:
+    """Return periods of whole slots, up to three times the scenario's own."""
     slots = np.arange(1, 73) * max(1, round(scenario.n_slots / 24))
     periods_s = slots[(slots >= 2) & (slots <= MAX_SLOTS)] * scenario.slot_s
-    return {
-        "epsilon": [*_EPSILONS, 1],
-        "rho_db": list(range(-100, -19)),
-        "period_s": [float(f"{period_s:.12g}") for period_s in periods_s],
-        "max_an_power_dbm": np.arange(10, 60.5, 0.5).tolist(),
-        "warden_uncertainty_m": list(range(0, 205, 5)),
-    }
+    return [float(f"{period_s:.12g}") for period_s in periods_s]

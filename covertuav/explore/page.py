@@ -1,6 +1,7 @@
 """One open page: its panels, and what happens when the reader picks a cell or edits a scenario."""
 
 import asyncio
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -55,14 +56,15 @@ class Page:
 
     def __init__(self, document: Document, opened: Opened, worker: Worker) -> None:
         self._opened, self._worker = opened, worker
-        self._plans = Background(document, self._refuse)
+        background = partial(Background, document, worker.loop, self._refuse)
+        self._plans = background()
         self._first: _First | None = None
         self._panel: StudyPanel | None = None
         self._first_is_cell = False
         self._times = TimePanel()
-        self._time_updates = Background(document, self._refuse, _PATH_FIRST_S)
+        self._time_updates = background(_PATH_FIRST_S)
         self._keys = KeyPanel(self._solve)
-        self._map = MapPanel(self._solve, Background(document, self._refuse, _PATH_FIRST_S))
+        self._map = MapPanel(self._solve, background(_PATH_FIRST_S))
         self._rate = text(name="rate", font_size="22px", font_weight="600", white_space="nowrap")
         self._busy = text(name="busy", color=ALERT, align_self="center")
         self._meaning = text(name="meaning", align_self="center", flex="1")
@@ -163,9 +165,9 @@ class Page:
         layout = layout_arguments(self._map.editor.places(), keys["user_power_dbm"])
 
         async def solve() -> Answer:
-            aircraft = first.request.scenario.aircraft
-            scenario = covertuav.make_scenario(**layout, **keys, aircraft=aircraft)
-            request = first.request.what_if(scenario, bound)
+            opened = first.request.scenario
+            scenario = covertuav.make_scenario(**layout, **keys, aircraft=opened.aircraft)
+            request = first.request.what_if(replace(scenario, crs=opened.crs), bound)
             return request, await self._worker.solve(request, self._plans.unwanted)
 
         def show(answer: Answer) -> None:

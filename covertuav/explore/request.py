@@ -10,6 +10,7 @@ import yaml
 
 import covertuav
 from covertuav.config.studies import Bound
+from covertuav.layouts.projection import origin_of
 from covertuav.schemes.registry import BUILT_IN
 
 
@@ -80,6 +81,9 @@ _Dumper.add_representer(list, _Dumper.represent_row)
 
 def _layout(scenario: covertuav.Scenario) -> dict[str, Any]:
     layout = {"users": scenario.users.tolist(), "names": list(map(_Name, scenario.names))}
+    layout["coordinates"] = "m"
+    if origin := origin_of(scenario.crs):
+        layout["origin_lat_lon"] = origin
     if scenario.n_wardens:
         layout["wardens"] = scenario.wardens.tolist()
         layout["warden_names"] = list(map(_Name, scenario.warden_names))

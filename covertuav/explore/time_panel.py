@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 from bokeh.layouts import column
-from bokeh.models import DataRange1d, HoverTool
+from bokeh.models import HoverTool, Range1d
 
 from covertuav.explore import widgets
 from covertuav.figures import labels
@@ -24,7 +24,9 @@ class TimePanel:
         self._slots = widgets.source("time", "rate", *_CURVES, name="slots")
         self._turns = widgets.source("y", "left", "right", "name", "colour")
         self._names: list[str] = []
-        shared = {"x_range": DataRange1d(range_padding=0), "min_border_left": 62, "min_height": 55}
+        # A range that followed the data would also heed what a hidden plot last showed.
+        self._period = Range1d(0, 1, name="period")
+        shared = {"x_range": self._period, "min_border_left": 62, "min_height": 55}
         self._schedule = widgets.plot(y_axis_label="Sender", y_range=(1, 0), **shared)
         self._schedule.hbar(left="left", source=self._turns, height=0.7, color="colour")
         tips = [("Sender", "@name"), ("Time (s)", "@left{0.[000]} to @right{0.[000]}")]
@@ -51,6 +53,7 @@ class TimePanel:
             for source in (self._slots, self._turns):
                 source.data = {name: [] for name in source.data}
             return
+        self._period.end = point.sizes["slot"] * point.attrs["slot_s"]
         shown = spread(point.sizes["slot"], _MOST_SLOTS)
         slots = {name: point[name].values[shown] for name in self._slots.data}
         slots["speed"][-1] = np.nan  # The last slot has no move.

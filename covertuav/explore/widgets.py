@@ -88,8 +88,8 @@ class KeySlider:
         self.widget = Slider(title=labels.axis_title(key), start=0, end=1, value=0, step=1)
         self.widget.update(sizing_mode="stretch_width", margin=(2, 12), css_classes=[key])
         self.widget.on_change("value", lambda attr, old, new: None if self._quiet else moved())
-        # Bokeh would go on showing the old value if new ones leave the handle where it is.
-        self.widget.js_on_change("format", CustomJS(code="cb_obj.properties.title.change.emit()"))
+        # If new values leave the handle where it is, Bokeh would keep the old label and tooltip.
+        self.widget.js_on_change("format", CustomJS(code="cb_obj.properties.value.change.emit()"))
 
     @property
     def index(self) -> int:

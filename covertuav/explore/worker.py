@@ -20,9 +20,10 @@ PATIENCE_S = 3.0
 
 
 class Worker:
-    """One process that solves for all open pages, in turn."""
+    """One process that solves for all open pages, in turn. Its answers are awaited in `loop`."""
 
     def __init__(self) -> None:
+        self.loop = asyncio.get_running_loop()
         self._turn = asyncio.Lock()
         self._start()
 

@@ -1,6 +1,7 @@
 """From coordinates as given to metres on a plane, and back to degrees."""
 
 import logging
+import re
 
 import numpy as np
 
@@ -24,6 +25,17 @@ METRES_PER_UNIT = {
 _DOUBTFUL_SPAN = 25
 # Within this distance of the centre, the projection keeps distances to about 0.1%.
 _TRUE_RADIUS_M = 500e3
+
+
+def plane_at(latitude: float, longitude: float) -> str:
+    """Return the PROJ string of the plane with x east and y north of a place."""
+    return f"+proj=aeqd +lat_0={latitude:.6f} +lon_0={longitude:.6f} +datum=WGS84 +units=m"
+
+
+def origin_of(crs: str) -> list[float]:
+    """Return the latitude and longitude that `plane_at` made a plane from, or nothing."""
+    origin = list(map(float, re.findall(r"\+l(?:at|on)_0=(-?\d+\.\d+)", crs)))
+    return origin if len(origin) == 2 and plane_at(*origin) == crs else []
 
 
 def to_metres(listing: Listing) -> tuple[Floats, str]:
@@ -137,7 +149,7 @@ def _project(listing: Listing, order: str) -> tuple[Floats, str]:
         )
     longitude, latitude = _lon_lat(listing.pairs, order)
     lon_0, lat_0 = _centroid(longitude[is_user], latitude[is_user])
-    crs = f"+proj=aeqd +lat_0={lat_0:.6f} +lon_0={lon_0:.6f} +datum=WGS84 +units=m"
+    crs = plane_at(lat_0, lon_0)
     # Rounding to micrometres keeps the last bits of PROJ's arithmetic out of a point's identity.
     positions = np.column_stack(Proj(crs)(longitude, latitude)).round(6) + 0.0
     radius_m = np.linalg.norm(positions, axis=1)

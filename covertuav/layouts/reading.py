@@ -9,7 +9,7 @@ from covertuav.config.layouts import LayoutSource
 from covertuav.layouts import geojson, kml_gpx, tabular, tsplib
 from covertuav.layouts.layout import Layout
 from covertuav.layouts.listing import Listing, Place, Role
-from covertuav.layouts.projection import to_metres, with_places
+from covertuav.layouts.projection import plane_at, to_metres, with_places
 from covertuav.layouts.scatter import check_room
 from covertuav.problem import checks
 from covertuav.problem.names import default_names
@@ -112,7 +112,7 @@ def _layout(listing: Listing, source: LayoutSource, path: Path | None = None) ->
     return Layout(
         users=positions[listing.has("user")].tolist(),
         names=() if names == default_names(n_users) else names,
-        crs=crs,
+        crs=plane_at(*source.origin_lat_lon) if source.origin_lat_lon else crs,
         wardens=fixed_wardens.tolist(),
         warden_names=() if warden_names == default_names(n_wardens, "W") else warden_names,
         weights=weights if weighted else None,

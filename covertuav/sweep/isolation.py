@@ -13,6 +13,9 @@ from typing import Any, Self, TypeVar, cast
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
+#: A forked child has the kernels that its parent loaded, and an own scheme's workers have its file.
+#: Python 3.14 no longer forks unless asked.
+_FORKING = multiprocessing.get_context("fork")
 #: What a process brings on itself. Any other signal comes from a person, a scheduler or a limit.
 _CRASHES = ("SIGSEGV", "SIGBUS", "SIGILL", "SIGFPE", "SIGABRT", "SIGTRAP", "SIGSYS")
 
@@ -54,7 +57,7 @@ def map_isolated(
     done = 0
     while done < len(tasks):
         ours, theirs = multiprocessing.Pipe()
-        child = multiprocessing.Process(target=_work, args=(function, tasks[done:], theirs))
+        child = _FORKING.Process(target=_work, args=(function, tasks[done:], theirs))
         child.start()
         theirs.close()
         try:

@@ -144,6 +144,35 @@ def test_a_reload_shows_the_study_as_it_is_now(folder, browser):
         assert reader.text("rate") == "No result"
 
 
+def test_a_click_on_another_period_reaches_its_slider_and_the_time_axes(folder, browser):
+    folder.run(study("{schemes: bm, sweep: {period_s: [120, 240, 1200]}}"))
+    rates = folder.summary().min_rate.sel(scheme="bm")
+    with serving("results/a/summary.nc") as (_, address):
+        reader = Reader(browser, address)
+        handle = reader.page.locator(".period_s .noUi-handle").last
+        left_px = {240: handle.bounding_box()["x"]}
+        # The stops of 1200 s are new ones, on which its handle stands where that of 240 s did.
+        for period_s in 120, 240, 1200:
+            with reader.changing_the_plan():
+                reader.click("study", period_s, rates.sel(period_s=period_s).item())
+            reader.wait_until(f"named('period').end == {period_s}")
+            tooltip = handle.locator(".noUi-tooltip").text_content()
+            assert reader.slider("period_s") == tooltip == str(period_s)
+            left_px.setdefault(period_s, handle.bounding_box()["x"])
+        assert left_px[120] < left_px[240]
+
+
+def test_an_edited_site_is_downloaded_with_its_place_on_earth(folder, browser):
+    site = "{users: [[48.15, 11.58], [48.1502, 11.584], [48.1523, 11.5843]], coordinates: lat_lon}"
+    folder.write("config.yaml", f"scenario: {{layout: s, slot_s: 10}}\nlayouts: {{s: {site}}}")
+    with serving() as (_, address):
+        reader = Reader(browser, address)
+        with reader.changing_the_plan():
+            reader.slide("epsilon", 1)
+        layout = yaml.safe_load(Path(reader.download()).read_text())["layouts"]["site"]
+        assert layout["origin_lat_lon"] == pytest.approx([48.1508, 11.5828], abs=1e-4)
+
+
 def test_another_site_ends_a_zoom(folder, browser):
     folder.run(study("{schemes: bm, sweep: {layout: [far, near]}}"))
     rate = folder.summary().min_rate.sel(layout="far").item()

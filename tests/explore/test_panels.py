@@ -15,7 +15,8 @@ from covertuav.explore.time_panel import TimePanel
 
 def drawn(point):
     async def draw():
-        times, site = TimePanel(), MapPanel(print, Background(Document(), print))
+        background = Background(Document(), asyncio.get_running_loop(), print)
+        times, site = TimePanel(), MapPanel(print, background)
         times.show(point)
         site.show(covertuav.scenario_of(point), point)
         return times.layout, site.plot
@@ -55,3 +56,30 @@ def test_the_controls_keep_values_that_lie_between_their_stops():
     assert not edits
     panel.layout.select_one({"title": "Flight period T (s)"}).value += 1
     assert edits == [scenario.parameters.model_dump() | {"period_s": 0.8}]
+
+
+def test_a_job_may_be_submitted_from_a_thread_that_has_no_event_loop():
+    async def submit():
+        done, background = (
+            asyncio.Event(),
+            Background(Document(), asyncio.get_running_loop(), print),
+        )
+
+        async def work():
+            done.set()
+
+        await asyncio.to_thread(background.submit, work, print)
+        return await asyncio.wait_for(done.wait(), 60)
+
+    assert asyncio.run(submit())
+
+
+def test_the_periods_handle_moves_with_the_period():
+    panel, handles = KeyPanel(print), []
+    slider = panel.layout.select_one({"title": "Flight period T (s)"})
+    for period_s in 240, 120, 480, 2000:
+        panel.load(covertuav.make_scenario(period_s=period_s))
+        assert panel.keys()["period_s"] == period_s
+        handles.append(slider.value / slider.end)
+    assert handles[1] < handles[0] < handles[2]
+    assert handles[3] < 0.5, "a period beyond the stops gets new ones"

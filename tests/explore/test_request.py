@@ -12,6 +12,7 @@ from covertuav.cli import app
 from covertuav.explore.opening import open_file
 from covertuav.explore.places import layout_arguments, new_place, places_of
 from covertuav.explore.request import Request
+from covertuav.layouts.projection import to_degrees
 
 NAMES = ["1e3", 'no: "x" # \\é', "<b>$$"]
 
@@ -83,3 +84,33 @@ def test_a_new_user_gets_a_free_name_and_spot_and_the_common_power():
     assert layout["names"] == ["U3", "b", "U4"]
     assert layout["users"][-1][0] == 100
     assert layout["power_dbm"].tolist() == [1, 2, 30]
+
+
+def test_the_configuration_keeps_a_sites_place_on_earth(folder):
+    site = [[48.15, -11.58], [48.1502, -11.584], [48.1523, -11.5843]]
+    layouts = f"layouts: {{s: {{users: {site}, coordinates: lat_lon}}}}"
+    folder.write("config.yaml", f"scenario: {{layout: s, slot_s: 10}}\n{layouts}")
+    request = open_file(None).request
+    again = run_its_command(request.configuration())
+    assert again.min_rate == request.solve().min_rate
+    degrees = to_degrees(again.user_position.values, again.crs)
+    np.testing.assert_allclose(degrees[:, ::-1], site, atol=1e-8, rtol=0)
+
+
+def test_a_site_so_small_that_it_could_be_degrees_is_read_back(folder):
+    scenario = covertuav.make_scenario([[1.5, 2], [20, 3]], slot_s=10, power_control=True)
+    again = run_its_command(Request(scenario, "bm").configuration())
+    np.testing.assert_array_equal(again.user_position, scenario.users)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ("origin_lat_lon: [91, 0]", "a latitude within ±90"),
+        ("origin_lat_lon: [9, 0], coordinates: lat_lon", "these are degrees"),
+    ],
+)
+def test_an_origin_that_cannot_hold_is_refused(folder, keys, message):
+    folder.write("config.yaml", f"layouts: {{s: {{users: [[0, 0], [0, 90]], {keys}}}}}")
+    with pytest.raises(covertuav.InputError, match=message):
+        open_file(None)

@@ -28,7 +28,7 @@ def task(action):
     ctypes.PyDLL(None).sleep(100)  # Holds the interpreter, as a kernel does.
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
-multiprocessing.set_start_method("fork")
+multiprocessing.set_start_method("forkserver")  # The default from Python 3.14 on.
 print(*(death.signal for death in map_isolated(task, sys.argv[1:])))
 """
 

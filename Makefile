@@ -2,7 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 CORES ?= 8
 
-.PHONY: results test test-quick lint bench bench-quality bench-sweep bench-explore test-browser test-slurm lock
+.PHONY: results test test-quick test-browser test-slurm lint lock
+.PHONY: bench bench-quality bench-baselines bench-sweep bench-explore
 
 results: $(VENV)/installed
 	$(VENV)/bin/snakemake --cores $(CORES)
@@ -28,6 +29,9 @@ bench: $(VENV)/installed
 
 bench-quality: $(VENV)/installed
 	$(VENV)/bin/python -m benchmarks.quality
+
+bench-baselines: $(VENV)/installed
+	$(VENV)/bin/python -m benchmarks.baselines
 
 bench-sweep: $(VENV)/installed
 	$(VENV)/bin/python -m benchmarks.sweeps

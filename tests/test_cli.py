@@ -214,3 +214,19 @@ def test_planning_and_help_import_nothing_slow():
 
 def test_the_installed_command_reports_its_version():
     assert run(ROOT, COVERTUAV, "--version").strip() == covertuav.__version__
+
+
+def test_solve_names_the_strongest_listener(folder, capsys):
+    from covertuav.cli.reports import report_point
+
+    for warden_y_m, listener in (900, "Mill"), (60, "Mast"):
+        scenario = covertuav.make_scenario(
+            [[0, 0], [200, 0]],
+            names=["Gate", "Mill"],
+            weights=[5, 1],
+            wardens=[[0, warden_y_m]],
+            warden_names=["Mast"],
+            power_control=True,
+        )
+        report_point(covertuav.solve(scenario, "bm"), "hover")
+        assert re.search(f"strongest listener +{listener},", capsys.readouterr().out)

@@ -11,7 +11,7 @@ from covertuav.config.studies import Bound
 from covertuav.problem.tolerances import TOLERANCE
 from covertuav.storage.point import scenario_of, simulation_of
 from covertuav.storage.variables import RATE
-from covertuav.summary.measures import error_text, least_detection_errors
+from covertuav.summary.measures import error_text, least_detection_errors, strongest_listener
 
 if TYPE_CHECKING:
     from covertuav.evaluation.findings import Finding
@@ -91,10 +91,13 @@ def report_simulation(point: xr.Dataset) -> bool:
 
 def _detection_rows(point: xr.Dataset) -> dict[str, str]:
     slot, flight = map(error_text, least_detection_errors(point))
-    return {
+    rows = {
         "detection_error": f"{slot} if a warden judges one slot (1 is guessing, 0 is certainty)",
         "flight_detection_error": f"{flight} if a warden keeps its readings of the whole flight",
     }
+    if name := strongest_listener(point):
+        rows["strongest listener"] = f"{name}, whose error over the whole flight that is"
+    return rows
 
 
 def _status_rows(point: xr.Dataset) -> dict[str, str]:

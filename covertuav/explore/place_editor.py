@@ -94,7 +94,7 @@ class PlaceEditor:
         end_names = ["Start and end"] if len(ends) == 1 else ["Start", "End"]
         ends = [end._replace(name=name) for end, name in zip(ends, end_names, strict=False)]
         places = users + wardens + ends
-        names = [labels.short(place.name) for place in places]
+        names = labels.shortened(place.name for place in users + wardens) + [""] * len(ends)
         colours = [*map(sender_colour, range(len(users))), *[WARDEN] * len(wardens)]
         size, named = 15 if len(places) <= _FEW_PLACES else 10, _with_room(places)
         self._quiet = True

@@ -79,6 +79,7 @@ class StudyPanel:
         """Put the cells that the sliders select into the plot."""
         held = {key: at for key, at in self._cell.items() if key not in self._view.dimensions}
         self._view.fill(self._summary.isel(held))
+        self._view.mark_short_means(held)
         self.show_ring(self._ringed)
 
 

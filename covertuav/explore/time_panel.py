@@ -69,7 +69,7 @@ class TimePanel:
         }
         unequal = np.unique(point.user_power[point.scheduled_user != SILENT]).size > 1
         self._curves["user_power"].visible = unequal or bool(point.attrs["power_control"])
-        if (names := [labels.short(name, 8) for name in point.user_name.values]) != self._names:
+        if (names := labels.shortened(point.user_name.values, 8)) != self._names:
             self._names = names
             widgets.name_ticks(self._schedule.yaxis[0], names)
             self._schedule.styles = {"flex-basis": f"{_ROW_PX * min(len(names), _MOST_ROWS)}px"}

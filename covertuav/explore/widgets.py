@@ -106,7 +106,7 @@ class KeySlider:
         self._quiet = True
         if list(values) != self._values:
             self._values = list(values)
-            self.widget.format = _tick_names([labels.tick(self.key, value) for value in values])
+            self.widget.format = _tick_names(labels.ticks(self.key, values))
         self.widget.update(end=max(len(values) - 1, 1), value=index)
         self._quiet = False
 

@@ -9,7 +9,7 @@ from covertuav.explore.request import Request
 from covertuav.figures import labels
 from covertuav.problem.status import outcome
 from covertuav.storage.variables import RATE
-from covertuav.summary.measures import error_text, least_detection_errors
+from covertuav.summary.measures import error_text, least_detection_errors, strongest_listener
 
 
 class Wording(NamedTuple):
@@ -49,6 +49,8 @@ def wording(
         f"A warden's error is {slot} in one slot and {flight} over the whole flight "
         "(1 is guessing, 0 is certainty)."
     )
+    if listener := strongest_listener(point):
+        detection += f" The strongest listener is {labels.short(listener)}."
     energy = f"Flight energy {point.flight_energy.item() / 1e3:,.1f} kJ."
     meaning = "The lowest rate over weight." if "user_weight" in point else "The lowest rate."
     if opened is not None and opened is not point:

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from covertuav.config.parameters import Parameters
-from covertuav.figures.labels import label
+from covertuav.figures.naming import Naming
 from covertuav.problem.status import outcome
 
 _KEYS = ("scheme", "case", *Parameters.model_fields, "n_users")
@@ -34,13 +34,16 @@ def differing(points: Sequence[xr.Dataset], among: Iterable[str] | None = None) 
         return list(filter(varies, among))
     # A case's name stands for the keys that it sets, and a layout's for its number of users.
     keys = [key for key in _KEYS if varies(key, ["case"] if key not in _KEYS[:2] else [])]
-    return [key for key in keys if key != "n_users" or varies(key, ["layout"])]
+    keys = [key for key in keys if key != "n_users" or varies(key, ["layout"])]
+    # Two studies may hold one scenario, solved with different settings.
+    return [*keys, "study"] if varies("study", keys) else keys
 
 
-def caption(point: xr.Dataset, keys: Sequence[str]) -> str:
+def caption(point: xr.Dataset, keys: Sequence[str], naming: Naming) -> str:
     """Return a point's label, with how it ended if that is not `ok`."""
     ended = outcome(point.attrs["status"], point.upper_bound.item())
-    return label(settings(point), keys or ["scheme"]) + ("" if ended == "ok" else f" ({ended})")
+    label = naming.label(settings(point), keys or ["scheme"])
+    return label if ended == "ok" else f"{label} ({ended})"
 
 
 def grouped(points: Sequence[xr.Dataset], keys: Sequence[str]) -> list[list[xr.Dataset]]:

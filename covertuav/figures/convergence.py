@@ -8,16 +8,17 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
-from covertuav.figures import labels
 from covertuav.figures.comparison import caption, differing, tabulate
 from covertuav.figures.drawing import Drawing, label_figure, panels
+from covertuav.figures.naming import Naming
 from covertuav.figures.style import line
 from covertuav.problem.plan import Iteration
+from covertuav.storage.variables import RATE
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def draw_convergence(points: Sequence[xr.Dataset]) -> Drawing:
+def draw_convergence(points: Sequence[xr.Dataset], naming: Naming) -> Drawing:
     """Draw the true rate at each iteration of each start, and how binary the schedule is."""
     table = tabulate(points, _history_rows)
     relaxed = bool((table.binary_gap > 0).any())
@@ -27,12 +28,13 @@ def draw_convergence(points: Sequence[xr.Dataset]) -> Drawing:
     for point in points:
         for start, run in _history_rows(point).groupby("start", sort=False):
             look = line(len(entries))
-            name = f"{caption(point, differing(points))}, {start}"
+            name = f"{caption(point, differing(points), naming)}, {start}"
             entries[name] = rate_ax.plot(run.iteration, run.min_rate, marker=".", **look)[0]
             if relaxed:
                 last_ax.plot(run.iteration, run.binary_gap.where(run.binary_gap > 0), **look)
-    rate_ax.set_ylabel(labels.MIN_RATE.replace("Max-min rate", "Rate"))
-    titles = ["Max-min rate of the feasible plan made from the iterate"]
+    over = " / weight" * any("user_weight" in point for point in points)
+    rate_ax.set_ylabel(f"Rate{over} ({RATE})")
+    titles = [f"Max-min rate{over} of the feasible plan made from the iterate"]
     if relaxed:
         last_ax.set(yscale="log", ylabel="Σ x(1 − x)")
         last_ax.yaxis.set_major_formatter(FuncFormatter(_power_of_ten))

@@ -12,23 +12,24 @@ from matplotlib.lines import Line2D
 from covertuav.figures import labels
 from covertuav.figures.comparison import caption, differing, tabulate
 from covertuav.figures.drawing import Drawing, StyledFigure, label_figure, panels, spread
+from covertuav.figures.naming import Naming
 from covertuav.figures.style import GREY, WARDEN, colour, line, marker
 
 _MOST_WARDENS_NAMED = 8
 _SIMULATED_SLOTS_SHOWN = 24
 
 
-def draw_detection(points: Sequence[xr.Dataset]) -> Drawing:
+def draw_detection(points: Sequence[xr.Dataset], naming: Naming) -> Drawing:
     """Draw each warden's minimum detection error, and the distance to the strongest one."""
     points = list(map(_by_warden, points))
-    figure = _two_panels_each(points, _detection, "UAV to the strongest warden")
+    figure = _two_panels_each(points, naming, _detection, "UAV to the strongest warden")
     return Drawing(figure, tabulate(points, _detection_rows))
 
 
-def draw_simulation(points: Sequence[xr.Dataset]) -> Drawing:
+def draw_simulation(points: Sequence[xr.Dataset], naming: Naming) -> Drawing:
     """Draw each warden's error and the outage, as theory against simulation."""
     points = list(map(_by_warden, points))
-    figure = _two_panels_each(points, _simulation, "Uplink")
+    figure = _two_panels_each(points, naming, _simulation, "Uplink")
     return Drawing(figure, tabulate(points, _simulation_rows))
 
 
@@ -55,6 +56,7 @@ def _by_warden(point: xr.Dataset) -> xr.Dataset:
 
 def _two_panels_each(
     points: Sequence[xr.Dataset],
+    naming: Naming,
     draw: Callable[[Axes, Axes, xr.Dataset], dict[str, Artist]],
     lower_subject: str,
 ) -> StyledFigure:
@@ -65,7 +67,8 @@ def _two_panels_each(
     for (error_ax, lower_ax), point in zip(axes.reshape(-1, 2), points, strict=True):
         entries |= draw(error_ax, lower_ax, point)
         error_ax.set_ylabel("Error in one slot")
-        whose = f": {caption(point, keys)}" if keys or point.attrs["status"] != "ok" else ""
+        is_named = keys or point.attrs["status"] != "ok"
+        whose = f": {caption(point, keys, naming)}" if is_named else ""
         titles += [f"Each warden{whose}", f"{lower_subject}{whose}"]
     axes[-1, 0].set_xlabel(labels.TIME)
     label_figure(figure, axes.flat, titles, entries)
@@ -100,11 +103,10 @@ def _wardens(ax: Axes, point: xr.Dataset) -> dict[str, Artist]:
     ax.set_xmargin(0)
     error, outside = point.detection_error.values, point.outside.values
     if len(outside) <= _MOST_WARDENS_NAMED:
+        names = labels.shortened(point.user_name.values)
         return {
-            labels.short(name): ax.plot(point.time, column, **line(index))[0]
-            for index, (name, column) in enumerate(
-                zip(point.user_name.values, error.T, strict=True)
-            )
+            name: ax.plot(point.time, column, **line(index))[0]
+            for index, (name, column) in enumerate(zip(names, error.T, strict=True))
             if not np.isnan(column).all()
         }
     kinds = [("Other users", ~outside, colour(1)), ("Outside wardens", outside, WARDEN)]

@@ -6,6 +6,7 @@ from typing import Any
 from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
 
+from covertuav.figures.labels import distinct
 from covertuav.figures.style import colour, line, marker
 
 _Look = dict[str, Any]
@@ -47,11 +48,13 @@ class CurveLooks:
         schemes = {name: self.of_curve(family, name) for name in self.schemes}
         families = {name: self.of_curve(name, scheme) for name in self.families}
         if len(families) == 1:
-            looks = schemes
+            looks = list(schemes.items())
         elif len(schemes) == 1:
-            looks = families
+            looks = list(families.items())
         else:
-            looks = {name: look | {"linestyle": ""} for name, look in families.items()}
-            looks |= {name: look | {"marker": ""} for name, look in schemes.items()}
-        looks[bound_name] = self.of_bound(family) | ({"marker": ""} if len(families) > 1 else {})
-        return {name: Line2D([], [], **look) for name, look in looks.items()}
+            looks = [(name, look | {"linestyle": ""}) for name, look in families.items()]
+            looks += [(name, look | {"marker": ""}) for name, look in schemes.items()]
+        bound = self.of_bound(family) | ({"marker": ""} if len(families) > 1 else {})
+        names, handles = zip(*looks, (bound_name, bound), strict=True)
+        lines = (Line2D([], [], **look) for look in handles)
+        return dict(zip(distinct(names), lines, strict=True))

@@ -20,6 +20,8 @@ from covertuav.figures.drawing import (
     spread,
 )
 from covertuav.figures.many_cases import draw_cases
+from covertuav.figures.naming import Naming
+from covertuav.figures.short_means import mark_short_means
 from covertuav.figures.slicing import (
     CATEGORIES,
     MOST_CATEGORIES,
@@ -55,17 +57,21 @@ class _Roles:
         return self.x in CATEGORIES
 
 
-def draw_rate(summary: xr.Dataset) -> Drawing:
+def draw_rate(summary: xr.Dataset, naming: Naming) -> Drawing:
     """Draw the rate against T, if that is swept, with as many curves as can be told apart."""
-    return draw_curves(summary, prefer_x="period_s", most_curves=7, most_panels=6)
+    return draw_curves(summary, naming, prefer_x="period_s", most_curves=7, most_panels=6)
 
 
 def draw_curves(
-    summary: xr.Dataset, prefer_x: str | None = None, most_curves: int = 4, most_panels: int = 3
+    summary: xr.Dataset,
+    naming: Naming,
+    prefer_x: str | None = None,
+    most_curves: int = 4,
+    most_panels: int = 3,
 ) -> Drawing:
     """Draw the rate along one key for each scheme, with bands over seeds and the upper bound."""
     if summary.sizes.get("case", 0) > MOST_CATEGORIES and numeric_case_keys(summary):
-        return draw_cases(summary)
+        return draw_cases(summary, naming)
     roles = _roles(summary, prefer_x)
     along = str(summary[roles.x].dims[0])
     most = {"scheme": None, along: MOST_CATEGORIES if roles.categorical else None}
@@ -73,7 +79,7 @@ def draw_curves(
         most[roles.curve] = most_curves
     if roles.panel:
         most[roles.panel] = most_panels
-    shown = slice_of(summary, most)
+    shown = slice_of(summary, naming, most)
 
     groups = _split(shown, shown.table, roles.panel)
     with_share = bool(shown.seeds and (shown.table.feasible_share < 1).any())
@@ -142,11 +148,12 @@ def _panel(
         for scheme, curve in _split(shown, rows, scheme_key).items():
             look = looks.of_curve(family, scheme)
             _curve(ax, curve, look, roles.categorical)
+            mark_short_means(ax, curve.x, curve.min_rate, curve, shown.seeds, look["color"], 6)
             unserved |= mark_unserved(ax, curve.x, curve.outcome, look["color"])
             if share_ax:
                 share_ax.plot(curve.x, curve.feasible_share, **look, markevery=_marked(curve))
         _bound(ax, rows, looks.of_bound(family), roles.categorical)
-    ax.set_ylabel(labels.MIN_RATE)
+    ax.set_ylabel(shown.title)
     if share_ax:
         share_ax.set(ylabel="Feasible", ylim=(-0.12, 1.12), yticks=[0, 1])
         share_ax.yaxis.set_major_formatter("{x:.0%}")
@@ -183,7 +190,7 @@ def _x_axis(ax: Axes, shown: Slice, roles: _Roles) -> None:
     if not roles.categorical:
         scale_for(ax, roles.x, values)
         return
-    names = [labels.tick(roles.x, value) for value in values]
+    names = [shown.naming.tick(roles.x, value) for value in values]
     if roles.x == "case" and shown.case_names:
         names = [shown.case_names[case] for case in values]
     stacked = [name.split(", ") for name in names]

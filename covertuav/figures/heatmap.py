@@ -12,6 +12,8 @@ from matplotlib.patches import Patch
 from covertuav.figures import labels
 from covertuav.figures.drawing import Drawing, label_figure, panel_grid
 from covertuav.figures.named_ticks import name_ticks
+from covertuav.figures.naming import Naming
+from covertuav.figures.short_means import mark_short_means
 from covertuav.figures.slicing import category_axes, numeric_axes, slice_of
 from covertuav.figures.style import GREY
 from covertuav.problem.status import NO_PLAN_FOUND, PROVED_IMPOSSIBLE
@@ -22,13 +24,13 @@ _HATCH = "xxxxxx"
 _NO_PLAN = "#d0d0d0"
 
 
-def draw_heatmap(summary: xr.Dataset) -> Drawing:
+def draw_heatmap(summary: xr.Dataset, naming: Naming) -> Drawing:
     """Draw the rate over the two keys with the most values, one panel for each scheme."""
     x, y, *rest = numeric_axes(summary)
     rest = [*category_axes(summary), *rest]
     room = _MOST_PANELS // summary.sizes["scheme"]
     further = dict.fromkeys(rest[:1] if room > 1 else [], room)
-    shown = slice_of(summary, {x: None, y: None, "scheme": None, **further})
+    shown = slice_of(summary, naming, {x: None, y: None, "scheme": None, **further})
     table, keys = shown.table, [*further, "scheme"]
     titled = [key for key in keys if table[key].nunique() > 1] or ["scheme"]
 
@@ -39,9 +41,11 @@ def draw_heatmap(summary: xr.Dataset) -> Drawing:
     norm = Normalize(rates.min(), rates.max()) if rates.size else Normalize(0, 1)
     for ax, group in zip(axes, groups, strict=True):
         mesh = _cells(ax, group, x, y, norm)
+        column, row = (pd.factorize(group[key], sort=True)[0] for key in (x, y))
+        mark_short_means(ax, column, row, group, shown.seeds, "black", 0)
     for ax in axes[-2:]:
         ax.set_xlabel(labels.axis_title(x))
-    figure.colorbar(mesh, ax=axes, label=labels.MIN_RATE, aspect=25, pad=0.02)
+    figure.colorbar(mesh, ax=axes, label=shown.title, aspect=25, pad=0.02)
 
     marks: dict[str, Artist] = {
         PROVED_IMPOSSIBLE: Patch(facecolor="white", edgecolor=GREY, hatch=_HATCH, linewidth=0.4),

@@ -1,21 +1,27 @@
 """The words on a figure."""
 
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import takewhile
 from typing import Any
 
 import xarray as xr
 
-from covertuav.storage.variables import RATE, describe
+from covertuav.storage.variables import OVER_WEIGHT, describe
 
 TIME = "Time (s)"
 POWER = "Noise power (W)"
 SPEED = "Speed (m/s)"
-MIN_RATE = f"Max-min rate ({RATE})"
 
+#: The axis title of a summary's numbers, where the long name will not do.
+_QUANTITIES = {"min_rate": "Max-min rate"}
+#: Before the place where two names differ, this many characters of both are kept.
+_CONTEXT = 6
 _SCHEMES = {"bm": "Benchmark", "psca": "P-SCA", "shaf": "SHAF"}
 #: The axis title of each key, and its name before an equals sign.
 _KEYS = {
     "scheme": ("Scheme", ""),
+    "study": ("Study", ""),
     "case": ("Case", "case"),
     "layout": ("Layout", ""),
     "n_users": ("Number of users K", "K"),
@@ -50,10 +56,16 @@ def axis_title(key: str) -> str:
     return f"{_KEYS[key][0]} ({units})" if units else _KEYS[key][0]
 
 
-def metric_title(name: str) -> str:
-    """Return the name and units of a summary's variable."""
+def symbol(key: str) -> str:
+    """Return what stands before the equals sign of a key's value, if anything."""
+    return _KEYS[key][1]
+
+
+def quantity_title(name: str, weighted: bool) -> str:
+    """Return the name and units of a summary's number. `weighted` says that users have weights."""
     words = describe(name)
-    title = words["long_name"][0].upper() + words["long_name"][1:]
+    title = _QUANTITIES.get(name) or words["long_name"][0].upper() + words["long_name"][1:]
+    title += " / weight" * (weighted and name in OVER_WEIGHT)
     return f"{title} ({words['units']})" if "units" in words else title
 
 
@@ -63,35 +75,64 @@ def short(name: object, longest: int = 24) -> str:
     return text if len(text) <= longest else f"{text[: longest - 1]}…"
 
 
+def shortened(names: Iterable[object], longest: int = 24) -> list[str]:
+    """Return each name `short`, but keep the part that tells it from others that start alike."""
+    texts = [" ".join(str(name).split()) for name in names]
+    alike = defaultdict(set)
+    for text in texts:
+        alike[short(text, longest)].add(text)
+
+    def cut(text: str) -> str:
+        if len(rivals := alike[short(text, longest)] - {text}) == 0:
+            return short(text, longest)
+        head = longest // 3
+        room = longest - head - 1
+        shared = max(sum(takewhile(bool, map(str.__eq__, text, rival))) for rival in rivals)
+        first = max(head, min(shared - min(_CONTEXT, room // 2), len(text) - room))
+        return f"{text[:head]}…{short(text[first:], room)}"
+
+    return distinct(map(cut, texts))
+
+
+def distinct(names: Iterable[str]) -> list[str]:
+    """Number the names that repeat an earlier one."""
+    taken: dict[str, None] = {}
+    for name in names:
+        numbered, count = name, 1
+        while numbered in taken:
+            numbered = f"{name} ({(count := count + 1)})"
+        taken[numbered] = None
+    return list(taken)
+
+
 def user_names(point: xr.Dataset) -> list[str]:
     """Return the users' names, each with its weight unless that is 1."""
     weights = point.user_weight.values if "user_weight" in point else [1] * point.sizes["user"]
     return [
-        short(name) if weight == 1 else f"{short(name)} ×{weight:.3g}"
-        for name, weight in zip(point.user_name.values, weights, strict=True)
+        name if weight == 1 else f"{name} ×{weight:.3g}"
+        for name, weight in zip(shortened(point.user_name.values), weights, strict=True)
     ]
 
 
 def warden_names(point: xr.Dataset) -> list[str]:
     """Return the outside wardens' names."""
-    return list(map(short, point.warden_name.values))
+    return shortened(point.warden_name.values)
 
 
 def tick(key: str, value: Any) -> str:
     """Return a key's value alone."""
+    return ticks(key, [value])[0]
+
+
+def ticks(key: str, values: Sequence[Any], digits: int = 6) -> list[str]:
+    """Return a key's values alone. Different ones differ in their labels, if need be by digits."""
+    different = list(dict.fromkeys(values))
     if key in SWITCHES:
-        return SWITCHES[key][bool(value)]
-    if isinstance(value, str):
-        return short(_SCHEMES.get(value, value) if key == "scheme" else value)
-    return str(value) if key in ("seed", "case") else f"{value:.6g}".replace("-", "−")
-
-
-def label(values: Mapping[str, Any], keys: Iterable[str]) -> str:
-    """Return words such as "P-SCA, T = 120 s" for the values of `keys`."""
-    return ", ".join(_setting(key, values[key]) for key in keys)
-
-
-def _setting(key: str, value: Any) -> str:
-    if isinstance(value, str) or not (symbol := _KEYS[key][1]):
-        return tick(key, value)
-    return f"{symbol} = {tick(key, value)} {describe(key).get('units', '')}".strip()
+        names = [SWITCHES[key][bool(value)] for value in different]
+    elif key in ("scheme", "study", "case", "layout", "seed"):
+        names = shortened(_SCHEMES.get(one, one) if key == "scheme" else one for one in different)
+    else:
+        while len({f"{value:.{digits}g}" for value in different}) < len(different):
+            digits += 1
+        names = [f"{value:.{digits}g}".replace("-", "−") for value in different]
+    return list(map(dict(zip(different, names, strict=True)).__getitem__, values))

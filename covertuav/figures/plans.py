@@ -21,6 +21,7 @@ from covertuav.figures.drawing import (
     plain_log_ticks,
 )
 from covertuav.figures.named_ticks import name_ticks
+from covertuav.figures.naming import Naming
 from covertuav.figures.site_map import draw_map, map_aspect
 from covertuav.figures.style import line, sender_colour
 from covertuav.problem.plan import SILENT, turns
@@ -30,7 +31,7 @@ from covertuav.storage.variables import RATE
 _ROW_HEIGHT, _MOST_ROWS = 0.035, 12
 
 
-def draw_paths(points: Sequence[xr.Dataset]) -> Drawing:
+def draw_paths(points: Sequence[xr.Dataset], naming: Naming) -> Drawing:
     """Draw the paths on a map, with one panel for each site."""
     sites = by_site(points)
     within = {key for site in sites for key in differing(site, among=differing(points))}
@@ -44,11 +45,11 @@ def draw_paths(points: Sequence[xr.Dataset]) -> Drawing:
     for ax, site in zip(axes.flat, sites, strict=True):
         looks = {}
         for point in site:
-            index = _index(entries, name := caption(point, keys))
+            index = _index(entries, name := caption(point, keys, naming))
             looks[index], entries[name] = point, Line2D([], [], **line(index))
         markers |= draw_map(ax, looks, by_sender=alone)
     titles = [
-        caption(site[0], between) if alone else labels.label(settings(site[0]), between)
+        caption(site[0], between, naming) if alone else naming.label(settings(site[0]), between)
         for site in sites
     ]
     label_figure(figure, axes.flat, titles, None if alone else entries)
@@ -56,7 +57,7 @@ def draw_paths(points: Sequence[xr.Dataset]) -> Drawing:
     return Drawing(figure, tabulate(points, _map_rows))
 
 
-def draw_power_speed(points: Sequence[xr.Dataset]) -> Drawing:
+def draw_power_speed(points: Sequence[xr.Dataset], naming: Naming) -> Drawing:
     """Draw noise power and speed over time for each scenario, and any controlled user power."""
     keys = [key for key in differing(points) if key != "scheme"]
     groups = grouped(points, keys)
@@ -65,17 +66,17 @@ def draw_power_speed(points: Sequence[xr.Dataset]) -> Drawing:
     entries: dict[str, Artist] = {}
     for (power_ax, *user_axes, speed_ax), group in zip(axes, groups, strict=True):
         for point in group:
-            index = _index(entries, name := caption(point, ["scheme"]))
+            index = _index(entries, name := caption(point, ["scheme"], naming))
             entries[name] = _power(power_ax, point, index)
             _speed(speed_ax, point, index)
             for ax in user_axes:
                 _user_power(ax, point, index)
-    titles = [labels.label(settings(group[0]), keys) for group in groups]
+    titles = [naming.label(settings(group[0]), keys) for group in groups]
     label_figure(figure, axes[:, 0], titles, entries)
     return Drawing(figure, tabulate(points, _slot_rows))
 
 
-def draw_paths_power(studies: Sequence[Sequence[xr.Dataset]]) -> Drawing:
+def draw_paths_power(studies: Sequence[Sequence[xr.Dataset]], naming: Naming) -> Drawing:
     """Draw paths and noise power side by side, one row for each study."""
     figure = StyledFigure(0.08 + 0.52 * len(studies))
     rows = figure.subfigures(len(studies), squeeze=False).flat
@@ -87,7 +88,7 @@ def draw_paths_power(studies: Sequence[Sequence[xr.Dataset]]) -> Drawing:
             looks = dict(enumerate(site, start=len(entries)))
             markers |= draw_map(path_ax, looks, by_sender=False)
             for index, point in looks.items():
-                entries[caption(point, differing(points))] = _power(power_ax, point, index)
+                entries[caption(point, differing(points), naming)] = _power(power_ax, point, index)
         _logarithmic_if_wide(power_ax, np.concatenate([point.an_power for point in points]))
         add_legend(row, entries)
     label_figure(figure, figure.axes, [""] * len(figure.axes))
@@ -95,18 +96,18 @@ def draw_paths_power(studies: Sequence[Sequence[xr.Dataset]]) -> Drawing:
     return Drawing(figure, tabulate([each for row in studies for each in row], _map_rows))
 
 
-def draw_schedule(points: Sequence[xr.Dataset]) -> Drawing:
+def draw_schedule(points: Sequence[xr.Dataset], naming: Naming) -> Drawing:
     """Draw who sends when, one panel for each point."""
     most_users = np.clip(max(point.sizes["user"] for point in points), 2, _MOST_ROWS)
     figure, axes = panels(len(points), 1, 0.08 + _ROW_HEIGHT * most_users, sharex=True)
     for ax, point in zip(axes.flat, points, strict=True):
         _schedule(ax, point)
     axes[-1, 0].set_xlabel(labels.TIME)
-    label_figure(figure, axes.flat, [caption(point, differing(points)) for point in points])
+    label_figure(figure, axes.flat, [caption(point, differing(points), naming) for point in points])
     return Drawing(figure, tabulate(points, _slot_rows))
 
 
-def draw_point(point: xr.Dataset) -> Drawing:
+def draw_point(point: xr.Dataset, naming: Naming) -> Drawing:
     """Draw all of one plan: its map above its schedule, powers and speed."""
     schedule_height = _ROW_HEIGHT * np.clip(point.sizes["user"], 6, _MOST_ROWS)
     rows = [schedule_height] + [0.21] * (2 + bool(point.attrs["power_control"]))
@@ -115,8 +116,9 @@ def draw_point(point: xr.Dataset) -> Drawing:
     above, below = figure.subfigures(2, squeeze=False, height_ratios=heights).flat
     path_ax = above.subplots()
     add_legend(above, draw_map(path_ax, {0: point}, by_sender=True), "lower")
-    rate = f": {point.min_rate.item():.4g} {RATE}" if point.attrs["status"] == "ok" else ""
-    path_ax.set_title(f"{caption(point, ['scheme'])}{rate}")
+    meaning = "least rate / weight " * ("user_weight" in point)
+    rate = f": {meaning}{point.min_rate.item():.4g} {RATE}" * (point.attrs["status"] == "ok")
+    path_ax.set_title(f"{caption(point, ['scheme'], naming)}{rate}")
 
     schedule_ax, power_ax, *user_axes, speed_ax = below.subplots(
         len(rows), sharex=True, height_ratios=rows

@@ -12,8 +12,11 @@ import xarray as xr
 from covertuav.config.parameters import CATEGORY_KEYS
 from covertuav.figures import labels
 from covertuav.figures.drawing import spread
+from covertuav.figures.naming import Naming
+from covertuav.figures.short_means import short_means_note
 from covertuav.problem.status import outcome
-from covertuav.summary.statistics import over_seeds
+from covertuav.summary.cells import is_weighted
+from covertuav.summary.statistics import mean_over_seeds, over_seeds
 
 #: The dimensions whose values have no order. An earlier one is preferred for the x axis.
 CATEGORIES = ("case", *(key for key in CATEGORY_KEYS if key != "seed"), "scheme")
@@ -74,6 +77,7 @@ class Slice:
         thinned: The swept keys of which only some values are shown.
         seeds: The number of seeds behind each row, or 0 if the seed is not swept.
         case_names: What each case sets, in words, if the cases have no names and that is short.
+        title: The name and units of what is plotted.
     """
 
     table: pd.DataFrame
@@ -81,11 +85,13 @@ class Slice:
     thinned: list[str]
     seeds: int
     case_names: dict[Any, str]
+    naming: Naming
+    title: str
 
     def label(self, values: Mapping[str, Any], keys: Iterable[str]) -> str:
         """Return the words for some keys of a row."""
         return ", ".join(
-            (key == "case" and self.case_names.get(values[key])) or labels.label(values, [key])
+            (key == "case" and self.case_names.get(values[key])) or self.naming.label(values, [key])
             for key in keys
         )
 
@@ -93,20 +99,26 @@ class Slice:
         """Say which keys are fixed, thinned or averaged. `interval` mentions the band as well."""
         parts = [f"At {self.label(self.fixed, self.fixed)}."] if self.fixed else []
         if self.thinned:
-            parts.append(f"Not all values of {' and '.join(self.thinned)} are shown.")
+            keys = (labels.symbol(key) or key.replace("_", " ") for key in self.thinned)
+            parts.append(f"Not all values of {' and '.join(keys)} are shown.")
         if self.seeds > 1:
             parts.append(f"Mean of {self.seeds:,} seeds{', with its 95% interval' * interval}.")
+            parts += filter(None, [short_means_note(self.table, self.seeds, "failed")])
         return textwrap.fill(" ".join([*parts, more]), _FOOTNOTE_CHARACTERS)
 
 
-def slice_of(summary: xr.Dataset, most: dict[str, int | None], least: Sequence[str] = ()) -> Slice:
+def slice_of(
+    summary: xr.Dataset, naming: Naming, most: dict[str, int | None], least: Sequence[str] = ()
+) -> Slice:
     """Return the cells that a figure has room for.
 
     Args:
         summary: A study's summary.
+        naming: The words for its values.
         most: For each key that the figure shows, the most values to keep, or None for all. Any
             other key is fixed at its middle value, except the seed, which is averaged over.
-        least: Further variables for the table. Over seeds, each takes its least value.
+        least: Further variables for the table. Over seeds, each takes its least value among
+            the draws that have a rate.
     """
     fixed, keys_of_cases = {}, case_keys(summary)
     thinned = [key for key, count in most.items() if count and summary.sizes[key] > count]
@@ -124,20 +136,25 @@ def slice_of(summary: xr.Dataset, most: dict[str, int | None], least: Sequence[s
     if seeds:
         statistics = over_seeds(summary)
         statistics["min_rate"] = statistics.pop("min_rate_mean")
+        statistics["draws"] = mean_over_seeds(summary.min_rate).draws
         cells = xr.Dataset(statistics | {"upper_bound": summary.upper_bound.mean("seed")})
-        cells = cells.assign({name: summary[name].min("seed") for name in least})
+        served = summary.min_rate > 0
+        cells = cells.assign({name: summary[name].where(served).min("seed") for name in least})
     else:
         cells = summary[["min_rate", "upper_bound", *least]]
     cells = cells.assign(status=statuses(cells), outcome=outcomes(cells))
     table = cells.to_dataframe(dim_order=cells.min_rate.dims).reset_index()
     first = [*cells.min_rate.dims, "n_users", "min_rate"]
     table = table[list(dict.fromkeys([*first, *table.columns.drop("outcome"), "outcome"]))]
-    return Slice(table, fixed, thinned, seeds, _case_names(table, keys_of_cases))
+    title = labels.quantity_title("min_rate", is_weighted(summary))
+    case_names = _case_names(table, naming, keys_of_cases)
+    return Slice(table, fixed, thinned, seeds, case_names, naming, title)
 
 
-def _case_names(table: pd.DataFrame, keys: list[str]) -> dict[Any, str]:
+def _case_names(table: pd.DataFrame, naming: Naming, keys: list[str]) -> dict[Any, str]:
     if not keys or table.case.dtype.kind != "i" or table.case.nunique() > MOST_CATEGORIES:
         return {}
     rows = table.drop_duplicates("case").to_dict("records")
-    names = {row["case"]: labels.label(row, keys) for row in rows}
+    described = labels.distinct(naming.label(row, keys) for row in rows)
+    names = dict(zip((row["case"] for row in rows), described, strict=True))
     return names if max(map(len, names.values())) <= _LONGEST_CASE_LABEL else {}

@@ -6,23 +6,24 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from covertuav.figures import labels
 from covertuav.figures.drawing import Drawing, label_figure, panels
+from covertuav.figures.naming import Naming
 from covertuav.figures.path_marks import along_path
 from covertuav.figures.place_names import PlaceNames
+from covertuav.figures.short_means import mark_short_means
 from covertuav.figures.slicing import category_axes, numeric_axes, slice_of
-from covertuav.figures.style import line, marker
+from covertuav.figures.style import colour, line, marker
 
 _ERROR = "flight_detection_error"
 _MOST_CURVES = 6
 
 
-def draw_whole_flight(summary: xr.Dataset) -> Drawing:
+def draw_whole_flight(summary: xr.Dataset, naming: Naming) -> Drawing:
     """Draw a curve for each scheme and for some values of one other key, and mark ε along it."""
     others = [key for key in (*category_axes(summary), *numeric_axes(summary)) if key != "epsilon"]
     room = _MOST_CURVES // summary.sizes["scheme"]
     family = dict.fromkeys(others[:1] if room > 1 else [], room)
-    shown = slice_of(summary, {"epsilon": None, "scheme": None, **family}, least=[_ERROR])
+    shown = slice_of(summary, naming, {"epsilon": None, "scheme": None, **family}, least=[_ERROR])
     served, keys = shown.table[shown.table.status == "ok"], ["scheme", *family]
     curves = [curve for _, curve in served.groupby(keys, sort=False)]
 
@@ -32,13 +33,14 @@ def draw_whole_flight(summary: xr.Dataset) -> Drawing:
     for index, curve in enumerate(curves):
         name = shown.label(curve.iloc[0], keys)
         entries[name] = ax.plot(curve[_ERROR], curve.min_rate, **line(index), **marker(index))[0]
-    ax.set(xlabel="Detection error over the whole flight (1 is guessing)", ylabel=labels.MIN_RATE)
+        mark_short_means(ax, curve[_ERROR], curve.min_rate, curve, shown.seeds, colour(index), -6)
+    ax.set(xlabel="Detection error over the whole flight (1 is guessing)", ylabel=shown.title)
     ax.margins(y=0.12)
     ax.set(xlim=(-0.04, 1.04), ylim=(0, None))
     if curves:
         _name_epsilons(ax, curves)
 
-    notes = ["The error is that of the worst seed."] if shown.seeds > 1 else []
+    notes = ["The error is that of the worst seed with a plan."] if shown.seeds > 1 else []
     if unserved := len(shown.table) - len(served):
         notes.append(f"{unserved} of {len(shown.table)} points have no rate, and are left out.")
     footnote = shown.footnote(interval=False, more=" ".join(notes))

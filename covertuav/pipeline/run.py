@@ -23,6 +23,7 @@ from covertuav.sweep import job_files
 from covertuav.sweep.batches import keys_of
 from covertuav.sweep.planning import Capacity, plan_batches
 from covertuav.sweep.study import Study, point_key_of
+from covertuav.sweep.superseded import why_solved_again
 from covertuav.sweep.workspace import RESULTS, Workspace, batch_of
 
 #: Under this key, the configuration that jobs are given names the run's outline.
@@ -55,6 +56,8 @@ class Run:
         )
         self.workers = jobs or min(capacity.workers, os.cpu_count() or 1)
         self.studies = list(request.chosen.studies.values())
+        for sentence in why_solved_again(self.studies, self._workspace.stores["points"]):
+            print(sentence, file=sys.stderr)
         # A new name for each run keeps Snakemake from trusting what an interrupted one left.
         self.name = secrets.token_hex(4)
         self.batches = plan_batches(

@@ -1,6 +1,6 @@
 """A scheme together with its settings: everything, besides the scenario, that decides a plan."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +9,9 @@ from covertuav.config.section import Section
 from covertuav.config.studies import OwnScheme, Solvers
 from covertuav.schemes.own import check_function, file_stamp, fingerprint_files
 from covertuav.schemes.registry import BUILT_IN
+from covertuav.schemes.revisions import Revision, helpers_version, version_text
 from covertuav.support.errors import InputError
-from covertuav.support.identity import fingerprint_of, later_version
+from covertuav.support.identity import fingerprint_of
 from covertuav.support.paths import user_path
 
 _CHANGED = "changed during the run; start the run again"
@@ -32,11 +33,12 @@ class SchemeChoice(Section):
     version: str
     own: OwnScheme | None = None
 
-    @property
-    def identity(self) -> str:
-        """A fingerprint that changes whenever the plans might."""
-        algorithm = self.own.name if self.own else self.name
-        return fingerprint_of(algorithm, self.version, self.settings)
+    def identity(self, revisions: Sequence[Revision]) -> str:
+        """Return a fingerprint of all that decides a plan, given the revisions that affect it."""
+        if self.own:
+            version = self.version + helpers_version(revisions)
+            return fingerprint_of(self.own.name, version, self.settings)
+        return fingerprint_of(self.name, version_text(self.name, revisions), self.settings)
 
     def typed_settings(self) -> Section | None:
         """Return a built-in scheme's settings as its own class, if it has any."""
@@ -84,9 +86,7 @@ def choose_built_in(name: str, solvers: Solvers) -> SchemeChoice:
 
         check_solver(solvers.psca.solver)
     settings = getattr(solvers, name).model_dump(mode="json") if scheme.settings else {}
-    # The others fall back on `bm`, so its version is part of theirs.
-    fallback = "" if name == "bm" else later_version("bm", BUILT_IN["bm"].version)
-    return SchemeChoice(name=name, settings=settings, version=f"{scheme.version}{fallback}")
+    return SchemeChoice(name=name, settings=settings, version=version_text(name))
 
 
 def choose_own(name: str, own: OwnScheme, folder: Path) -> SchemeChoice:

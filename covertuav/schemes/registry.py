@@ -16,14 +16,12 @@ class BuiltIn:
     Attributes:
         target: `module:function`. The function takes a scenario, its SHAF path, and the settings
             if the scheme has any, and returns a `Solution`.
-        version: Raise it whenever the scheme's plans change, so that stored ones are solved again.
         settings: The scheme's section under `solvers`.
         seconds: Expected CPU time, from the users, the slots and the settings.
         memory_mb: Expected peak memory beyond that of the imports, from the users and the slots.
     """
 
     target: str
-    version: int
     settings: type[Section] | None
     seconds: Callable[[int, int, Any], float]
     memory_mb: Callable[[int, int], float]
@@ -32,21 +30,18 @@ class BuiltIn:
 BUILT_IN = {
     "bm": BuiltIn(
         "covertuav.schemes.benchmark:solve_benchmark",
-        version=1,
         settings=None,
         seconds=lambda users, slots, _: 2e-3 + 2e-6 * users * slots,
         memory_mb=lambda users, slots: 2e-4 * users * slots,
     ),
     "psca": BuiltIn(
         "covertuav.schemes.psca:solve_psca",
-        version=2,
         settings=PscaSettings,
         seconds=lambda users, slots, settings: (0.5 + 4e-3 * users * slots) * len(settings.starts),
         memory_mb=lambda users, slots: 0.02 * users * slots,
     ),
     "fast": BuiltIn(
         "covertuav.schemes.fast:solve_fast",
-        version=3,
         settings=FastSettings,
         # Between an easy scenario and one near the power limit, which differ some thirtyfold.
         seconds=lambda users, slots, settings: (

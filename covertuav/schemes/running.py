@@ -61,12 +61,13 @@ def starting_paths(scenarios: Iterable[Scenario]) -> Iterator[Floats]:
 
 
 def _geometry(scenario: Scenario) -> list[object]:
-    """Return all that the SHAF path depends on. It takes no account of the radio."""
+    """Return all that the SHAF path depends on."""
     arrays = scenario.users, scenario.wardens, scenario.weights, scenario.start, scenario.end
     return [
         *(None if array is None else array.tobytes() for array in arrays),
         scenario.n_slots,
         scenario.max_step_m,
+        scenario.epsilon < 1,
         scenario.trusted_users,
         scenario.warden_uncertainty_m,
     ]

@@ -30,7 +30,9 @@ def plan_for_path(scenario: Scenario, position: Floats) -> Plan:
 
 def solution_for_path(scenario: Scenario, position: Floats) -> Solution:
     """Return `plan_for_path`, with a note if the schedule may be far from the best."""
-    schedule, converged = max_min_schedule(rate_map(scenario, position))
+    # Only the weights' ratios matter, and equal weights then leave every bit as it is.
+    weights = scenario.weights / scenario.weights.max()
+    schedule, converged = max_min_schedule(rate_map(scenario, position) / weights)
     note = "" if converged else f"the scheduling LP was not solved in {_MOST_NEWTON_STEPS} steps"
     return Solution(covert_plan(scenario, position, schedule), converged, note=note)
 

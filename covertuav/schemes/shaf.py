@@ -15,8 +15,9 @@ def shaf_path(scenario: Scenario) -> Floats:
     """Return positions, shape (slot, axis), that tour the users and hover above each.
 
     Hover times are in proportion to weight/d_k, where d_k is the distance to the nearest warden.
-    If the period is too short for the tour, the tour shrinks: a closed one towards the users'
-    centre, and one with fixed ends towards the direct flight.
+    At ε = 1 outside wardens do not count. If the period is too short for the tour, the tour
+    shrinks: a closed one towards the users' centre, and one with fixed ends towards the direct
+    flight.
     """
     start, end = scenario.start, scenario.end
     if start is None or end is None:
@@ -66,9 +67,11 @@ def _closed_path(scenario: Scenario) -> Floats:
 
 def _hovers_m(scenario: Scenario, order: Integers, tour_m: float) -> Floats:
     """Share out the spare time, measured by the distance that could be flown in it."""
-    nearest_m = scenario.clearance_m.min(axis=1, initial=np.inf)
-    if not (scenario.trusted_users and scenario.n_wardens):
-        nearest_m = np.minimum(nearest_m, scenario.user_distance_m.min(axis=1))
+    # A lone user has no neighbour, and takes all the time whatever its distance.
+    nearest_m = scenario.user_distance_m.min(axis=1, initial=np.finfo(np.float32).max)
+    if scenario.n_wardens and scenario.epsilon < 1:
+        outside_m = scenario.clearance_m.min(axis=1)
+        nearest_m = outside_m if scenario.trusted_users else np.minimum(outside_m, nearest_m)
     share = (scenario.weights / np.maximum(nearest_m, MIN_SEPARATION_M))[order]
     return max(0.0, scenario.reach_m - tour_m) * share / share.sum()
 

@@ -1,6 +1,8 @@
 """The long name and units of everything that is stored."""
 
 RATE = "bit/s/Hz"
+#: The numbers of a summary that, where users have weights, are a rate over a weight.
+OVER_WEIGHT = ("min_rate", "min_rate_mean", "min_rate_low", "min_rate_high", "upper_bound")
 
 _VARIABLES: dict[str, tuple[str, str | None]] = {
     # Scenario keys
@@ -71,6 +73,7 @@ _VARIABLES: dict[str, tuple[str, str | None]] = {
     "min_rate_low": ("lower 95% confidence limit of the mean max-min rate", RATE),
     "min_rate_high": ("upper 95% confidence limit of the mean max-min rate", RATE),
     "feasible_share": ("share of seeds with a feasible plan", None),
+    "failed_share": ("share of seeds that failed, which the mean lacks", None),
     # A simulation
     "simulated_detection_error": ("simulated detection error rate", None),
     "simulated_detection_error_low": ("lower confidence limit of the detection error", None),

@@ -20,6 +20,8 @@ from covertuav.storage.netcdf import annotated
 from covertuav.storage.records import ESTIMATE_SUFFIXES, package_versions, result_in, result_record
 from covertuav.storage.scenario import AIRCRAFT_KEYS, key_attributes
 from covertuav.storage.store import Store
+from covertuav.storage.variables import OVER_WEIGHT
+from covertuav.summary.cells import is_weighted
 from covertuav.summary.statistics import over_seeds
 from covertuav.support.arrays import Floats
 from covertuav.sweep.study import Study
@@ -73,7 +75,11 @@ def summarise(study: Study, workspace: Workspace) -> xr.Dataset:
     )
     if "seed" in study.axes:
         summary = summary.assign(over_seeds(summary))
-    return annotated(summary)
+    summary = annotated(summary)
+    for name in summary if is_weighted(summary) else ():
+        if name in OVER_WEIGHT:
+            summary[name].attrs["long_name"] += ", with each user's rate over its weight"
+    return summary
 
 
 def _gather(records: Iterable[Record], keys: list[str], types: Mapping[str, Any]) -> _Columns:
@@ -162,7 +168,7 @@ def _coordinates(study: Study) -> dict[str, Any]:
 def _attributes(study: Study) -> dict[str, Any]:
     fixed = [key for key in Parameters.model_fields if not study.dimension_of(key)]
     labels = {
-        name: each.model_dump(include={"names", "crs", "warden_names"})
+        name: each.model_dump(include={"names", "crs", "warden_names", "weights"})
         for name, each in study.layouts.items()
     }
     schemes = {

@@ -24,6 +24,13 @@ def is_summary(dataset: xr.Dataset) -> bool:
     return "study" in dataset.attrs and "key" in dataset
 
 
+def is_weighted(summary: xr.Dataset) -> bool:
+    """Tell whether a layout of a summary, or of the part of it that is selected, has weights."""
+    layouts = json.loads(summary.attrs["layouts"])
+    used = summary.layout.values.flat if "layout" in summary.coords else [summary.attrs["layout"]]
+    return any(layouts[name].get("weights") for name in used)
+
+
 def select(summary: xr.Dataset, where: Mapping[str, Sequence[Any]]) -> xr.Dataset:
     """Return the part of a summary with the given values, or say which values there are.
 

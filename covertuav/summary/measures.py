@@ -83,6 +83,19 @@ def least_detection_errors(point: xr.Dataset) -> tuple[float, float]:
     return float(in_a_slot), point.flight_detection_error.item()
 
 
+def strongest_listener(point: xr.Dataset) -> str:
+    """Return the name of the user or outside warden with the least error over the whole flight."""
+    listeners = {"user_name": "detection_error", "warden_name": "warden_detection_error"}
+    errors = [
+        pair
+        for names, error in listeners.items()
+        if error in point
+        for pair in zip(point[error].prod("slot").values, point[names].values, strict=True)
+    ]
+    error, name = min(errors, key=lambda pair: pair[0])
+    return str(name) if error < 1 else ""
+
+
 def error_text(error: float) -> str:
     """Return a detection error with three digits of its distance from 0 or 1, whichever is less."""
     nines = math.floor(-math.log10(1 - error)) if error < 1 else 0

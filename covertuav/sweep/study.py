@@ -21,6 +21,7 @@ from covertuav.config.sweep import Value
 from covertuav.layouts import Layout
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.choice import SchemeChoice
+from covertuav.schemes.revisions import REVISIONS, Features
 from covertuav.storage import FORMAT_VERSION
 from covertuav.support.identity import fingerprint, fingerprint_of, later_version
 from covertuav.sweep import point_key
@@ -134,12 +135,24 @@ class Study(Section):
         """Return a cell's number of users, of slots and of outside wardens."""
         return self._counts[cell // len(self.schemes)]
 
+    def features(self, cell: int) -> Features:
+        """Return what decides which revisions affect a cell."""
+        return self._features[cell // len(self.schemes)]
+
+    def point_key(self, cell: int, revisions: int) -> str:
+        """Return a cell's identity as it was after so many of the schemes' revisions."""
+        scenario, scheme = divmod(cell, len(self.schemes))
+        identity = self._identities(self._features[scenario], revisions)[scheme]
+        return fingerprint(f"{self._scenarios[scenario]} {identity}".encode())
+
     @cached_property
     def point_keys(self) -> list[str]:
         """Each cell's identity: its scenario, and its scheme with the settings and version."""
-        versions = f"{EVALUATION_VERSION}{later_version('hover', HOVER_BOUND_VERSION)}"
-        schemes = [f"{scheme.identity} {versions}" for scheme in self.schemes]
-        return [fingerprint(f"{a} {b}".encode()) for a, b in product(self._scenarios, schemes)]
+        return [
+            fingerprint(f"{scenario} {identity}".encode())
+            for scenario, features in zip(self._scenarios, self._features, strict=True)
+            for identity in self._identities(features, len(REVISIONS))
+        ]
 
     @cached_property
     def bound_keys(self) -> list[str]:
@@ -176,6 +189,26 @@ class Study(Section):
             self.each(mission, "layout", "user_power_dbm", *MISSION_KEYS),
         )
         return [fingerprint(" ".join(one).rstrip().encode()) for one in zip(*parts, strict=True)]
+
+    @cached_property
+    def _features(self) -> list[Features]:
+        def features(name: str, epsilon: float) -> Features:
+            layout = self.layouts[name]
+            return Features(len(set(layout.weights or ())) > 1, layout.n_wardens > 0, epsilon == 1)
+
+        return list(self.each(features, "layout", "epsilon"))
+
+    @cached_property
+    def _identities(self) -> Callable[[Features, int], list[str]]:
+        """Gives the schemes' part of the keys, from the features and the number of revisions."""
+        versions = f"{EVALUATION_VERSION}{later_version('hover', HOVER_BOUND_VERSION)}"
+
+        @cache
+        def identities(features: Features, revisions: int) -> list[str]:
+            affecting = [each for each in REVISIONS[:revisions] if each.affects(features)]
+            return [f"{scheme.identity(affecting)} {versions}" for scheme in self.schemes]
+
+        return identities
 
     @cached_property
     def _counts(self) -> list[tuple[int, int, int]]:

@@ -5,22 +5,19 @@ import pytest
 
 import covertuav
 from covertuav.config.figures import Style
-from covertuav.figures.curves import draw_curves
-from covertuav.figures.heatmap import draw_heatmap
-from covertuav.figures.style import styled
+from covertuav.figures.catalogue import draw_study
 
 
-def drawn(folder, draw, periods):
+def drawn(folder, kind, periods):
     sweep = f"{{period_s: {list(periods)}, epsilon: [0.01, 0.03, 0.1]}}"
     folder.run(f"scenario: {{slot_s: 20}}\nstudies: {{a: {{schemes: [bm, fast], sweep: {sweep}}}}}")
-    with styled(Style()):
-        figure = draw(folder.summary()).figure
+    figure = draw_study(kind, folder.summary(), Style()).figure
     figure.fix_layout()
     return figure
 
 
 def test_the_legend_leads_to_each_curve_by_shapes_alone(folder):
-    figure = drawn(folder, draw_curves, [120, 180, 240, 300])
+    figure = drawn(folder, "curves", [120, 180, 240, 300])
     (legend,) = figure.legends
     keys = {t.get_text(): h for t, h in zip(legend.texts, legend.legend_handles, strict=True)}
     summary = folder.summary()
@@ -43,7 +40,7 @@ def test_the_legend_leads_to_each_curve_by_shapes_alone(folder):
 @pytest.mark.parametrize(("columns", "named"), [(6, 6), (24, 6)])
 def test_a_heatmap_names_the_columns_that_fit(folder, columns, named):
     periods = range(120, 120 + 20 * columns, 20)
-    ticks = drawn(folder, draw_heatmap, periods).axes[0].get_xticklabels()
+    ticks = drawn(folder, "heatmap", periods).axes[0].get_xticklabels()
     assert [tick.get_text() for tick in ticks] == list(map(str, periods[:: columns // named]))
     boxes = [tick.get_window_extent() for tick in ticks]
     assert all(box.count_overlaps(boxes) == 1 for box in boxes)

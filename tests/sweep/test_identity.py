@@ -7,7 +7,6 @@ import pytest
 
 import covertuav
 from covertuav.config.file import load_config
-from covertuav.schemes.choice import SchemeChoice
 from covertuav.sweep.resolving import resolve_studies
 from covertuav.sweep.study import Study
 
@@ -18,17 +17,15 @@ RANDOM = "random: {users: 5, side_m: 600, min_separation_m: 130}"
 
 @pytest.fixture
 def study(tmp_path, monkeypatch):
-    """Resolve a study of one layout. Its scheme has a version that no release changes."""
+    """Resolve a study of the benchmark on one layout."""
     monkeypatch.chdir(tmp_path)
 
     def study(layout, scenario="", section="", rest=""):
         Path("c.yaml").write_text(
             f"scenario: {{layout: site, {scenario}}}\nlayouts: {{site: {{{layout}}}}}\n"
-            f"studies: {{a: {{{section}}}}}\n{rest}"
+            f"studies: {{a: {{schemes: bm, {section}}}}}\n{rest}"
         )
-        scheme = SchemeChoice(name="bm", settings={}, version="1")
-        resolved = resolve_studies(load_config(Path("c.yaml")))["a"]
-        return resolved.model_copy(update={"schemes": (scheme,)})
+        return resolve_studies(load_config(Path("c.yaml")))["a"]
 
     return study
 

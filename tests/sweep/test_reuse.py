@@ -1,6 +1,5 @@
 import subprocess
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -9,7 +8,7 @@ import xarray as xr
 import covertuav
 from covertuav import InputError
 from covertuav.cli import project as commands
-from covertuav.schemes.registry import BUILT_IN
+from covertuav.schemes.revisions import REVISIONS, Revision
 
 CONFIG = """
 scenario: {slot_s: 20}
@@ -79,8 +78,47 @@ def test_renaming_users_solves_nothing_and_shows(folder):
 @pytest.mark.parametrize(("scheme", "solved"), [("fast", 4), ("bm", 8)])
 def test_a_new_version_solves_the_points_that_may_rest_on_it(folder, monkeypatch, scheme, solved):
     folder.run(CONFIG)
-    monkeypatch.setitem(BUILT_IN, scheme, replace(BUILT_IN[scheme], version=999))
+    revise(monkeypatch, scheme)
     assert folder.run() == solved
+
+
+def revise(monkeypatch, scheme):
+    monkeypatch.setattr("covertuav.sweep.study.REVISIONS", (*REVISIONS, Revision(scheme, 999, "")))
+
+
+@pytest.mark.parametrize(("scheme", "solved"), [("fast", 0), ("bm", 4)])
+def test_an_own_scheme_rests_on_the_version_of_its_helpers(folder, monkeypatch, scheme, solved):
+    folder.run(OWN)
+    revise(monkeypatch, scheme)
+    assert folder.run() == solved
+
+
+SITES = """
+scenario: {slot_s: 20}
+schemes: {mine: {function: "parked.py:parked"}}
+layouts:
+  equal: {users: [[0, 0], [300, 0]], weights: [2, 2]}
+  unequal: {users: [[0, 0], [300, 0]], weights: [1, 2]}
+  watched: {users: [[0, 0], [300, 0]], wardens: [[0, 200]]}
+studies:
+  a: {schemes: [bm, mine], sweep: {layout: [paper, equal, unequal, watched], epsilon: [0.1, 1]}}
+"""
+
+
+def test_just_the_points_that_a_repair_affects_are_solved_again_and_the_run_says_why(
+    folder, monkeypatch, capsys
+):
+    with monkeypatch.context() as earlier:
+        earlier.setattr("covertuav.sweep.study.REVISIONS", REVISIONS[:3])
+        folder.run(SITES)
+    before = folder.summary().key
+    assert "solved again" not in capsys.readouterr().err
+    assert folder.run() == 6
+    changed = (folder.summary().key != before).all("scheme")
+    assert changed.values.tolist() == [[0, 0], [0, 0], [1, 1], [0, 1]]
+    said = capsys.readouterr().err
+    assert "4 stored point(s) of a are solved again, because the max-min schedule ignored" in said
+    assert "2 stored point(s) of a are solved again, because SHAF heeded outside wardens" in said
 
 
 def test_a_point_that_two_studies_share_is_solved_once(folder):

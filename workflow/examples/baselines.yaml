@@ -3,7 +3,7 @@
 # snakemake --cores 8 --configfile workflow/examples/baselines.yaml
 
 schemes:
-  static: {function: "static.py:best_point"}
+  static: {function: "static.py:best_point", expected_seconds: 0.5}
   circle: {function: "circle.py:best_circle", options: {radii: 20}}
 
 studies:

@@ -12,6 +12,8 @@ from covertuav.explore import widgets
 from covertuav.figures import labels
 from covertuav.figures.drawing import is_geometric
 from covertuav.figures.slicing import outcomes
+from covertuav.summary.cells import is_weighted
+from covertuav.summary.statistics import AVERAGED
 
 #: Takes the picked cell's position along some dimensions, as keywords.
 Choose = Callable[..., None]
@@ -33,6 +35,10 @@ class View(ABC):
         self.dimensions = list(dict.fromkeys(str(summary[key].dims[0]) for key in keys))
         self._cells = models.ColumnDataSource(name="cells")
         self._ring = widgets.source("x", "y", name="ring")
+        self._title = labels.quantity_title(metric, is_weighted(summary))
+        self._counts = widgets.source("x", "y", "text", name="counts")
+        self._count_labels = models.LabelSet(source=self._counts, y_offset=5, text_align="center")
+        self._count_labels.update(text_font_size="11px", background_fill_color="white")
 
     @abstractmethod
     def fill(self, part: xr.Dataset) -> None:
@@ -47,8 +53,24 @@ class View(ABC):
         spots = [self._position(cell)] if cell else []
         self._ring.data = {"x": [x for x, _ in spots], "y": [y for _, y in spots]}
 
+    def mark_short_means(self, held: dict[str, int]) -> None:
+        """Write the true count at each mean that lacks some seeds, in the part that is `held`."""
+        marks = []
+        if averaged := AVERAGED.get(self._metric):
+            values = self._summary[averaged]
+            counts = values.count("seed").broadcast_like(values).isel(held)
+            draws = counts.transpose(*self.dimensions).values
+            for at in np.argwhere((draws > 0) & (draws < values.sizes["seed"])).tolist():
+                cell = dict(zip(self.dimensions, at, strict=True))
+                marks.append((*self._position(cell), f"n = {draws[*at]}"))
+        self._counts.data = {
+            name: [mark[column] for mark in marks] for column, name in enumerate(self._counts.data)
+        }
+        if self._count_labels not in self.plot.center:
+            self.plot.add_layout(self._count_labels)
+
     def _names(self, key: str) -> list[str]:
-        return [labels.tick(key, value) for value in self._summary[key].values.tolist()]
+        return labels.ticks(key, self._summary[key].values.tolist())
 
     def _values(self, part: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
         """Return the variable and the outcome of each cell, with x along the last axis."""
@@ -68,7 +90,7 @@ class View(ABC):
                 axis.formatter = models.PrintfTickFormatter(format="%g")
             return values
         distinct = list(dict.fromkeys(values.tolist()))
-        widgets.name_ticks(axis, [labels.tick(key, value) for value in distinct])
+        widgets.name_ticks(axis, labels.ticks(key, distinct))
         return np.array([distinct.index(value) for value in values.tolist()])
 
     def _pick_by_tap(self, dots: Any, cell_of_row: Callable[[int], dict[str, int]]) -> None:

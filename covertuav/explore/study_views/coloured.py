@@ -10,6 +10,7 @@ from bokeh import events, models
 from covertuav.explore import widgets
 from covertuav.explore.study_views.base import RING, Choose, View
 from covertuav.figures import labels
+from covertuav.figures.naming import Naming
 from covertuav.problem.status import OUTCOMES
 
 #: The colour of each outcome but "ok".
@@ -28,7 +29,7 @@ class _Coloured(View):
         by_value = models.LinearColorMapper("Viridis256", low=low, high=high, name="colours")
         by_value.nan_color = (0, 0, 0, 0)
         bar = models.ColorBar(color_mapper=by_value, height=10, padding=2)
-        bar.update(title=labels.metric_title(self._metric), title_text_font_style="normal")
+        bar.update(title=self._title, title_text_font_style="normal")
         self.plot.add_layout(bar, "above")
         entries = [(name, "square", shade) for name, shade in _UNSERVED.items()]
         self._legend = widgets.legend(self.plot, entries)
@@ -89,7 +90,8 @@ class Heatmap(_Coloured):
         names = self._names(key)
         if key not in self.dimensions and len(set(names)) < len(names):
             (along,) = map(str, self._summary[key].dims)
-            cases = (labels.label({along: each}, [along]) for each in self._summary[along].values)
+            naming = Naming([self._summary])
+            cases = (naming.label({along: each}, [along]) for each in self._summary[along].values)
             names = [f"{name}\n{case}" for name, case in zip(names, cases, strict=True)]
         return [names[at] for at in self._order(key)]
 

@@ -22,7 +22,7 @@ class Curves(View):
         super().__init__(summary, [x, "scheme"], metric, choose)
         self._x = x
         self.plot = plot = widgets.plot(name="study", x_axis_type=self._axis_type(x))
-        plot.yaxis.axis_label = labels.metric_title(metric)
+        plot.yaxis.axis_label = self._title
         self._along = self._lay_out(plot.xaxis[0], x)
         self._lines = models.ColumnDataSource()
         if x in numeric_axes(summary):

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 from covertuav.cli import steps
 from covertuav.config.file import load_config
-from covertuav.pipeline import Pipeline
+from covertuav.pipeline.rules import Pipeline
 from covertuav.storage.netcdf import read_netcdf
 from covertuav.sweep.batches import Batch
 from covertuav.sweep.project import Project

@@ -1,7 +1,7 @@
 # The whole workflow. A project's Snakefile includes this file from the installed package, or uses
 # it as a module.
 
-from covertuav.pipeline import Pipeline
+from covertuav.pipeline.rules import Pipeline
 
 # Validates the configuration, and packs the points that are not yet stored into batches.
 pipeline = Pipeline.of(workflow, config)

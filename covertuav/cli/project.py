@@ -4,16 +4,19 @@ import json
 import os
 import shlex
 import sys
+from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from covertuav.cli.options import Config, Overrides, configuration, expand, path_argument
+from covertuav.cli.options import Overrides, expand, path_argument
 from covertuav.support.errors import InputError
 from covertuav.support.paths import user_path
 
 if TYPE_CHECKING:
+    from covertuav.pipeline.source import Source
     from covertuav.sweep.study import Study
     from covertuav.sweep.workspace import Workspace
 
@@ -23,7 +26,10 @@ Studies = Annotated[
     list[str] | None, typer.Option("--study", help="Only this study. May be repeated.")
 ]
 Results = Annotated[Path, typer.Option(callback=expand, help="The results folder.")]
-_CONFIG, _RESULTS = Path("config.yaml"), Path("results")
+Config = Annotated[
+    Path | None, path_argument("[CONFIG]", "By default that of the last run, or else config.yaml.")
+]
+_RESULTS = Path("results")
 
 
 @app.command()
@@ -42,7 +48,7 @@ def new(
 
 @app.command()
 def status(
-    config: Config = _CONFIG,
+    config: Config = None,
     studies: Studies = None,
     overrides: Overrides = None,
     results: Results = _RESULTS,
@@ -54,7 +60,7 @@ def status(
     from covertuav.sweep.tally import tally_of, tally_table
     from covertuav.sweep.workspace import Workspace
 
-    chosen, workspace = _studies(config, overrides, studies), Workspace(results)
+    chosen, workspace = _studies(_source(config, overrides, results), studies), Workspace(results)
     for fault in workspace.damage():
         print(f"Warning: {fault}; its points count as left.", file=sys.stderr)
     journaled = workspace.journaled()
@@ -64,7 +70,7 @@ def status(
 
 @app.command()
 def forget(
-    config: Config = _CONFIG,
+    config: Config = None,
     studies: Studies = None,
     schemes: Annotated[
         list[str] | None, typer.Option("--scheme", help="Only this scheme. May be repeated.")
@@ -79,7 +85,7 @@ def forget(
 
     if not (studies or schemes or failed or everything):
         raise InputError("say which points: --study, --scheme, --failed or --all")
-    chosen = _studies(config, overrides, studies)
+    chosen = _studies(_source(config, overrides, results), studies)
     counts = removal.forget(_idle(_workspace(results)), chosen, schemes or (), failed)
     print(f"Removed {removal.in_words(counts)}. The next run makes them again.")
 
@@ -93,19 +99,29 @@ def prune(
     yes: Annotated[bool, typer.Option("--yes", help="Remove them, instead of counting.")] = False,
     results: Results = _RESULTS,
 ) -> None:
-    """Remove the stored results that no study uses, and damaged or leftover files."""
+    """Remove the stored results that no study and no summary uses, and leftover files."""
+    from covertuav.pipeline.source import DEFAULT_FILE, Source
+    from covertuav.storage.store import KINDS
+    from covertuav.summary.usage import keys_in_summaries
     from covertuav.sweep import removal
+    from covertuav.sweep.batches import keys_of
 
-    configs, workspace = list(map(user_path, configs or [_CONFIG])), _workspace(results)
-    studies = [study for config in configs for study in _studies(config, None, None)]
+    workspace = _workspace(results)
+    named = [_source(user_path(config), None, results) for config in configs or ()]
+    sources = named or [_source(None, None, results)]
+    studies = [study for source in sources for study in _studies(source, None)]
+    # The last run may have been a one-off, so the usual file counts too, if it can be run.
+    if not configs and sources != [usual := Source(results.parent / DEFAULT_FILE)]:
+        with suppress(InputError):
+            studies += _studies(usual, None)
+            print(f"Also read {usual}.", file=sys.stderr)
+    of_studies = (key for study in studies for kind in KINDS for key in keys_of(study, kind))
+    used = chain(of_studies, keys_in_summaries(results))
     if yes:
-        print(f"Removed {removal.in_words(removal.prune(_idle(workspace), studies))}.")
+        print(f"Removed {removal.in_words(removal.prune(_idle(workspace), used))}.")
         return
-    print(
-        f"No study of {', '.join(map(str, configs))} uses: "
-        f"{removal.in_words(removal.count_unused(workspace, studies))}.\n"
-        "To remove them, repeat this with --yes."
-    )
+    unused = removal.in_words(removal.count_unused(workspace, used))
+    print(f"What no study and no summary uses: {unused}.\nTo remove them, repeat this with --yes.")
 
 
 @app.command()
@@ -116,10 +132,23 @@ def schema() -> None:
     print(json.dumps(json_schema(), indent=2))
 
 
-def _studies(config: Path, overrides: list[str] | None, only: list[str] | None) -> "list[Study]":
+def _source(config: Path | None, overrides: list[str] | None, results: Path) -> "Source":
+    """Return the configuration that a command is about, and say how it stands to the last run's."""
+    from covertuav.config.file import parse_overrides
+    from covertuav.pipeline.source import DEFAULT_FILE, Source
+
+    last = Source.of_last_run(results)
+    source = Source(config) if config else last or Source(DEFAULT_FILE)
+    source = source.with_overrides(parse_overrides(overrides or []))
+    compared = ", as the last run did" if source == last else f"; the last run read {last}"
+    print(f"Reading {source}{compared if last else ''}.", file=sys.stderr)
+    return source
+
+
+def _studies(source: "Source", only: list[str] | None) -> "list[Study]":
     from covertuav.sweep.project import Project
 
-    project = Project.of(configuration(config, overrides))
+    project = Project.of(source.read())
     return list((project.limited_to(only) if only else project).studies.values())
 
 

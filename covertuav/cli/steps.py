@@ -1,9 +1,9 @@
 """The commands that the workflow's rules call.
 
-Projects made by the first release hold their own copy of the rules, so these commands and their
-arguments stay as they are.
+Some projects hold their own copy of the rules, so these commands and their arguments stay.
 """
 
+import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -38,13 +38,12 @@ def shaf(batch: str, output: Path) -> None:
 
 
 @app.command()
-def solve(batch: str, starts: Path, output: Path, minutes: float | None = None) -> None:
-    """Solve a batch, in a job that was given so many minutes."""
+def solve(batch: str, starts: Path, output: Path) -> None:
+    """Solve a batch."""
     from covertuav.sweep import steps
 
-    with _job(batch, "solve") as (workspace, manifest, study):
-        given = manifest.minutes if minutes is None else minutes
-        steps.solve(workspace, manifest, study, starts, output, given)
+    with _job(batch, "solve") as job:
+        steps.solve(*job, starts, output)
 
 
 @app.command()
@@ -77,23 +76,23 @@ def simulate(batch: str) -> None:
 @app.command()
 def define(digest: str, output: Path) -> None:
     """Put a study's definition into its folder. Only the first release's rules ask for this."""
-    from covertuav.storage.atomic import write_text
-    from covertuav.sweep.job_files import definition
+    from covertuav.pipeline.earlier_releases import copy_definition
 
-    for earlier in output.parent.glob("study-*.json"):
-        earlier.unlink()
-    write_text(output, definition(output.parent.name, digest).read_text("utf-8"))
+    copy_definition(digest, output)
 
 
 @app.command()
-def aggregate(definition: Path, summary: Path, table: Path) -> None:
-    """Write a study's summary as NetCDF and CSV."""
+def aggregate(definition: Path, summary: Path, table: Path, read: str = "{}") -> None:
+    """Write a study's summary as NetCDF and CSV, if the files that were `read` are unchanged."""
+    from covertuav.pipeline.earlier_releases import split_shared_records
     from covertuav.pipeline.recipes import summary_recipe
+    from covertuav.pipeline.source import check_unchanged
     from covertuav.storage.netcdf import write_netcdf
     from covertuav.summary.aggregation import summarise
     from covertuav.summary.csv_files import tidy, write_table
     from covertuav.sweep.job_files import read_definition
 
+    check_unchanged(json.loads(read))
     study, products = read_definition(definition), _products()
     with _results() as workspace:
         dataset = summarise(study, workspace)
@@ -101,6 +100,7 @@ def aggregate(definition: Path, summary: Path, table: Path) -> None:
     write_table(tidy(dataset), table)
     recipe = summary_recipe(study.digest, workspace.receipts_of(study))
     products.record(summary, recipe, digest=study.digest)
+    split_shared_records(workspace.results)
     products.remove_contradicted_by(summary)
     workspace.remove_interrupted_work()
 

@@ -94,15 +94,21 @@ def config_in(document: Document, path: Path, overrides: Mapping[str, Any] | Non
     Each override is a scenario key, a dotted path such as `solvers.fast.effort`, or a section.
     """
     sections = validate(Configuration, document)
-    nested: dict[str, Any] = {}
-    for key, value in (overrides or {}).items():
-        nested = _merged(nested, _nested(key, value))
-    if nested:
+    if nested := merged_overrides(overrides or {}):
         combined = _merged(document.content or {}, nested)
         sections = validate(Configuration, Document(COMMAND_LINE, combined))
     everywhere = {name: nested[name] for name in ("scenario", "solvers") if name in nested}
     forced = validate(Configuration, Document(COMMAND_LINE, everywhere))
     return ConfigFile(path, sections, forced, document)
+
+
+def merged_overrides(*layers: Mapping[str, Any]) -> dict[str, Any]:
+    """Return overrides as the part of a configuration file that they stand for. Later ones win."""
+    nested: dict[str, Any] = {}
+    for layer in layers:
+        for key, value in layer.items():
+            nested = _merged(nested, _nested(key, value))
+    return nested
 
 
 def parse_overrides(assignments: list[str], flag: str = "--set") -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from covertuav.pipeline.scaffold import WORKFLOW
 
 if TYPE_CHECKING:
-    from covertuav.pipeline.rules import Pipeline
+    from covertuav.pipeline.earlier_releases import FirstReleasePipeline as Pipeline
 
 __all__ = ["WORKFLOW", "Pipeline"]
 
@@ -13,6 +13,6 @@ __all__ = ["WORKFLOW", "Pipeline"]
 def __getattr__(name: str) -> Any:
     if name != "Pipeline":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from covertuav.pipeline.rules import Pipeline  # Imports Snakemake, which jobs do without.
+    from covertuav.pipeline.earlier_releases import FirstReleasePipeline
 
-    return Pipeline
+    return FirstReleasePipeline

@@ -15,11 +15,13 @@ class StudyOutline(Section):
         digest: The fingerprint of its definition.
         receipts: The batches, finished or not, that hold its records.
         overviews: The figures that it gets unasked.
+        files: The fingerprint of each table or scheme that it was read from.
     """
 
     digest: str
     receipts: list[str]
     overviews: list[str]
+    files: dict[str, str]
 
 
 class BatchOutline(Section):
@@ -42,12 +44,14 @@ class Outline(Section):
     Attributes:
         configuration: The file that it was read from.
         named_products: The figures and tables that the whole configuration names.
+        left_out: The files of ours that this run cannot keep current, each with the reason.
         statements: The study for each group of the paper's statements.
         summary_mb: The memory that reading the store or a whole summary may take.
     """
 
     configuration: str
     named_products: list[str]
+    left_out: dict[str, str]
     studies: dict[str, StudyOutline]
     batches: dict[str, BatchOutline]
     figures: dict[str, FigureSection]

@@ -4,11 +4,8 @@ A product's name is its path in the folder without a suffix, such as `rate/summa
 a hidden file beside it, such as `rate/.summary.made.json`. Losing that only has it made again.
 """
 
-import json
 import os
-import re
 from collections.abc import Collection, Iterable
-from contextlib import suppress
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -18,7 +15,7 @@ from covertuav.pipeline.recipes import PROVENANCE, Recipe
 from covertuav.storage import FORMAT_VERSION
 from covertuav.storage.atomic import write_text
 from covertuav.support.errors import InputError
-from covertuav.support.identity import fingerprint
+from covertuav.support.identity import fingerprint, fingerprint_of
 
 _RECORD = ".made.json"
 
@@ -27,7 +24,7 @@ class Made(Recipe):
     """The record of a product.
 
     Attributes:
-        content: The fingerprint of its first file, which shows if that has been replaced.
+        content: The fingerprint of its files, which shows if one has been replaced.
         configuration: For a named figure or the statements, the file that named it.
         digest: For a summary, the fingerprint of its study.
     """
@@ -60,11 +57,14 @@ class Products:
         return [self._results / f"{name}.{suffix}" for suffix in suffixes]
 
     def record(self, file: Path, recipe: Recipe, **details: str) -> None:
-        """Record how a product was made, given its first file."""
-        made = Made.model_validate(
-            dict(recipe) | details | {"content": fingerprint(file.read_bytes())}
-        )
-        write_text(self._record_file(self.name_of(file)), made.model_dump_json())
+        """Record how a product was made, given one of its files."""
+        name = self.name_of(file)
+        made = Made.model_validate(dict(recipe) | details | {"content": self._content(name)})
+        self.write_record(name, made)
+
+    def write_record(self, name: str, made: Made) -> None:
+        """Write a product's record."""
+        write_text(self._record_file(name), made.model_dump_json())
 
     def made(self, name: str) -> Made | None:
         """Return a product's record, if it has a sound one."""
@@ -86,17 +86,12 @@ class Products:
 
     def is_current(self, name: str, wanted: Recipe) -> bool:
         """Tell whether the product is on disk, whole, and as this recipe made it."""
-        made, files = self.made(name), self.files(name)
-        return (
-            made is not None
-            and made.recipe == wanted.recipe
-            and all(map(Path.is_file, files))
-            and made.content == fingerprint(files[0].read_bytes())
-        )
+        made = self.made(name)
+        return bool(made and made.recipe == wanted.recipe and made.content == self._content(name))
 
     def on_disk(self) -> dict[str, Made]:
         """Return the record of every product that has one, and a file."""
-        records = self._records_of_second_release()
+        records = {}
         for file in *self._results.glob(f".*{_RECORD}"), *self._results.glob(f"*/.*{_RECORD}"):
             name = self.name_of(file.with_name(file.name[1:].removesuffix(".json")))
             if made := self.made(name):
@@ -105,6 +100,16 @@ class Products:
             name: made for name, made in records.items() if any(map(Path.exists, self.files(name)))
         }
 
+    def unrecorded(self) -> set[str]:
+        """Return the figures that have no record, as in a copy without hidden files.
+
+        Their CSV files end in our column `format_version`, which tells them from a user's own.
+        """
+        patterns = "figures/*.csv", *(f"*/{overview}.csv" for overview in OVERVIEWS)
+        tables = (table for pattern in patterns for table in self._results.glob(pattern))
+        names = map(self.name_of, filter(_is_our_table, tables))
+        return {name for name in names if not self.made(name)}
+
     def remove_contradicted_by(self, summary: Path) -> None:
         """Remove what was made from an earlier form of a summary, and would now mislead."""
         ((source, recipe),) = self.sources([summary]).items()
@@ -112,9 +117,8 @@ class Products:
         outdated = {
             name for name, made in records.items() if made.sources.get(source, recipe) != recipe
         }
-        # The first release kept no records.
         overviews = {self.name_of(summary.with_name(overview)) for overview in OVERVIEWS}
-        self.remove(outdated | (overviews - records.keys()))
+        self.remove(outdated | (overviews & self.unrecorded()))
 
     def abandoned(self, configuration: str, named: Collection[str]) -> list[str]:
         """Return the products that a configuration file once named, and no longer does.
@@ -137,11 +141,11 @@ class Products:
         path = self._results / name
         return path.with_name(f".{path.name}{_RECORD}")
 
-    def _records_of_second_release(self) -> dict[str, Made]:
-        """Return the records of named products from the one file in which that release kept all."""
-        records = {}
-        with suppress(OSError, ValueError, KeyError, TypeError):
-            listed = json.loads((self._results / ".products.json").read_bytes())["products"]
-            for name in filter(re.compile(r"figures/[\w-]+|statements").fullmatch, listed):
-                records[name] = Made.model_validate(listed[name])
-        return records
+    def _content(self, name: str) -> str:
+        files = self.files(name)
+        return fingerprint_of([file.is_file() and fingerprint(file.read_bytes()) for file in files])
+
+
+def _is_our_table(file: Path) -> bool:
+    with file.open("rb") as table:
+        return table.readline().rstrip().endswith(b",format_version")

@@ -1,9 +1,11 @@
-"""Telling the user how the studies stand, during a run and at its end. This changes no file."""
+"""Telling the user how the studies stand, during a run and at its end."""
 
+import re
 import sys
 import threading
 import time
 from contextlib import suppress
+from difflib import get_close_matches
 
 from snakemake.logging import logger
 
@@ -14,13 +16,14 @@ from covertuav.sweep.monitor import Monitor
 from covertuav.sweep.tally import duration, tally_of, tally_table
 from covertuav.sweep.workspace import RESULTS, Workspace
 
+_TARGET = re.compile(rf"{RESULTS}/(figures/(?P<figure>[\w-]+)|(?P<study>[\w-]+)/\w+)\.\w+")
 _SHORTEST_PAUSE_S = 5
 #: A long run reports less often: the pause is this share of its time so far.
 _PAUSE_SHARE = 0.05
 
 
 class Progress:
-    """Follows a run by the files that its jobs write, so a run without jobs prints nothing."""
+    """Follows a run by the files that its jobs write. With the first, it becomes the last run."""
 
     def __init__(self, run: Run) -> None:
         self._run, self._results = run, RESULTS.absolute()
@@ -32,13 +35,34 @@ class Progress:
         """Name the products that were removed, and count each study's points."""
         self._ended.set()
         workspace, products = Workspace(self._results), Products(self._results).on_disk()
+        self._explain_missing_targets()
+        for name in sorted(Products(self._results).unrecorded() - self._run.product_names):
+            print(
+                f"Warning: {RESULTS / name}.* is not in this configuration and has no record of "
+                "its making, so it may be out of date; delete it, or run its own configuration.",
+                file=sys.stderr,
+            )
         if products == self._products_before and not self._has_begun():
             return
+        self._note_as_last_run()
         for name in sorted(self._products_before.keys() - products.keys()):
             print(f"Removed {RESULTS / name}.*, which was out of date.", file=sys.stderr)
         with suppress(InputError, OSError):  # The job that met a damaged store has said so.
             tallies = [tally_of(study, workspace) for study in self._run.studies]
             print(f"\n{tally_table(tallies, self._run.workers)}\n", file=sys.stderr)
+
+    def _explain_missing_targets(self) -> None:
+        """Snakemake says only that it has no rule for a mistyped name."""
+        outline = self._run.outline
+        for target in filter(None, map(_TARGET.fullmatch, sys.argv)):
+            name = target["figure"] or target["study"]
+            near = get_close_matches(name, outline.figures if target["figure"] else outline.studies)
+            if near and near[0] != name and not (self._results.parent / target[0]).exists():
+                print(f"{name!r} is not configured. Did you mean {near[0]!r}?", file=sys.stderr)
+
+    def _note_as_last_run(self) -> None:
+        with suppress(OSError):  # A job has already said that the disk is full.
+            self._run.request.source.record_as_last_run(self._results)
 
     def _has_begun(self) -> bool:
         return any(Workspace(self._results).batch_logs.glob(f"{self._run.name}-*"))
@@ -48,6 +72,7 @@ class Progress:
         while not self._has_begun():
             if self._ended.wait(1):
                 return
+        self._note_as_last_run()
         monitor = Monitor(run.studies, run.batches, Workspace(self._results), run.workers)
         reported = monitor.done_before
         while not self._ended.wait(

@@ -6,7 +6,7 @@ import shutil
 import sys
 from collections import OrderedDict, defaultdict
 from collections.abc import Iterable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 
 import yaml
@@ -17,11 +17,13 @@ from covertuav.pipeline.internals import Internals
 from covertuav.pipeline.outline import BatchOutline, Outline, StudyOutline
 from covertuav.pipeline.products import Products
 from covertuav.pipeline.recipes import PROVENANCE, STATEMENTS, recipes_of
-from covertuav.pipeline.request import Request
+from covertuav.pipeline.request import Request, merged_config
 from covertuav.storage.store import KINDS, Kind
+from covertuav.support.identity import fingerprint
 from covertuav.sweep import job_files
 from covertuav.sweep.batches import keys_of
 from covertuav.sweep.planning import Capacity, plan_batches
+from covertuav.sweep.project import Project
 from covertuav.sweep.study import Study, point_key_of
 from covertuav.sweep.superseded import why_solved_again
 from covertuav.sweep.workspace import RESULTS, Workspace, batch_of
@@ -29,6 +31,8 @@ from covertuav.sweep.workspace import RESULTS, Workspace, batch_of
 #: Under this key, the configuration that jobs are given names the run's outline.
 OUTLINE_KEY = "covertuav_outline"
 
+_GONE = "the configuration no longer has it, so it may be out of date; delete it or restore that"
+_NOT_CHOSEN = "`study=` leaves out a study that it is made from, so it may be out of date"
 # A local batch pays about 4 s for starting Python; one on a cluster also waits in the queue.
 _SHORTEST_LOCAL_JOB_S = 8
 _SHORTEST_CLUSTER_JOB_S = 60
@@ -69,12 +73,13 @@ class Run:
             self._planned[batch.kind].update(dict.fromkeys(batch.keys, receipt))
         self.outline = self._outline(with_finished)
 
-    def hand_over(self) -> ExitStack:
-        """Write the files that jobs read, and hold the store. Closing the result ends both."""
-        until_end = ExitStack()
-        if self._workspace.work.exists():
-            with suppress(OSError):  # A dry run may look at a folder that it cannot write to.
-                until_end.enter_context(self._workspace.in_use())
+    @property
+    def product_names(self) -> set[str]:
+        """The products of the whole configuration, whichever of its studies are run now."""
+        return _product_names(self.request.whole)
+
+    def hand_over(self, until_end: ExitStack) -> None:
+        """Write the files that jobs read. They last until the stack is closed."""
         folder = job_files.run_folder(self.name)
         folder.mkdir(parents=True)
         until_end.callback(shutil.rmtree, folder.absolute(), ignore_errors=True)
@@ -85,20 +90,19 @@ class Run:
             job_files.manifest(batch.name).write_text(batch.model_dump_json(), "utf-8")
         outline, config = folder / "outline.json", folder / "config.yaml"
         outline.write_text(self.outline.model_dump_json(), "utf-8")
-        given = self._snakemake.given_config() | {OUTLINE_KEY: str(outline.absolute())}
+        # A job reads a `configfile:` again, but these values then win over those in the file.
+        given = merged_config(self._snakemake) | {OUTLINE_KEY: str(outline.absolute())}
         config.write_text(yaml.dump(given, Dumper=_Dumper, sort_keys=False), "utf-8")
         self._snakemake.give_jobs(config)
-        return until_end
 
     def outdated_files(self) -> list[str]:
-        """Return the summaries, figures and tables on disk that must be made again."""
+        """Return the summaries, figures and tables that must be made, be they on disk or not."""
         products, outline = Products(RESULTS), self.outline
         recipes = recipes_of(outline)
         names = {name for name, recipe in recipes.items() if not products.is_current(name, recipe)}
         if products.abandoned(outline.configuration, outline.named_products):
             names.add(PROVENANCE)  # Its job removes them.
-        files = (file for name in sorted(names) for file in products.files(name))
-        return [str(file) for file in files if file.exists()]
+        return [str(file) for name in sorted(names) for file in products.files(name)]
 
     def _outline(self, with_finished: bool) -> Outline:
         whole, chosen = self.request.whole, self.request.chosen
@@ -111,10 +115,10 @@ class Run:
                 minutes=batch.minutes,
                 memory_mb=batch.memory_mb,
             )
-        named = [f"figures/{name}" for name in whole.figures]
         return Outline(
-            configuration=str(self.request.file),
-            named_products=[*named, STATEMENTS] if whole.statements else named,
+            configuration=str(self.request.source.file),
+            named_products=_named_products(whole),
+            left_out=self._left_out(),
             studies={study.name: self._study_outline(study) for study in self.studies},
             batches=batches,
             figures=chosen.figures,
@@ -123,14 +127,26 @@ class Run:
             summary_mb=self._summary_mb(),
         )
 
+    def _left_out(self) -> dict[str, str]:
+        products, request = Products(RESULTS), self.request
+        studies = request.whole.studies
+        ours = {
+            name
+            for name in {*products.on_disk(), *products.unrecorded()}
+            if name.rpartition("/")[0] in studies or not products.made(name)
+        }
+        ours |= set(products.abandoned(str(request.source.file), _named_products(request.whole)))
+        reasons = dict.fromkeys(ours - self.product_names, _GONE)
+        reasons |= dict.fromkeys(self.product_names - _product_names(request.chosen), _NOT_CHOSEN)
+        return {str(file): why for name, why in reasons.items() for file in products.files(name)}
+
     def _study_outline(self, study: Study) -> StudyOutline:
-        numeric = [
-            key for key, axis in study.axes.items() if key not in CATEGORY_KEYS and len(axis) > 1
-        ]
+        files = self.request.whole.files[study.name]
         return StudyOutline(
             digest=study.digest,
             receipts=[path for kind in KINDS for path in self._holders(kind, keys_of(study, kind))],
-            overviews=list(OVERVIEWS if len(numeric) > 1 else OVERVIEWS[:1]),
+            overviews=_overviews(study),
+            files={str(file): fingerprint(file.read_bytes()) for file in files},
         )
 
     def _finished_batches(self) -> dict[str, BatchOutline]:
@@ -163,6 +179,22 @@ class Run:
         records = stored + sum(map(len, self._planned.values()))
         cells = sum(study.size for study in self.studies)
         return round(_SUMMARY_IMPORTS_MB + _MB_PER_RECORD * records + _MB_PER_CELL * cells)
+
+
+def _overviews(study: Study) -> list[str]:
+    numeric = [key for key, axis in study.axes.items() if key not in CATEGORY_KEYS and axis[1:]]
+    return list(OVERVIEWS if len(numeric) > 1 else OVERVIEWS[:1])
+
+
+def _named_products(project: Project) -> list[str]:
+    named = [f"figures/{name}" for name in project.figures]
+    return [*named, STATEMENTS] if project.statements else named
+
+
+def _product_names(project: Project) -> set[str]:
+    studies = project.studies.values()
+    of_studies = (f"{one.name}/{item}" for one in studies for item in ("summary", *_overviews(one)))
+    return {*of_studies, *_named_products(project)}
 
 
 class _Dumper(yaml.SafeDumper):

@@ -40,6 +40,11 @@ class SchemeChoice(Section):
             return fingerprint_of(self.own.name, version, self.settings)
         return fingerprint_of(self.name, version_text(self.name, revisions), self.settings)
 
+    @property
+    def files(self) -> list[Path]:
+        """The files of an own scheme."""
+        return _files(self.own) if self.own else []
+
     def typed_settings(self) -> Section | None:
         """Return a built-in scheme's settings as its own class, if it has any."""
         model = BUILT_IN[self.name].settings
@@ -65,7 +70,7 @@ class SchemeChoice(Section):
 
         It reads only their dates, so that it can follow every solve.
         """
-        files = _files(self.own) if self.own else []
+        files = self.files
         stamps = list(map(file_stamp, files))
         if files and fingerprint_files(files) != self.version:
             raise InputError(f"{' or '.join(map(str, files))} {_CHANGED}")

@@ -21,6 +21,9 @@ from covertuav.storage.atomic import replacing
 #: The first line of each version's journals. Later versions only add entries to the records.
 _HEADERS = [b"format_version %d\n" % version for version in range(1, FORMAT_VERSION + 1)]
 _SYNC_EVERY_S = 10
+_MARK = "killed"
+#: How the line of a mark ends.
+MARK_ENDING = f'"{_MARK}": true}}\n'.encode()
 
 
 class Journal:
@@ -38,15 +41,26 @@ class Journal:
             os.fsync(self._file.fileno())
             self._synced = time.monotonic()
 
+    def mark(self, key: str) -> None:
+        """Note that the work on a record was interrupted."""
+        self.append({"key": key, _MARK: True})
+
     @contextmanager
-    def provisionally(self, record: Record) -> Iterator[None]:
-        """Add a record that stays only if the process is killed inside the block."""
+    def working_on(self, key: str) -> Iterator[None]:
+        """Leave a mark if the process is ended inside the block, by whichever signal."""
         end = self._file.tell()
         try:
-            self.append(record)
+            self.mark(key)
             yield
-        finally:
-            self._file.seek(end)  # The next record overwrites it. Truncating is slow on NFS.
+        except Exception:
+            self._file.seek(end)
+            raise
+        self._file.seek(end)  # The next record overwrites it. Truncating is slow on NFS.
+
+
+def is_mark(record: Record) -> bool:
+    """Tell the mark of an interruption from a result."""
+    return _MARK in record
 
 
 @contextmanager

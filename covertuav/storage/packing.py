@@ -20,7 +20,7 @@ from covertuav.storage.variables import describe
 
 
 def pack(path: Path, records: Sequence[Record]) -> None:
-    """Write records. An array that only some of them have is empty in the others."""
+    """Write records. An array or a text that only some of them have is empty in the others."""
     with writing(path) as scratch, netCDF4.Dataset(scratch, "w") as file:
         file.format_version = FORMAT_VERSION
         for name, example in ChainMap(*records).items():
@@ -28,7 +28,7 @@ def pack(path: Path, records: Sequence[Record]) -> None:
                 absent = np.empty((0,) * example.ndim, example.dtype)
                 _add_arrays(file, name, [record.get(name, absent) for record in records])
             elif isinstance(example, str):
-                _add_texts(file, name, [record[name] for record in records])
+                _add_texts(file, name, [record.get(name, "") for record in records])
             else:
                 _add(file, name, ("record",), np.array([record[name] for record in records]))
 

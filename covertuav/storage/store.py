@@ -25,6 +25,21 @@ Kind = Literal["points", "bounds", "simulations"]
 KINDS: tuple[Kind, ...] = ("points", "bounds", "simulations")
 
 
+#: What a receipt calls a point that failed only because its jobs were ended.
+INTERRUPTED = "interrupted"
+INTERRUPTED_REASON = (
+    "every job that solved it was interrupted, perhaps for lack of time or memory; the next run "
+    "tries it again"
+)
+#: Of several records with one key, as after stores are merged, the highest counts.
+_RANKS = {INTERRUPTED: 0, "failed": 1, "infeasible": 2, "ok": 3}
+
+
+def is_interrupted(record: Record) -> bool:
+    """Tell whether a record only stands in for a result, until a later run gets one."""
+    return record.get("reason") == INTERRUPTED_REASON
+
+
 class Entry(NamedTuple):
     """What a receipt says of one record."""
 
@@ -67,6 +82,10 @@ class Store:
     def __getitem__(self, key: str) -> Entry:
         return self.contents.entries[key]
 
+    def has_result(self, key: str) -> bool:
+        """Tell whether a record is stored, and no longer to be made."""
+        return key in self and self[key].status != INTERRUPTED
+
     @cached_property
     def contents(self) -> Contents:
         """What the receipts list."""
@@ -75,9 +94,13 @@ class Store:
             if self._only and self._only not in receipt.read_bytes():
                 continue
             try:
-                contents.entries.update(_entries(receipt))
+                entries = _entries(receipt)
             except _UnusableError as fault:
                 contents.damaged[receipt] = str(fault)
+                continue
+            for key in entries.keys() & contents.entries.keys():
+                entries[key] = max(entries[key], contents.entries[key], key=_rank)
+            contents.entries.update(entries)
         return contents
 
     def receipt(self, batch: str) -> Path:
@@ -93,7 +116,7 @@ class Store:
         listing = [
             [
                 record["key"],
-                record.get("status", "ok"),
+                INTERRUPTED if is_interrupted(record) else record.get("status") or "ok",
                 round(record["solve_time" if "solve_time" in record else "seconds"], 5),
             ]
             for record in records
@@ -166,6 +189,10 @@ def _entries(receipt: Path) -> dict[str, Entry]:
     except (ValueError, KeyError, TypeError):
         raise _UnusableError(f"{receipt} is damaged") from None
     return {key: Entry(receipt, row, *rest) for row, (key, *rest) in enumerate(listing)}
+
+
+def _rank(entry: Entry) -> int:
+    return _RANKS[entry.status]
 
 
 def _stamp(path: Path) -> list[int]:

@@ -69,6 +69,7 @@ _VARIABLES: dict[str, tuple[str, str | None]] = {
     "mean_an_power": ("maximum artificial-noise power, averaged over all slots", "W"),
     "path_length": ("distance flown", "m"),
     "key": ("identity of the point in the store", None),
+    "bound_key": ("identity of the flight bound in the store", None),
     "min_rate_mean": ("mean max-min rate over seeds, with infeasible ones as 0", RATE),
     "min_rate_low": ("lower 95% confidence limit of the mean max-min rate", RATE),
     "min_rate_high": ("upper 95% confidence limit of the mean max-min rate", RATE),

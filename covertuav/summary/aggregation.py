@@ -56,15 +56,17 @@ def summarise(study: Study, workspace: Workspace) -> xr.Dataset:
     """Return the summary of a study whose records are all in the store."""
     columns = _points(study, workspace.stores["points"])
     _renew_hover_bounds(study, columns["upper_bound"])
+    bound_keys = {}
     if study.bound_keys:
         bounds = workspace.stores["bounds"].read(study.bound_keys, ["key", "upper_bound"])
         flight = _gather(bounds, study.bound_keys, {"upper_bound": float})
         columns["upper_bound"] = np.minimum(columns["upper_bound"], flight["upper_bound"])
+        bound_keys = {"bound_key": np.array(study.bound_keys, object)}
     if study.simulation_keys:
         simulations = workspace.stores["simulations"].read(study.simulation_keys, ["key", *_WORST])
         worst = map(_worst, simulations)
         columns |= _gather(worst, study.simulation_keys, dict.fromkeys(_WORST, float))
-    columns["reason"] = _reasons(study, columns)
+    columns |= {"reason": _reasons(study, columns), **bound_keys}
 
     dimensions = list(study.coordinates)
     shape = list(map(len, study.coordinates.values()))

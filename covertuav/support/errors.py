@@ -1,6 +1,8 @@
 """The errors that users are meant to read."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -15,3 +17,12 @@ def explain(error: InputError | OSError) -> int:
     print(f"Error: {message}", file=sys.stderr)
     bad_path = FileNotFoundError | FileExistsError | IsADirectoryError | NotADirectoryError
     return 2 if isinstance(error, InputError | PermissionError | bad_path) else 1
+
+
+@contextmanager
+def exiting_on_error() -> Iterator[None]:
+    """End with a message, where the caller would print a traceback."""
+    try:
+        yield
+    except (InputError, OSError) as error:
+        sys.exit(explain(error))

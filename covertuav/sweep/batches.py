@@ -13,6 +13,9 @@ from covertuav.storage.store import Kind
 from covertuav.sweep.study import Study
 
 SPARE_MINUTES = 3
+#: A run tries a batch so often, each time with twice the memory and time. One more job then stores
+#: it without the points that were interrupted.
+MOST_TRIES = 4
 _SLOW_NODE_FACTOR = 3
 _IMPORTS_MB = 500
 #: The most array elements that a batch stores, which bounds the memory for writing and reading it.

@@ -27,12 +27,10 @@ class Death:
     Attributes:
         cause: What happened, in words.
         from_outside: Whether it was killed, and so might succeed with more time or memory.
-        signal: The name of the signal that ended it, such as "SIGTERM", if one did.
     """
 
     cause: str
     from_outside: bool
-    signal: str = ""
 
     @classmethod
     def of(cls, exit_code: int) -> Self:
@@ -43,7 +41,7 @@ class Death:
         name = name or f"signal {-exit_code}"
         hint = ", perhaps for lack of memory" if name == "SIGKILL" else ""
         cause = f"the process was ended by {name}{hint}"
-        return cls(cause, from_outside=name not in _CRASHES, signal=name)
+        return cls(cause, from_outside=name not in _CRASHES)
 
 
 def map_isolated(

@@ -10,17 +10,17 @@ from covertuav.storage.atomic import write_text
 from covertuav.sweep.batches import Batch
 from covertuav.sweep.study import Study
 
-_FOLDER = Path(".snakemake", "covertuav")
+FOLDER = Path(".snakemake", "covertuav")
 
 
 def definition(study: str, digest: str) -> Path:
     """Return the path of a study's definition. It is the same in every run, as Snakemake likes."""
-    return _FOLDER / f"{study}.{digest}.json"
+    return FOLDER / f"{study}.{digest}.json"
 
 
 def run_folder(run: str) -> Path:
     """Return the folder of the files that last only as long as a run."""
-    return _FOLDER / run
+    return FOLDER / run
 
 
 def manifest(batch: str) -> Path:

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
+from covertuav.storage.journal import MARK_ENDING
 from covertuav.storage.store import KINDS
 from covertuav.sweep.batches import Batch, keys_of
 from covertuav.sweep.study import Study
@@ -97,13 +98,12 @@ class Monitor:
 
     def _new_records(self, journal: Path) -> int:
         """Count the records that a journal has gained, reading only those."""
-        count = 0
+        count, offset = 0, self._offsets.setdefault(journal, 0)
         with journal.open("rb") as file:
-            file.seek(self._offsets.setdefault(journal, 0))
+            file.seek(offset)
             for line in file:
-                # The mark of a point in progress will be overwritten by its result.
-                if not line.endswith(b"\n") or line.endswith(b'"killed": true}\n'):
-                    break
-                count += self._offsets[journal] > 0  # The first line is a header.
-                self._offsets[journal] += len(line)
+                is_header, offset = offset == 0, offset + len(line)
+                # A mark at the end is that of a point in progress, which its result will overwrite.
+                if line.endswith(b"\n") and not line.endswith(MARK_ENDING):
+                    count, self._offsets[journal] = count + (not is_header), offset
         return count

@@ -119,7 +119,7 @@ def _missing(
     missing: dict[str, _Missing] = {}
     for index, study in enumerate(studies):
         for cell, key in enumerate(keys_of(study, kind)):
-            if key not in stored or stored[key].receipt in unusable:
+            if not stored.has_result(key) or stored[key].receipt in unusable:
                 first_study, first_cell, wanted_by = missing.get(key, (index, cell, 0))
                 missing[key] = _Missing(first_study, first_cell, wanted_by | 1 << index)
     return missing

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Self
 
 from covertuav.config.figures import SUMMARY_KINDS, FigureSection, Statements, Style
@@ -11,19 +12,24 @@ from covertuav.config.studies import Batching
 from covertuav.config.validation import check_known, choices
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_FIGURE_POINTS
-from covertuav.sweep.resolving import resolve_studies
+from covertuav.sweep.resolving import files_read_for, resolve_studies
 from covertuav.sweep.study import Study
 
 
 @dataclass(frozen=True)
 class Project:
-    """Studies, and what is drawn from them."""
+    """Studies, and what is drawn from them.
+
+    Attributes:
+        files: For each study, the tables and schemes that it was read from.
+    """
 
     studies: dict[str, Study] = field(default_factory=dict)
     figures: dict[str, FigureSection] = field(default_factory=dict)
     statements: Statements | None = None
     style: Style = field(default_factory=Style)
     batching: Batching = field(default_factory=Batching)
+    files: dict[str, list[Path]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, config: ConfigFile) -> Self:
@@ -45,7 +51,8 @@ class Project:
         for group, name in sections.statements or ():
             with config.errors_at("statements", group):
                 _study(name, studies)
-        return cls(studies, figures, sections.statements, sections.style, sections.batching)
+        files = {name: files_read_for(config, study) for name, study in studies.items()}
+        return cls(studies, figures, sections.statements, sections.style, sections.batching, files)
 
     def limited_to(self, names: Iterable[str]) -> Self:
         """Return only these studies, and what can be drawn from them alone."""

@@ -6,9 +6,7 @@ from pathlib import Path
 
 from covertuav.config.validation import choices
 from covertuav.storage.journal import journal_keys
-from covertuav.storage.store import KINDS
 from covertuav.support.errors import InputError
-from covertuav.sweep.batches import keys_of
 from covertuav.sweep.study import Study, point_key_of
 from covertuav.sweep.workspace import Workspace, batch_of
 
@@ -39,16 +37,16 @@ def forget(
     return counts
 
 
-def count_unused(workspace: Workspace, studies: Iterable[Study]) -> Counter[str]:
+def count_unused(workspace: Workspace, used: Iterable[str]) -> Counter[str]:
     """Return the counts of what `prune` would remove."""
-    unused = _unused_by(studies)
+    unused = _not_among(used)
     return _count_records(workspace, unused) + _count_files(_loose_files(workspace, unused))
 
 
-def prune(workspace: Workspace, studies: Iterable[Study]) -> Counter[str]:
-    """Remove the records that the studies do not use, and all loose files. Return the counts."""
-    unused = _unused_by(studies)
+def prune(workspace: Workspace, used: Iterable[str]) -> Counter[str]:
+    """Remove the records whose keys are not `used`, and all loose files. Return the counts."""
     with workspace.in_use(alone=True):
+        unused = _not_among(used)
         loose = _loose_files(workspace, unused)
         counts = _count_records(workspace, unused) + _count_files(loose)
         workspace.remove(unused)
@@ -62,8 +60,8 @@ def in_words(counts: Counter[str]) -> str:
     return ", ".join(f"{count:,} {what}(s)" for what, count in ({"point": 0} | +counts).items())
 
 
-def _unused_by(studies: Iterable[Study]) -> Callable[[str], bool]:
-    used = {key for study in studies for kind in KINDS for key in keys_of(study, kind)}
+def _not_among(keys: Iterable[str]) -> Callable[[str], bool]:
+    used = set(keys)
     return lambda key: key not in used
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from covertuav.config.file import ConfigFile, overlay
@@ -14,6 +15,7 @@ from covertuav.schemes.choice import SchemeChoice, choose_built_in, choose_own
 from covertuav.schemes.registry import BUILT_IN
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_POINTS
+from covertuav.support.paths import user_path
 from covertuav.sweep.cases import Cases, read_cases
 from covertuav.sweep.study import Study
 from covertuav.sweep.study_checks import check_cells, warn_of_idle_keys
@@ -61,6 +63,15 @@ def resolve_studies(config: ConfigFile) -> dict[str, Study]:
         studies[name] = _study(config, name, layouts, MAX_POINTS - points)
         points += studies[name].size
     return studies
+
+
+def files_read_for(config: ConfigFile, study: Study) -> list[Path]:
+    """Return the user's files that a study was resolved from, apart from the configuration."""
+    sources = [config.sections.layouts.get(name) for name in study.layouts]
+    cases = config.sections.studies[study.name].cases
+    tables = [getattr(source, "file", None) for source in (*sources, cases)]
+    files = [config.path.parent / user_path(table) for table in tables if table]
+    return list(dict.fromkeys(files + [file for scheme in study.schemes for file in scheme.files]))
 
 
 def _study(config: ConfigFile, name: str, layouts: dict[str, Layout], room: int) -> Study:

@@ -1,9 +1,14 @@
-"""Solving a batch's points, and telling a fault of a point from one of its job or machine."""
+"""Solving a batch's points, such that no interruption decides a result.
+
+A point is marked in the journal while it is solved. Whatever ends the job or the point's process
+leaves that mark, and marked points go last. After `MOST_TRIES` such ends they are set aside as
+failed, so that the rest can be stored and summarised. The next run takes them up again.
+"""
 
 import random
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from functools import partial
 from typing import NamedTuple
@@ -16,17 +21,12 @@ from covertuav.schemes.running import WARM_UP, Solver, attempt, load_built_in, l
 from covertuav.storage import Record
 from covertuav.storage.journal import Journal
 from covertuav.storage.records import attempt_record, provenance_record
+from covertuav.storage.store import INTERRUPTED_REASON
 from covertuav.support.arrays import Floats
 from covertuav.support.progress import track
+from covertuav.sweep.batches import MOST_TRIES
 from covertuav.sweep.isolation import Death, map_isolated
 from covertuav.sweep.study import Study
-from covertuav.sweep.time_limit import POLITE_SIGNALS, TimeLimit
-
-#: A point that is killed this often is taken to be the cause, and recorded as failed.
-MOST_KILLS = 3
-_KILLED_WITH_JOB = (
-    f"its job was killed {MOST_KILLS} times while solving it, perhaps for lack of time or memory"
-)
 
 
 class Task(NamedTuple):
@@ -38,40 +38,51 @@ class Task(NamedTuple):
 
 
 def solve_tasks(
-    study: Study, tasks: list[Task], kills: Counter[str], journal: Journal, time_limit: TimeLimit
+    study: Study, tasks: list[Task], marks: Counter[str], tries: int, journal: Journal
 ) -> Iterator[Record]:
-    """Yield the record of each attempt. `kills` counts how often each point was killed before."""
+    """Yield the record of each attempt.
+
+    Args:
+        study: The study that the tasks belong to.
+        tasks: The points that are left.
+        marks: How often each point has been interrupted, in any run.
+        tries: How many of this run's jobs for the batch have been interrupted.
+        journal: Where to mark the points.
+    """
+    if tries >= MOST_TRIES:
+        yield from (_failure(study, task, INTERRUPTED_REASON) for task in tasks if marks[task.key])
+        tasks = [task for task in tasks if not marks[task.key]]
+    # A large point is the likeliest to end the job.
+    tasks = sorted(tasks, key=lambda task: (marks[task.key], study.counts(task.cell)))
+    causes = []
+    for task, answer in _answers(study, tasks, journal):
+        if not isinstance(answer, Death):
+            yield answer
+        elif not answer.from_outside:
+            yield _failure(study, task, answer.cause)
+        elif tries >= MOST_TRIES:
+            yield _failure(study, task, INTERRUPTED_REASON)
+        else:
+            journal.mark(task.key)
+            causes.append(answer.cause)
+    if causes:  # Failing the job lets the workflow try again with more memory.
+        raise ChildProcessError(causes[0])
+
+
+def _answers(
+    study: Study, tasks: Sequence[Task], journal: Journal
+) -> Iterator[tuple[Task, Record | Death]]:
     schemes = {scheme.name: scheme for scheme in (study.scheme(task.cell) for task in tasks)}
     checks = [scheme.watch() for scheme in schemes.values()]
     if tasks:
         _preload(name for name, scheme in schemes.items() if not scheme.own)
-
-    for task in tasks:
-        if kills[task.key] >= MOST_KILLS:
-            yield _failure(study, task, _KILLED_WITH_JOB)
-    tasks = [task for task in tasks if kills[task.key] < MOST_KILLS]
-    # Points that were killed before go last. On a machine that kills every job, the kills are then
-    # spread over all points, and none is wrongly stored as failed.
-    tasks.sort(key=lambda task: kills[task.key])
-
     with closing(map_isolated(partial(_solve, study, {}), tasks)) as answers:
         for task in track(tasks, "Solving"):
-            killed = {"key": task.key, "killed": True}
-            # A scheduler kills this process together with its child, leaving no time to write.
-            with journal.provisionally(killed):
+            with journal.working_on(task.key):
                 answer = next(answers)
             for check_unchanged in checks:
                 check_unchanged()
-            if not isinstance(answer, Death):
-                yield answer
-            elif answer.signal in POLITE_SIGNALS and not time_limit.is_reached():
-                raise ChildProcessError(answer.cause)  # A cancellation reached the child first.
-            elif answer.from_outside and kills[task.key] + 1 < MOST_KILLS:
-                # Failing the job lets the workflow try again with more memory.
-                journal.append(killed)
-                raise ChildProcessError(answer.cause)
-            else:
-                yield _failure(study, task, answer.cause)
+            yield task, answer
 
 
 def _preload(names: Iterable[str]) -> None:
@@ -96,9 +107,6 @@ def _solve(study: Study, loaded: dict[str, Solver], task: Task) -> Record | Deat
     try:
         made = attempt(loaded[scheme.name], scenario, task.start)
     except MemoryError:
-        # What a built-in scheme needs is limited, but an own scheme may ask for any amount.
-        if not scheme.own:
-            raise
         return Death("the scheme ran out of memory", from_outside=True)
     finally:
         sys.stdout.flush()

@@ -9,19 +9,19 @@ from pathlib import Path
 from covertuav.evaluation.result import assess, upper_bound
 from covertuav.schemes.running import starting_paths
 from covertuav.storage import Record
-from covertuav.storage.journal import Journal, new_journal, read_journal, write_journal
+from covertuav.storage.journal import Journal, is_mark, new_journal, read_journal, write_journal
 from covertuav.storage.records import (
     attempt_in,
     result_in,
     result_record,
     simulation_record,
 )
+from covertuav.storage.store import is_interrupted
 from covertuav.support.errors import InputError
 from covertuav.support.progress import track
 from covertuav.sweep.batches import Batch
 from covertuav.sweep.solving import Task, solve_tasks
 from covertuav.sweep.study import Study, point_key_of
-from covertuav.sweep.time_limit import TimeLimit
 from covertuav.sweep.workspace import Workspace
 
 logger = logging.getLogger(__name__)
@@ -35,23 +35,17 @@ def initialise(batch: Batch, study: Study, output: Path) -> None:
     logger.info("Wrote %d SHAF paths", len(batch.keys))
 
 
-def solve(
-    workspace: Workspace, batch: Batch, study: Study, starts: Path, output: Path, minutes: float
-) -> None:
-    """Write each point's attempt and hover bound, solving only those that no journal holds.
-
-    `minutes` is the time that the job was given.
-    """
-    time_limit = TimeLimit(minutes)
+def solve(workspace: Workspace, batch: Batch, study: Study, starts: Path, output: Path) -> None:
+    """Write each point's attempt and hover bound, solving only those that no journal holds."""
     start_of = {record["key"]: record["position"] for record in _whole(starts, batch)}
-    kills = Counter(each["key"] for each in _journaled(workspace, batch) if "killed" in each)
+    marks = Counter(each["key"] for each in _journaled(workspace, batch) if is_mark(each))
+    tries = sum(any(map(is_mark, read_journal(own))) for own in workspace.journals(batch.name))
 
     def attempts(missing: dict[str, int], journal: Journal) -> Iterator[Record]:
         tasks = [Task(key, cell, start_of[key]) for key, cell in missing.items()]
-        return solve_tasks(study, tasks, kills, journal, time_limit)
+        return solve_tasks(study, tasks, marks, tries, journal)
 
-    with time_limit.heeding_cancellation():
-        records = _resume(workspace, batch, attempts)
+    records = _resume(workspace, batch, attempts)
     # The kernels are loaded here anyway, and the evaluation can then start without Numba.
     for record, cell in zip(records, batch.cells, strict=True):
         record["upper_bound"] = upper_bound(study.scenario(cell), "hover")
@@ -92,7 +86,9 @@ def simulate(workspace: Workspace, batch: Batch, study: Study) -> None:
         for point in track(list(workspace.stores["points"].read(key_of)), "Simulating"):
             began, result = time.process_time(), result_in(point)
             simulation = simulate_plan(result.scenario, *result.claim(), settings)
-            record = simulation_record(simulation, settings)
+            # With these it ranks in the store as its point does, and is redone along with it.
+            record = {name: point[name] for name in ("status", "reason")}
+            record |= simulation_record(simulation, settings)
             yield record | {"key": key_of[point["key"]], "seconds": time.process_time() - began}
 
     workspace.store_batch(batch, _resume(workspace, batch, simulations))
@@ -104,7 +100,8 @@ def _resume(
     compute: Callable[[dict[str, int], Journal], Iterator[Record]],
 ) -> list[Record]:
     """Return the batch's records, computing and journalling those that are still missing."""
-    found = {each["key"]: each for each in _journaled(workspace, batch) if "killed" not in each}
+    journaled = _journaled(workspace, batch)
+    found = {each["key"]: each for each in journaled if not (is_mark(each) or is_interrupted(each))}
     missing = {
         key: cell for key, cell in zip(batch.keys, batch.cells, strict=True) if key not in found
     }

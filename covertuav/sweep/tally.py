@@ -6,7 +6,7 @@ from collections.abc import Container
 from dataclasses import dataclass
 
 from covertuav.problem.status import NO_PLAN_FOUND, PROVED_IMPOSSIBLE, outcome
-from covertuav.storage.store import KINDS, Store
+from covertuav.storage.store import INTERRUPTED, KINDS, Store
 from covertuav.sweep.batches import OVERHEAD_S, cost_model, keys_of
 from covertuav.sweep.study import Study
 from covertuav.sweep.workspace import Workspace
@@ -56,7 +56,7 @@ def _seconds_left(study: Study, workspace: Workspace, journaled: Container[str])
         store, cost = workspace.stores[kind], cost_model(study, kind)
         for key, cell in {key: cell for cell, key in enumerate(keys_of(study, kind))}.items():
             group = kind, cell % len(study.schemes)
-            if key in store:
+            if store.has_result(key):
                 measured[group] += store[key].seconds + OVERHEAD_S
                 expected[group] += cost(cell).seconds
             elif key not in journaled:
@@ -73,13 +73,19 @@ def tally_table(tallies: list[Tally], cores: int) -> str:
     for tally in tallies:
         count = tally.outcomes
         proved, not_found = count[PROVED_IMPOSSIBLE], count[NO_PLAN_FOUND]
-        columns = (count.total(), count["ok"], proved + not_found, count["failed"], count["left"])
+        failures = count["failed"] + count[INTERRUPTED]
+        columns = (count.total(), count["ok"], proved + not_found, failures, count["left"])
         seconds = max(tally.seconds_left / cores, bool(count["left"]))
         rows.append([tally.study, *(f"{number:,}" for number in columns), duration(seconds)])
         if proved or not_found:
             notes.append(
                 f"Infeasible in {tally.study}: {proved:,} {PROVED_IMPOSSIBLE}, "
                 f"{not_found:,} {NO_PLAN_FOUND}."
+            )
+        if count[INTERRUPTED]:
+            notes.append(
+                f"{count[INTERRUPTED]:,} point(s) of {tally.study} FAILED because their jobs were "
+                "interrupted each time. The next run tries them again."
             )
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [

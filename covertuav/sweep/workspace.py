@@ -3,16 +3,16 @@
 import secrets
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from covertuav.storage import Record
 from covertuav.storage.atomic import PARTIAL_PREFIX
 from covertuav.storage.journal import journal_keys, read_journal, write_journal
 from covertuav.storage.store import KINDS, Store, set_aside
-from covertuav.support.errors import InputError
 from covertuav.sweep import job_files
 from covertuav.sweep.batches import Batch, keys_of
+from covertuav.sweep.locks import holding
 from covertuav.sweep.study import Study, point_key_of
 
 #: Where the workflow writes, from its working directory.
@@ -35,6 +35,7 @@ class Workspace:
 
     def new_journal(self, batch: str) -> Path:
         """Return a path that no other attempt at the batch writes to."""
+        self.work.mkdir(parents=True, exist_ok=True)
         return self.work / f"{batch}.{secrets.token_hex(4)}.journal"
 
     def journals(self, batch: str = "[!.]*") -> list[Path]:
@@ -51,19 +52,14 @@ class Workspace:
 
     @contextmanager
     def in_use(self, alone: bool = False) -> Iterator[None]:
-        """Hold the store: shared by a workflow and its jobs, or `alone` to remove from it.
+        """Hold the folder: shared by workflows and their jobs, or `alone` to remove from it.
 
-        The lock ends with the process that holds it, and is skipped on a file system without locks.
+        A first run begins before there is a store, so the folder of its job files is held too.
         """
-        self.work.mkdir(parents=True, exist_ok=True)
-        with (self.work.parent / ".lock").open("a+") as lock:
-            with suppress(ImportError, OSError):
-                import fcntl
-
-                try:
-                    fcntl.lockf(lock, fcntl.LOCK_EX | fcntl.LOCK_NB if alone else fcntl.LOCK_SH)
-                except (BlockingIOError, PermissionError):
-                    raise InputError("a workflow is running in this folder; wait for it") from None
+        with (
+            holding(self.results.parent / job_files.FOLDER, alone),
+            holding(self.work.parent, alone),
+        ):
             yield
 
     def damage(self) -> Iterator[str]:
@@ -72,8 +68,8 @@ class Workspace:
             yield from store.contents.damaged.values()
 
     def is_stored(self, key: str) -> bool:
-        """Return whether any store has the key."""
-        return any(key in store for store in self.stores.values())
+        """Return whether any store has a result under the key."""
+        return any(store.has_result(key) for store in self.stores.values())
 
     def receipts_of(self, study: Study) -> set[str]:
         """Return the receipts of the batches that hold a finished study's records."""
@@ -84,10 +80,16 @@ class Workspace:
     def unusable_batches(self) -> set[Path]:
         """Return the receipts of batches that are damaged, or that simulate a plan that is gone.
 
-        Such a plan may come out differently when it is solved again.
+        Such a plan may come out differently when it is solved again. A failure is gone too once a
+        merged store has brought a plan in its place.
         """
         points, simulations = self.stores["points"], self.stores["simulations"].contents.entries
-        orphans = (entry for key, entry in simulations.items() if point_key_of(key) not in points)
+        orphans = (
+            entry
+            for key, entry in simulations.items()
+            if (point := point_key_of(key)) not in points
+            or entry.status == "failed" != points[point].status
+        )
         damaged = (receipt for store in self.stores.values() for receipt in store.contents.damaged)
         return {*damaged, *(entry.receipt for entry in orphans)}
 

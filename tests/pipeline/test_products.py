@@ -31,7 +31,7 @@ ALL = FROM_A | {"b/summary", "b/curves"}
 
 def outdated(folder, config=None, **request):
     pipeline, workflow = folder.plan(config, **request)
-    pipeline.receipts(pipeline.studies[0])
+    pipeline.before_jobs(None)
     return {Path(file).with_suffix("").as_posix()[8:] for file in workflow.dag.forcefiles}
 
 
@@ -63,7 +63,7 @@ def run(folder, config=None, skip=(), **request):
 def scribble(path):
     path.parent.mkdir(exist_ok=True)
     for suffix in (".pdf", ".png", ".csv"):
-        path.with_suffix(suffix).write_text(secrets.token_hex())
+        path.with_suffix(suffix).write_text(f"{secrets.token_hex()},format_version")
 
 
 def records():
@@ -118,8 +118,9 @@ def test_provenance_follows_the_studies_of_the_run(folder):
 
 def test_a_replaced_or_partly_deleted_product_is_outdated(folder):
     folder.write("results/b/summary.nc", "from elsewhere")
+    folder.write("results/a/heatmap.png", "from git")
     Path("results/a/curves.csv").unlink()
-    assert outdated(folder) == {"b/summary", "a/curves"}
+    assert outdated(folder) == {"b/summary", "a/curves", "a/heatmap"}
 
 
 @pytest.mark.parametrize("text", ["", "[]", '{"recipe": 1}'])

@@ -1,7 +1,7 @@
 import pytest
 import yaml
 
-from covertuav.pipeline import Pipeline
+from covertuav.pipeline.rules import Pipeline
 from covertuav.sweep.job_files import read_batch
 
 CONFIG = """

@@ -1,9 +1,6 @@
 import errno
 import os
 import resource
-import signal
-import subprocess
-from functools import partial
 from pathlib import Path
 
 import pytest
@@ -13,7 +10,7 @@ from covertuav import InputError
 from covertuav.cli import project as commands
 from covertuav.cli import steps
 from covertuav.schemes import benchmark, running
-from covertuav.sweep.solving import MOST_KILLS
+from covertuav.sweep.batches import MOST_TRIES
 from tests.projects import COVERTUAV, run
 
 CONFIG = """
@@ -22,20 +19,6 @@ schemes:
   mine: {function: "parked.py:parked"}
 studies:
   a: {schemes: mine, sweep: {epsilon: [0.1, 0.2, 0.3]}}
-"""
-SIGNALLING = """
-import os, time
-import numpy as np
-from covertuav import model
-from covertuav.problem.plan import Plan
-
-def parked(scenario):
-    if scenario.epsilon == 0.2 and not os.path.exists("mended"):
-        os.killpg(os.getpgid(os.getppid()), {number})
-        time.sleep(60)
-    slots = np.arange(scenario.n_slots)
-    path, schedule = np.zeros((len(slots), 2)), slots % scenario.n_users
-    return Plan(path, schedule, model.least_covert_power(scenario, path)[slots, schedule])
 """
 KILL = "import os; os.kill(os.getpid(), 9)"
 
@@ -73,44 +56,31 @@ def test_a_killed_job_keeps_its_finished_points_whatever_the_next_batching(folde
         folder.run(CONFIG)
     Path("trap").unlink()
     folder.run(CONFIG + "batching: {max_points: 1}")
-    assert folder.calls() == [0.1, 0.2, 0.2, 0.3]
+    assert folder.calls() == [0.1, 0.2, 0.3, 0.2]
     assert not list(Path("results/store/work").iterdir())
 
 
-def test_a_point_that_is_killed_every_time_ends_as_failed(folder):
-    folder.write("trap", KILL)
-    _, (batch,) = folder.start(CONFIG)
-    for _ in range(MOST_KILLS - 1):
-        with pytest.raises(ChildProcessError):
+@pytest.mark.parametrize("trap", [KILL, "raise MemoryError"])
+def test_a_point_that_is_too_large_is_set_aside_for_this_run_alone(folder, capsys, trap):
+    folder.write("trap", trap)
+    _, (batch, simulations) = folder.start(CONFIG.replace("sweep", "simulate: {samples: 500}, sweep"))
+    for _ in range(MOST_TRIES):
+        with pytest.raises(ChildProcessError, match="memory"):
             folder.work(batch)
-    folder.run()
+    for last in batch, simulations:
+        folder.work(last)
+    folder.aggregate("a")
+    folder.end()
     assert folder.summary().status.values.ravel().tolist() == ["ok", "failed", "ok"]
-    assert "lack of memory" in folder.summary().reason[1].item()
+    assert "lack of time or memory" in folder.summary().reason[1].item()
+    assert "The next run tries them again" in capsys.readouterr().err
+    assert folder.calls() == [0.1, 0.2, 0.3, 0.2, 0.2, 0.2]
 
-
-def solve_in_a_job(batch, minutes):
-    """Solve in a group of processes that the scheme can signal as a scheduler does."""
-    steps.shaf(batch.name, Path("starts"))
-    command = COVERTUAV, "step", "solve", batch.name, "starts", "attempts", f"--minutes={minutes}"
-    # A shell that runs the tests in the background would have the job ignore Ctrl-C.
-    heed_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
-    job = subprocess.run(command, start_new_session=True, preexec_fn=heed_ctrl_c, timeout=120)
-    return job.returncode
-
-
-@pytest.mark.parametrize(
-    ("name", "minutes", "status"),
-    [("SIGTERM", 0, "failed"), ("SIGKILL", 9, "failed"), ("SIGTERM", 9, "ok"), ("SIGINT", 0, "ok")],
-)
-def test_a_point_fails_if_it_runs_out_its_job_and_not_if_cancelled(folder, name, minutes, status):
-    folder.write("parked.py", SIGNALLING.format(number=getattr(signal, name).value))
-    _, (batch,) = folder.start(CONFIG)
-    for _ in range(MOST_KILLS):
-        assert solve_in_a_job(batch, minutes) != 0
-    Path("mended").touch()
-    folder.run()
-    assert folder.summary().status.values.ravel().tolist() == ["ok", status, "ok"]
-    assert ("killed 3 times" in folder.summary().reason[1].item()) == (status == "failed")
+    Path("trap").unlink()
+    assert folder.run() == 1
+    assert (folder.summary().status == "ok").all()
+    assert (folder.summary().simulated_detection_error > 0.6).all()
+    assert folder.start()[1] == []
 
 
 @pytest.mark.parametrize(
@@ -123,28 +93,14 @@ def test_a_point_fails_if_it_runs_out_its_job_and_not_if_cancelled(folder, name,
 )
 def test_a_fault_of_the_machine_fails_the_job_however_often(folder, trap, error):
     folder.write("trap", trap)
-    for _ in range(MOST_KILLS + 1):
+    _, (batch,) = folder.start(CONFIG)
+    for _ in range(MOST_TRIES + 1):
         with pytest.raises(error):
-            folder.run(CONFIG)
+            folder.work(batch)
     Path("trap").unlink()
     assert folder.run() == 3
     assert (folder.summary().status == "ok").all()
     assert folder.calls().count(0.1) == 1
-
-
-def test_a_machine_short_of_memory_fails_no_point_and_a_greedy_point_only_itself(folder):
-    hungry = "raise MemoryError"
-    scheme = Path("parked.py").read_text().replace("scenario.epsilon == 0.2 and ", "")
-    folder.write("parked.py", scheme)
-    folder.write("trap", hungry)
-    for _ in range(MOST_KILLS):
-        with pytest.raises(ChildProcessError, match="memory"):
-            folder.run(CONFIG)
-    folder.write("trap", f"if scenario.epsilon == 0.2: {hungry}")
-    with pytest.raises(ChildProcessError):
-        folder.run()
-    folder.run()
-    assert folder.summary().status.values.ravel().tolist() == ["ok", "failed", "ok"]
 
 
 @pytest.mark.parametrize("error", [OSError(errno.EFBIG, "File too large"), RuntimeError("LLVM")])

@@ -29,7 +29,7 @@ def task(action):
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 multiprocessing.set_start_method("forkserver")  # The default from Python 3.14 on.
-print(*(death.signal for death in map_isolated(task, sys.argv[1:])))
+print(*(death.cause.split()[5].strip(",") for death in map_isolated(task, sys.argv[1:])))
 """
 
 
@@ -44,8 +44,8 @@ def test_a_death_costs_one_task_and_says_whether_it_came_from_outside(tmp_path, 
     results = list(map_isolated(end_by, [0, signal.SIGUSR1, 0, signal.SIGTRAP, 0]))
     assert results[::2] == ["done"] * 3
     assert results[1::2] == [
-        Death("the process was ended by SIGUSR1", from_outside=True, signal="SIGUSR1"),
-        Death("the process was ended by SIGTRAP", from_outside=False, signal="SIGTRAP"),
+        Death("the process was ended by SIGUSR1", from_outside=True),
+        Death("the process was ended by SIGTRAP", from_outside=False),
     ]
 
 

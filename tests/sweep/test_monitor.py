@@ -30,7 +30,7 @@ def test_points_count_once_they_are_journalled_and_the_time_left_follows_their_p
 
     assert look(at=1000) == pytest.approx((1, 5, 400), rel=0.01), "waiting is no part of the pace"
     with new_journal(path := workspace.new_journal(batches[0].name)) as journal:
-        with journal.provisionally({"key": batches[0].keys[0], "killed": True}):
+        with journal.working_on(batches[0].keys[0]):
             assert look(at=1100).done == 1
         journal.append({"key": batches[0].keys[0], "status": "any, of a record's usual length"})
         assert look(at=1300) == pytest.approx((2, 5, 3 * 300), rel=0.05)

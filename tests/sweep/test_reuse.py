@@ -170,15 +170,18 @@ def test_pruning_keeps_what_is_used_and_removes_the_rest_only_when_told(folder, 
     folder.run(CONFIG)
     folder.write("config.yaml", fewer := CONFIG.replace("[0.1, 0.2]", "[0.1]"))
     commands.prune()
+    assert "uses: 0 point(s)." in capsys.readouterr().out, "the summary still has them"
+    folder.run()
+    commands.prune()
     assert "uses: 4 point(s), 1 log(s)." in capsys.readouterr().out
     assert folder.run(CONFIG) == 0
-    folder.write("config.yaml", fewer)
+    folder.run(fewer)
     commands.prune(yes=True)
     assert folder.run() == 0
     assert folder.run(CONFIG) == 4
 
 
-def test_nothing_is_removed_under_a_running_workflow(folder):
+def test_nothing_is_removed_after_a_killed_workflow_whose_jobs_may_still_be_queued(folder):
     folder.run(CONFIG)
     Path(".snakemake/locks").mkdir(parents=True)
     Path(".snakemake/locks/0.output.lock").touch()
@@ -199,7 +202,7 @@ def test_pruning_counts_all_that_it_removes(folder, capsys):
     folder.run(OWN.replace("sweep", "simulate: {samples: 100}, sweep"))
     folder.write("results/store/points/old.nc.damaged", "")
     folder.write("results/store/work/kernels-0.compiled", "")
-    folder.write("config.yaml", OWN)
+    folder.run(OWN)
     commands.prune()
     commands.prune(yes=True)
     counts = "0 point(s), 4 simulation(s), 2 log(s), 1 damaged file(s)."

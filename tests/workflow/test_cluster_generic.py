@@ -1,14 +1,16 @@
 """A cluster of the kind that PBS and LSF are reached as. Each of its jobs is a local process."""
 
+import os
+import re
 import signal
 import subprocess
 import time
 from functools import partial
 
+import pytest
 import xarray as xr
 
-from covertuav.sweep.solving import MOST_KILLS
-from tests.projects import SNAKEMAKE, new_project, numbers, run, snakemake
+from tests.projects import ROOT, SNAKEMAKE, new_project, numbers, run, snakemake
 from tests.sweeps import PARKED
 
 STUDY = """
@@ -52,7 +54,7 @@ def test_runs_that_are_stopped_by_ctrl_c_fail_no_point(tmp_path):
     folder = cluster_project(tmp_path, STUDY)
     (folder / "trap").write_text("import time; Path('trapped').touch(); time.sleep(120)")
     heed_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
-    for _ in range(MOST_KILLS):
+    for _ in range(2):
         with subprocess.Popen(ON_CLUSTER, cwd=folder, preexec_fn=heed_ctrl_c) as workflow:
             while workflow.poll() is None and not (folder / "trapped").exists():
                 time.sleep(0.1)
@@ -62,3 +64,38 @@ def test_runs_that_are_stopped_by_ctrl_c_fail_no_point(tmp_path):
     snakemake(folder, SUMMARY)
     assert (numbers(folder, "a").status == "ok").all()
     assert (folder / "calls").read_text().split().count("0.1") == 1
+
+
+@pytest.mark.parametrize("submit", ["qsub", "bsub"])
+def test_the_manuals_lines_take_an_own_rule_that_requests_nothing(tmp_path, submit):
+    manual = (ROOT / "docs/clusters.md").read_text().replace("\\\n", "")
+    line = re.search(f"^snakemake (.*'{submit} .*)$", manual, re.MULTILINE)[1]
+    folder = cluster_project(tmp_path, STUDY)
+    job = '"${@: -1}"' if submit == "qsub" else ""
+    (folder / submit).write_text(f'#!/bin/bash\necho "$@" > requests\nbash {job} >&2\necho 1\n')
+    (folder / submit).chmod(0o755)
+    with (folder / "Snakefile").open("a") as snakefile:
+        snakefile.write('rule mine:\n    output: "mine.txt"\n    shell: "touch {output}"\n')
+    env = os.environ | {"PATH": f"{folder}:{os.environ['PATH']}"}
+    command = f"{SNAKEMAKE} mine.txt --seconds-between-status-checks 1 {line}"
+    run(folder, "bash", "-c", command, env=env)
+    assert "1000" in (folder / "requests").read_text()
+
+
+def test_a_job_keeps_the_values_of_a_configfile_that_is_edited_meanwhile(tmp_path):
+    folder = cluster_project(tmp_path, STUDY)
+    (folder / "submit").write_text(
+        SCRIPTS["submit"].replace("echo", "sed -i s/20/40/ *.yaml; :", 1)
+    )
+    rule = """
+rule mine:
+    output: "mine.txt"
+    resources: mem_mb=100, runtime=1
+    params: slot_s=config["scenario"]["slot_s"]
+    shell: "echo {params.slot_s} > {output}"
+"""
+    snakefile = folder / "Snakefile"
+    snakefile.write_text(f'configfile: "config.yaml"\n{snakefile.read_text()}{rule}')
+    run(folder, SNAKEMAKE, "mine.txt", *ON_CLUSTER[2:])
+    assert "40" in (folder / "config.yaml").read_text()
+    assert (folder / "mine.txt").read_text() == "20\n"

@@ -189,9 +189,9 @@ def test_another_file_one_study_and_one_key_can_be_chosen(tmp_path):
         (TWO, ["--config", "epsilon=2"], "at most 1"),
         (TWO, ["--config", "study=2024_01"], "no study '2024_01'"),
         (TWO, ["--config", "study=tow"], "Did you mean 'two'"),
-        (TWO, ["results/tow/curves.pdf"], "Did you mean 'two'"),
-        (TWO, ["results/figures/f.pdf"], "no figure 'f'"),
-        (TWO, ["results/statements.html"], "no `statements`"),
+        (TWO, ["results/one/curves.pdf", "--config", "study=two"], "`study=` leaves out"),
+        (TWO, ["--batch", "aggregate=1/2"], "--batch cannot split the rule aggregate"),
+        (TWO, ["--archive", "all.tar.gz"], "without their data"),
         (TWO, ["--report", "r.html", "--report-after"], "written in full"),
     ],
 )
@@ -199,6 +199,11 @@ def test_bad_input_stops_the_run_before_any_job(tmp_path, config, arguments, mes
     folder = new_project(tmp_path, config)
     assert message in snakemake(folder, *arguments, status=2)
     assert not (folder / "results").exists()
+
+
+def test_a_mistyped_target_gets_a_suggestion(tmp_path):
+    output = snakemake(new_project(tmp_path, TWO), "results/tow/curves.pdf", status=1)
+    assert "Did you mean 'two'" in output
 
 
 def test_snakemake_refuses_broken_yaml_in_another_file_and_status_names_the_line(tmp_path):

@@ -49,7 +49,7 @@ rule solve:
         "Solving {params.contents}"
     shell:
         "{params.covertuav:q} step solve {wildcards.batch} {input.starts:q} {output:q} "
-        "--minutes {resources.runtime} > {log:q} 2>&1"
+        "> {log:q} 2>&1"
 
 
 rule evaluate:

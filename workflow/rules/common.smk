@@ -3,13 +3,8 @@
 # Given by a function, since Snakemake would take braces in its path for wildcards.
 COVERTUAV = lambda _: list(pipeline.command)
 SUMMARY = "results/{study}/summary.nc"
-NAME = r"[A-Za-z0-9][A-Za-z0-9_-]*"
 COMPILED = f"results/store/work/kernels-{pipeline.build}.compiled"
 KERNELS = [ancient(COMPILED)] if pipeline.needs_compiling else []
-
-
-wildcard_constraints:
-    study=rf"(?!(?:figures|store|logs)/){NAME}",
 
 
 def targets():

@@ -8,6 +8,8 @@ rule curves:
         overview_files("curves"),
     log:
         "results/logs/{study}/overviews.log",
+    wildcard_constraints:
+        study=pipeline.study_pattern,
     localrule: True
     resources:
         mem_mb=pipeline.outline.summary_mb,
@@ -51,7 +53,7 @@ rule figure:
     log:
         "results/logs/figures/{figure}.log",
     wildcard_constraints:
-        figure=NAME,
+        figure=pipeline.figure_pattern,
     localrule: True
     resources:
         mem_mb=pipeline.outline.summary_mb,

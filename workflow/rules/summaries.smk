@@ -6,6 +6,9 @@ rule aggregate:
         # Its name changes with its content, so its date says nothing.
         definition=ancient(lambda wildcards: pipeline.definition(wildcards.study)),
         receipts=lambda wildcards: pipeline.receipts(wildcards.study),
+        # A rule of the user's that rewrites one of these runs first, and this job then refuses.
+        read=lambda wildcards: pipeline.files_read(wildcards.study),
+        checks=pipeline.before_jobs,
     output:
         summary=SUMMARY,
         table=report(
@@ -16,46 +19,61 @@ rule aggregate:
         ),
     log:
         "results/logs/{study}/aggregate.log",
+    wildcard_constraints:
+        study=pipeline.study_pattern,
     localrule: True
     resources:
         mem_mb=pipeline.outline.summary_mb,
         runtime=30,
     params:
         covertuav=COVERTUAV,
+        read=lambda wildcards: pipeline.fingerprints(wildcards.study),
     message:
         "Aggregating {wildcards.study}"
     shell:
         "{params.covertuav:q} step aggregate {input.definition:q} {output.summary:q} {output.table:q} "
-        "> {log:q} 2>&1"
+        "--read={params.read:q} > {log:q} 2>&1"
 
 
-rule statements:
+# Snakemake would take a file of ours that no rule of this run makes for a current one.
+rule left_out:
     input:
-        lambda _: summaries(pipeline.tested_studies()),
+        pipeline.refuse_left_out,
     output:
-        page=report(
-            "results/statements.html",
-            caption="../report/statements.rst",
-            category="Statements",
-            labels={"table": "The paper's statements"},
-        ),
-        table="results/statements.csv",
-    log:
-        "results/logs/statements.log",
-    localrule: True
-    resources:
-        mem_mb=500,
-        runtime=10,
-    params:
-        covertuav=COVERTUAV,
-        # Snakemake lists an input once, even if one study serves several statements.
-        summaries=lambda _: summaries(pipeline.tested_studies()),
-        configuration=lambda _: pipeline.outline.configuration,
-    message:
-        "Testing the paper's statements"
-    shell:
-        "{params.covertuav:q} step statements {output.page:q} {params.summaries:q} "
-        "--configuration={params.configuration:q} > {log:q} 2>&1"
+        "results/{left_out}",
+    wildcard_constraints:
+        left_out=pipeline.left_out_pattern,
+
+
+if pipeline.statement_studies:
+
+    rule statements:
+        input:
+            lambda _: summaries(pipeline.statement_studies.values()),
+        output:
+            page=report(
+                "results/statements.html",
+                caption="../report/statements.rst",
+                category="Statements",
+                labels={"table": "The paper's statements"},
+            ),
+            table="results/statements.csv",
+        log:
+            "results/logs/statements.log",
+        localrule: True
+        resources:
+            mem_mb=500,
+            runtime=10,
+        params:
+            covertuav=COVERTUAV,
+            # Snakemake lists an input once, even if one study serves several statements.
+            summaries=lambda _: summaries(pipeline.statement_studies.values()),
+            configuration=lambda _: pipeline.outline.configuration,
+        message:
+            "Testing the paper's statements"
+        shell:
+            "{params.covertuav:q} step statements {output.page:q} {params.summaries:q} "
+            "--configuration={params.configuration:q} > {log:q} 2>&1"
 
 
 # As the last job of a whole run, this also removes the figures that have left the configuration.

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import sys
 
 import pytest
@@ -53,8 +54,26 @@ def test_an_own_scheme_and_the_baselines_run_through_a_sweep(tmp_path):
         assert (summary.min_rate <= summary.min_rate.sel(scheme="fast")).all()
 
 
+def test_the_results_section_is_made_from_its_configuration_and_typeset(tmp_path):
+    page, folder = "docs/results-section.md", new_project(tmp_path, "")
+    shell(folder, *blocks(page, "sh"))
+    paper = numbers(folder, "flight").sel(scheme="fast", period_s=240, flight_epsilon=0.1)
+    assert paper.min_rate == pytest.approx(0.569, abs=5e-4)
+    if not shutil.which("pdflatex"):
+        pytest.skip("all is made, but typesetting it needs pdflatex")
+    (folder / "paper.tex").write_text(*blocks(page, "latex"))
+    assert "Overfull" not in run(
+        folder, "pdflatex", "-halt-on-error", "paper.tex", errors="replace"
+    )
+
+
 @pytest.mark.parametrize(
-    "example", blocks("docs/configuration.md", "yaml") + blocks("docs/simulation.md", "yaml")
+    "example",
+    [
+        example
+        for page in ("configuration", "figures", "simulation")
+        for example in blocks(f"docs/{page}.md", "yaml")
+    ],
 )
 def test_configuration_examples_are_valid(example, tmp_path):
     studies = "" if "studies:" in example else "studies: {a: {}}"

@@ -180,24 +180,31 @@ def plot(
 
 @app.command()
 def export(
-    result: Point, output: Annotated[Path, output_option("A .csv, .geojson or .mat file.")]
+    result: Annotated[Path, path_argument("FILE.nc", "A point or a summary.")],
+    output: Annotated[Path, output_option("A .csv, .geojson or .mat file.")],
 ) -> None:
-    """Write a plan as CSV or GeoJSON, or the whole point as a MATLAB file."""
+    """Write a plan as CSV or GeoJSON, or a whole point or summary as a MATLAB file."""
     from covertuav.evaluation.result import assess_plan
     from covertuav.storage.atomic import replacing
     from covertuav.storage.exchange import write_plan_csv
     from covertuav.storage.geojson import write_plan_geojson
-    from covertuav.storage.matlab import write_plan_mat
+    from covertuav.storage.matlab import write_mat
     from covertuav.storage.point import plan_of, scenario_of, verified
+    from covertuav.summary.cells import is_summary
 
-    writers = {".csv": write_plan_csv, ".geojson": write_plan_geojson, ".mat": write_plan_mat}
+    writers = {".csv": write_plan_csv, ".geojson": write_plan_geojson, ".mat": write_mat}
     check_output(output, tuple(writers), result)
-    given = covertuav.load(result)
-    point = verified(given, assess_plan(scenario_of(given), plan_of(given)))
+    dataset, writer = covertuav.load(result), writers[output.suffix.lower()]
+    if not is_summary(dataset):
+        dataset = verified(dataset, assess_plan(scenario_of(dataset), plan_of(dataset)))
+    elif writer is write_mat:
+        dataset = dataset.assign_attrs(dimensions=dataset.min_rate.dims)  # MATLAB's have no names.
+    else:
+        raise InputError(f"{result} is a summary; export it as .mat, or read summary.csv beside it")
     with replacing(output) as scratch:
-        writers[output.suffix.lower()](point, scratch)
-    if point.attrs["status"] != "ok":
-        print(f"Warning: this plan is {point.status}: {point.reason}", file=sys.stderr)
+        writer(dataset, scratch)
+    if dataset.attrs.get("status", "ok") != "ok":
+        print(f"Warning: this plan is {dataset.status}: {dataset.reason}", file=sys.stderr)
     print(f"Wrote {output}")
 
 

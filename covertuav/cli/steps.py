@@ -130,9 +130,10 @@ def overviews(style: str, summary: Path, outputs: list[Path]) -> None:
 def figure(
     section: str, style: str, output: Path, summaries: list[Path], configuration: str = ""
 ) -> None:
-    """Draw a figure that a configuration file names."""
+    """Make a figure or table that a configuration file names."""
     from covertuav.config.figures import FigureSection, Style
     from covertuav.figures.catalogue import draw_figure
+    from covertuav.figures.tables import typeset_table
     from covertuav.pipeline.recipes import figure_recipe
     from covertuav.storage.netcdf import read_netcdf
 
@@ -140,7 +141,8 @@ def figure(
     products = _products()
     recipe = figure_recipe(products.sources(summaries), look, shown)
     with _results():
-        draw_figure(shown, list(map(read_netcdf, summaries)), look).save(output)
+        make = typeset_table if shown.kind == "table" else draw_figure
+        make(shown, list(map(read_netcdf, summaries)), look).save(output)
     products.record(output, recipe, configuration=configuration)
 
 

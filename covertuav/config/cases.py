@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, TypeAdapter
 
 from covertuav.config.layouts import TableSettings
 from covertuav.config.parameters import Parameters
-from covertuav.config.section import Whole
+from covertuav.config.section import Number, Whole
 from covertuav.support.limits import MAX_USERS
 
 MAX_CASES = 100_000
@@ -17,6 +17,8 @@ class StudyKeys(Parameters):
 
     n_users: Whole = Field(default_factory=int, validate_default=False, ge=1, le=MAX_USERS)
     """Number of users of a random layout, in place of its own."""
+    flight_epsilon: Number = Field(1, gt=0, le=1)
+    """Lower ε until a warden who keeps all its readings errs by 1 minus this, or more."""
 
 
 class Case(StudyKeys):
@@ -34,7 +36,7 @@ class CaseTable(TableSettings):
 
 
 #: The keys in the order of a summary's dimensions.
-STUDY_KEYS = tuple(dict.fromkeys(["layout", "n_users", *Parameters.model_fields]))
+STUDY_KEYS = tuple(dict.fromkeys(["layout", "n_users", *StudyKeys.model_fields]))
 
 _LIST = TypeAdapter(tuple[Case, ...])
 

@@ -1,13 +1,16 @@
-"""Which figures to draw, and how they look."""
+"""Which figures and tables to make, and how they look."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple, Self
 
-from pydantic import BeforeValidator, Field, JsonValue
+from pydantic import BeforeValidator, Field, JsonValue, model_validator
 
+from covertuav.config.numbers import NUMBERS
 from covertuav.config.section import Number, Section, Whole, listed
 from covertuav.config.studies import Names
 
-Kind = Literal[
+FigureKind = Literal[
+    "curves",
+    "heatmap",
     "paths",
     "power_speed",
     "detection",
@@ -18,25 +21,123 @@ Kind = Literal[
     "schedule",
     "simulation",
 ]
-#: The kinds that are drawn from one study's summary. The others are drawn from its plans.
-SUMMARY_KINDS = ("rate", "whole_flight")
+Kind = Literal[FigureKind, "table"]
+#: The kinds that are made from one study's summary. The others are drawn from its plans.
+SUMMARY_KINDS = ("curves", "heatmap", "rate", "whole_flight", "table")
 #: The figures that a study may get unasked.
 OVERVIEWS = ("curves", "heatmap")
 Choice = Annotated[
     tuple[float | str, ...],
     BeforeValidator(listed, json_schema_input_type=list[float | str] | float | str),
 ]
+Scale = Literal["linear", "log"]
+Limits = tuple[Number | None, Number | None]
+Label = Annotated[str, Field(max_length=200)]
+Place = Literal[
+    "above",
+    "below",
+    "none",
+    "best",
+    "upper left",
+    "upper center",
+    "upper right",
+    "center left",
+    "center",
+    "center right",
+    "lower left",
+    "lower center",
+    "lower right",
+]
+
+_AXIS_KEYS = ("{}", "{}_scale", "{}_limits", "{}_label")
+_OF_ANY_FIGURE = ("height_in", "legend")
+_OF_CURVES = (*_OF_ANY_FIGURE, "bound", *(key.format(axis) for axis in "xy" for key in _AXIS_KEYS))
+#: The settings of each kind, beyond its `studies` and `where`.
+_SETTINGS = {
+    "curves": _OF_CURVES,
+    "rate": _OF_CURVES,
+    "heatmap": (*_OF_ANY_FIGURE, *(key.format(axis) for axis in "xyz" for key in _AXIS_KEYS)),
+    "table": ("y",),
+}
+
+
+class Axis(NamedTuple):
+    """What a figure's section chooses for one axis. None leaves the choice to the figure."""
+
+    name: str | None = None
+    scale: Scale | None = None
+    limits: Limits | None = None
+    label: str | None = None
 
 
 class FigureSection(Section):
-    """One figure, drawn from the stored points of one or more studies."""
+    """One figure or table, made from the stored points of one or more studies."""
 
     kind: Kind
-    """What to draw."""
+    """What to make."""
     studies: Names = Field(min_length=1)
-    """The studies to draw from."""
+    """The studies to make it from."""
     where: dict[str, Choice] = {}  # noqa: RUF012
     """Keep only these values of `scheme` and of swept keys."""
+    x: str | None = None
+    """The swept key along the horizontal axis."""
+    y: Names = ()
+    """A number of the summary, such as `gain`; several for a table. A heatmap also takes a key."""
+    z: str | None = None
+    """The number that colours a heatmap, if `y` is its vertical key."""
+    x_scale: Scale | None = None
+    """The scale of the horizontal axis."""
+    y_scale: Scale | None = None
+    """The scale of the axis or colour of `y`."""
+    z_scale: Scale | None = None
+    """The scale of the colour of `z`."""
+    x_limits: Limits | None = None
+    """The axis's two ends. `null` leaves one to the data."""
+    y_limits: Limits | None = None
+    """The same for `y`."""
+    z_limits: Limits | None = None
+    """The same for `z`."""
+    x_label: Label | None = None
+    """The axis's label, in which text between dollar signs is Matplotlib's math text."""
+    y_label: Label | None = None
+    """The same for `y`."""
+    z_label: Label | None = None
+    """The same for `z`."""
+    height_in: Number | None = Field(None, ge=1, le=30)
+    """The figure's height in inches."""
+    legend: Place | None = None
+    """Where the legend goes: outside the panels, nowhere, or inside the first."""
+    bound: bool | None = None
+    """Whether curves of the rate have the upper bound. By default they do, where it holds."""
+
+    @model_validator(mode="after")
+    def _check_settings(self) -> Self:
+        allowed = "kind", "studies", "where", *_SETTINGS.get(self.kind, _OF_ANY_FIGURE)
+        for key, value in self:
+            if key not in allowed and value not in (None, ()):
+                raise ValueError(f"`{key}` does not apply to the kind {self.kind}")
+        if len(self.y) > 1 and self.kind != "table":
+            raise ValueError("a figure has one `y`; only a table takes several")
+        if self.axis("y").name in NUMBERS and self.axis("z") != Axis():
+            raise ValueError("`y` is already the number that gives the colour; leave out `z`")
+        for name in "xyz":
+            _, scale, limits, _ = self.axis(name)
+            ends = [end for end in limits or () if end is not None]
+            if ends != sorted(set(ends)):
+                raise ValueError(f"`{name}_limits` must rise, as in [0, 2]")
+            if scale == "log" and min(ends, default=1) <= 0:
+                raise ValueError(f"`{name}_limits` must be above 0 on a logarithmic axis")
+        return self
+
+    def axis(self, name: str) -> Axis:
+        """Return the choices for the axis x, y or z."""
+        axis = Axis(*(getattr(self, key.format(name)) for key in _AXIS_KEYS))
+        return axis._replace(name=next(iter(self.y), None)) if name == "y" else axis
+
+    def heatmap_axes(self) -> tuple[Axis, Axis, Axis]:
+        """Return the horizontal key, the vertical key, and the colour, which `y` may give too."""
+        x, y, z = map(self.axis, "xyz")
+        return (x, z, y) if y.name in NUMBERS else (x, y, z)
 
 
 class Style(Section):
@@ -48,6 +149,12 @@ class Style(Section):
     """Size of the axis labels."""
     dpi: Whole = Field(300, ge=50, le=1200)
     """Resolution of the PNG files."""
+    scheme_names: dict[str, Label] = {}  # noqa: RUF012
+    """What figures and tables call each scheme, such as `fast: Proposed`. It may hold math text."""
+    layout_names: dict[str, Label] = {}  # noqa: RUF012
+    """The same for layouts."""
+    scheme_order: Names = ()
+    """The order in which schemes get their looks. The rest follow as the studies name them."""
     rc: dict[str, JsonValue] = {}  # noqa: RUF012
     """Any further Matplotlib settings, such as `font.family: sans-serif`."""
 

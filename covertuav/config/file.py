@@ -72,6 +72,17 @@ class ConfigFile:
             raise InputError(f"{self.document.place(key)}: {error}") from None
 
 
+def written_labels(sections: Configuration) -> Iterator[tuple[tuple[str, ...], str]]:
+    """Yield each label that was written for figures, and so may hold math text, after its key."""
+    for key in "scheme_names", "layout_names":
+        names = getattr(sections.style, key)
+        yield from ((("style", key, name), label) for name, label in names.items())
+    for name, figure in sections.figures.items():
+        for axis in "xyz":
+            if label := figure.axis(axis).label:
+                yield ("figures", name, f"{axis}_label"), label
+
+
 SectionT = TypeVar("SectionT", bound=Section)
 
 

@@ -72,6 +72,8 @@ class StudySection(Section):
 
     schemes: Names = Field(("fast",), min_length=1)
     """Any of `bm`, `psca`, `fast` and the entries under `schemes`."""
+    baseline: str | None = None
+    """One of those schemes. The summary then has every scheme's `gain` over it."""
     scenario: Parameters = Parameters()
     """Keys that override the file's `scenario` in this study."""
     cases: CaseSource = None

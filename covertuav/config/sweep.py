@@ -86,6 +86,6 @@ _AXES: dict[str, Any] = {key: _axis_of(key) for key in STUDY_KEYS}
 Sweep = create_model(
     "Sweep",
     __base__=Section,
-    __doc__="A list or a range for any scenario key, or n_users.",
+    __doc__="A list or a range for any scenario key, n_users or flight_epsilon.",
     **_AXES,
 )

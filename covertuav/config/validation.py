@@ -20,6 +20,12 @@ _LIMITS = {
     "exclusiveMaximum": "below",
     "maximum": "at most",
 }
+#: The keys that a study can vary, and that a scenario does not have.
+_ONLY_VARIED = {
+    "n_users": "give this key under a study's `sweep` or `cases`",
+    "flight_epsilon": "give this key under a study's `sweep` or `cases`, or use `solve "
+    "--flight-epsilon`. A scenario's `epsilon` is another guarantee, for one slot",
+}
 _PLAIN_WORDS = {
     "model_type": "must be a group of `key: value` entries",
     "dict_type": "must be a group of `key: value` entries",
@@ -68,6 +74,8 @@ def _describe(error: ErrorDetails, document: Document, schema: dict[str, Any]) -
         known = [
             key for part in _schemas_at(schema, path[:-1]) for key in part.get("properties", ())
         ]
+        if path[-1] in _ONLY_VARIED and "epsilon" in known:
+            return f"{place}: {_ONLY_VARIED[str(path[-1])]}"
         return f"{place}: unknown key. {choices(str(path[-1]), known)}"
     if error["type"] == "missing":
         return f"{place}: this key is required"

@@ -8,9 +8,12 @@ import xarray as xr
 
 from covertuav.config.parameters import Parameters
 from covertuav.figures.naming import Naming
+from covertuav.figures.style import Look, line
 from covertuav.problem.status import outcome
 
-_KEYS = ("scheme", "case", *Parameters.model_fields, "n_users")
+_KEYS = ("scheme", "case", *Parameters.model_fields, "flight_epsilon", "n_users")
+#: A scheme that has several lines in a figure keeps its look, and they differ in width.
+_WIDTHS = (1.4, 0.6, 2.4)
 #: The variables of a point that make up its site.
 PLACES = ("user_position", "warden_position", "start_position", "end_position")
 
@@ -21,7 +24,7 @@ def settings(point: xr.Dataset) -> dict[str, Any]:
     A case counts only if it has a name, since a number says less than the keys that the case sets.
     """
     name = case if isinstance(case := point.attrs.get("case"), str) else ""
-    return point.attrs | {"case": name, "n_users": point.sizes["user"]}
+    return {"flight_epsilon": 1.0} | point.attrs | {"case": name, "n_users": point.sizes["user"]}
 
 
 def differing(points: Sequence[xr.Dataset], among: Iterable[str] | None = None) -> list[str]:
@@ -44,6 +47,20 @@ def caption(point: xr.Dataset, keys: Sequence[str], naming: Naming) -> str:
     ended = outcome(point.attrs["status"], point.upper_bound.item())
     label = naming.label(settings(point), keys or ["scheme"])
     return label if ended == "ok" else f"{label} ({ended})"
+
+
+def looks_of(points: Sequence[xr.Dataset], keys: Sequence[str], naming: Naming) -> list[Look]:
+    """Return each point's line. Points that agree in their scheme and in `keys` share one.
+
+    A scheme has its own colour and dashes, unless it is alone or has too many lines for that.
+    """
+    others = [key for key in keys if key != "scheme"]
+    series = [(point.attrs["scheme"], *map(settings(point).get, others)) for point in points]
+    variants = list(dict.fromkeys(one[1:] for one in series))
+    if len(variants) > (len(_WIDTHS) if len({one[0] for one in series}) > 1 else 1):
+        return [line(list(dict.fromkeys(series)).index(one)) for one in series]
+    widths = [{"linewidth": width} for width in _WIDTHS] if variants[1:] else [{}]
+    return [line(naming.schemes.index(one[0])) | widths[variants.index(one[1:])] for one in series]
 
 
 def grouped(points: Sequence[xr.Dataset], keys: Sequence[str]) -> list[list[xr.Dataset]]:

@@ -13,10 +13,12 @@ from covertuav.figures import labels
 from covertuav.figures.comparison import caption, differing, tabulate
 from covertuav.figures.drawing import Drawing, StyledFigure, label_figure, panels, spread
 from covertuav.figures.naming import Naming
-from covertuav.figures.style import GREY, WARDEN, colour, line, marker
+from covertuav.figures.style import GREY, WARDEN, colour, line
 
 _MOST_WARDENS_NAMED = 8
 _SIMULATED_SLOTS_SHOWN = 24
+#: No warden has this colour, and their lines show through it.
+_SIMULATED = "#555555"
 
 
 def draw_detection(points: Sequence[xr.Dataset], naming: Naming) -> Drawing:
@@ -84,14 +86,13 @@ def _detection(error_ax: Axes, distance_ax: Axes, point: xr.Dataset) -> dict[str
 def _simulation(error_ax: Axes, outage_ax: Axes, point: xr.Dataset) -> dict[str, Artist]:
     if "expected_outage" not in point:
         return {}
-    theory = error_ax.plot(point.time, point.detection_error, **line(0), linewidth=0.6)
-    outage_ax.plot(point.time, point.expected_outage, **line(0), linewidth=0.6)
+    wardens = _wardens(error_ax, point)
+    outage_ax.plot(point.time, point.expected_outage, **line(0))
     shown = point.isel(slot=spread(point.sizes["slot"], _SIMULATED_SLOTS_SHOWN))
     _estimates(error_ax, shown, "detection_error")
     _limit(error_ax, 1 - point.attrs["epsilon"])
-    entries: dict[str, Artist] = {
-        "Theory": theory[0],
-        "Simulation": _estimates(outage_ax, shown, "outage"),
+    entries = wardens | {
+        "Simulation (lines: theory)": _estimates(outage_ax, shown, "outage"),
         "Requirement": _limit(outage_ax, point.attrs["outage"]),
     }
     error_ax.set_xmargin(0.02)
@@ -138,8 +139,8 @@ def _limit(ax: Axes, level: float) -> Line2D:
 def _estimates(ax: Axes, slots: xr.Dataset, quantity: str) -> Line2D:
     arrays = xr.broadcast(slots.time, *(slots[name] for name in _estimated(quantity)))
     time, value, low, high = (array.values.ravel() for array in arrays)
-    ax.vlines(time, low, high, colour(2), linewidth=0.6)
-    return ax.plot(time, value, linestyle="", color=colour(2), **marker(1), ms=2.5)[0]
+    ax.vlines(time, low, high, _SIMULATED, linewidth=0.4, zorder=1.8)
+    return ax.plot(time, value, ".", color=_SIMULATED, markersize=2, zorder=1.8)[0]
 
 
 def _warden_rows(point: xr.Dataset, names: list[str]) -> pd.DataFrame:

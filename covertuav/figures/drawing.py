@@ -14,10 +14,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, MaxNLocator
 
 from covertuav.figures.style import GREY
 from covertuav.problem.status import NO_PLAN_FOUND, PROVED_IMPOSSIBLE
@@ -32,6 +30,8 @@ _HANDLE_CHARACTERS = 9
 _LAYOUT_DPI = 300
 #: Beyond this, the markers in a PDF file become one image.
 MOST_VECTOR_MARKERS = 2000
+#: Marks the legend that names the series, as against a map's key.
+SERIES_LEGEND = "series"
 _UNSERVED_MARKERS = {PROVED_IMPOSSIBLE: "x", NO_PLAN_FOUND: "o", "failed": "v"}
 
 
@@ -41,16 +41,16 @@ class StyledFigure(Figure):
     def __init__(self, aspect: float) -> None:
         width = mpl.rcParams["figure.figsize"][0]
         super().__init__(figsize=(width, width * aspect), layout="constrained")
-        self._settings: Any = {key: mpl.rcParams[key] for key in mpl.rcParams if key != "backend"}
+        self.settings: Any = {key: mpl.rcParams[key] for key in mpl.rcParams if key != "backend"}
 
     def savefig(self, *args: Any, **kwargs: Any) -> None:
         """Save the figure in its own style."""
-        with mpl.rc_context(self._settings):
+        with mpl.rc_context(self.settings):
             super().savefig(*args, **kwargs)
 
     def fix_layout(self) -> None:
         """Lay the figure out for good. Matplotlib would do so for every file, and draw it twice."""
-        with mpl.rc_context(self._settings):
+        with mpl.rc_context(self.settings):
             if engine := self.get_layout_engine():
                 self.set_dpi(_LAYOUT_DPI)
                 engine.execute(self)
@@ -128,46 +128,21 @@ def add_legend(figure: FigureBase, entries: Mapping[str, Artist], side: str = "u
         if sum(map(max, np.array_split(lengths, columns))) <= characters:
             break
     place: Any = f"outside {side} center"
-    figure.legend(list(entries.values()), list(entries), loc=place, ncols=columns)
+    legend = figure.legend(list(entries.values()), list(entries), loc=place, ncols=columns)
+    legend.set_gid(SERIES_LEGEND if side == "upper" else None)
 
 
 def mark_unserved(ax: Axes, x: pd.Series, outcome: pd.Series, shade: str) -> dict[str, Artist]:
-    """Mark the cells without a rate along the bottom edge, and return their legend entries."""
+    """Mark the cells without a value on the frame, where none is read off. Return their keys."""
     entries: dict[str, Artist] = {}
     for name, shape in _UNSERVED_MARKERS.items():
         if len(at := x[outcome == name]):
             look: dict[str, Any] = {"marker": shape, "linestyle": ""}
             edge, many = ax.get_xaxis_transform(), len(at) > MOST_VECTOR_MARKERS
-            ax.plot(at, [0.035] * len(at), color=shade, transform=edge, rasterized=many, **look)
-            ax.margins(y=0.14)
+            (marks,) = ax.plot(at, [0] * len(at), color=shade, transform=edge, **look)
+            marks.set(rasterized=many, clip_on=False, in_layout=False, zorder=3)
             entries[name.capitalize()] = Line2D([], [], color=GREY, **look)
     return entries
-
-
-def scale_for(ax: Axes, key: str, values: np.ndarray) -> None:
-    """Give the x axis whole ticks for a count, or a logarithmic scale if that suits the values."""
-    if key in ("n_users", "seed"):
-        ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
-    elif is_geometric(values):
-        ax.set_xscale("log")
-        decades = np.log10(values.max() / values.min())
-        plain_log_ticks(ax.xaxis, decades / ax.get_position().width)
-
-
-def is_geometric(values: np.ndarray) -> bool:
-    """Tell whether the values span a decade, and are spaced more evenly on a logarithmic axis."""
-    values = np.unique(values)
-    if len(values) < 3 or not 0 < 10 * values[0] <= values[-1]:
-        return False
-    linear, logarithmic = np.diff(values), np.diff(np.log(values))
-    return bool(logarithmic.std() / logarithmic.mean() < linear.std() / linear.mean())
-
-
-def plain_log_ticks(axis: Axis, decades: float) -> None:
-    """Label a logarithmic axis as 0.02, 0.05, 0.1. Matplotlib's own labels would need TeX."""
-    axis.set_major_locator(LogLocator(subs=(1,) if decades > 3 else (1, 2, 5)))
-    axis.set_major_formatter("{x:g}")
-    axis.set_minor_formatter("")
 
 
 def spread(count: int, most: int) -> list[int]:

@@ -1,5 +1,6 @@
 """The words on a figure."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import takewhile
@@ -7,14 +8,26 @@ from typing import Any
 
 import xarray as xr
 
-from covertuav.storage.variables import OVER_WEIGHT, describe
+from covertuav.storage.variables import describe
 
 TIME = "Time (s)"
 POWER = "Noise power (W)"
 SPEED = "Speed (m/s)"
 
-#: The axis title of a summary's numbers, where the long name will not do.
-_QUANTITIES = {"min_rate": "Max-min rate"}
+#: The axis title of a summary's numbers, where the long name will not do. {} is the baseline.
+_NUMBERS = {
+    "min_rate": "Max-min rate",
+    "upper_bound": "Upper bound",
+    "gain": "Gain over {}",
+    "win_share": "Share of wins over {}",
+    "feasible_share": "Feasible share",
+    "failed_share": "Failed share",
+    "solve_time": "CPU time",
+    "flight_energy": "Flight energy",
+    "mean_an_power": "Mean noise power",
+    "flight_detection_error": "Detection error over the flight",
+    "chosen_epsilon": "Chosen ε of a slot",
+}
 #: Before the place where two names differ, this many characters of both are kept.
 _CONTEXT = 6
 _SCHEMES = {"bm": "Benchmark", "psca": "P-SCA", "shaf": "SHAF"}
@@ -29,6 +42,7 @@ _KEYS = {
     "period_s": ("Flight period T", "T"),
     "slot_s": ("Slot length δt", "δt"),
     "epsilon": ("Covertness level ε of a slot", "ε"),
+    "flight_epsilon": ("Covertness level of the whole flight", "flight ε"),
     "outage": ("Outage probability", "outage"),
     "rho_db": ("Self-interference ρ", "ρ"),
     "loop_gain_db": ("Loop gain", "loop gain"),
@@ -61,12 +75,21 @@ def symbol(key: str) -> str:
     return _KEYS[key][1]
 
 
-def quantity_title(name: str, weighted: bool) -> str:
-    """Return the name and units of a summary's number. `weighted` says that users have weights."""
-    words = describe(name)
-    title = _QUANTITIES.get(name) or words["long_name"][0].upper() + words["long_name"][1:]
-    title += " / weight" * (weighted and name in OVER_WEIGHT)
-    return f"{title} ({words['units']})" if "units" in words else title
+def key_name(key: str) -> str:
+    """Return the shortest words for a key."""
+    return symbol(key) or _KEYS[key][0].lower()
+
+
+def number_name(name: str) -> str:
+    """Return the name of a summary's number, in which {} stands for the baseline."""
+    long_name = describe(name)["long_name"]
+    return _NUMBERS.get(name) or long_name[0].upper() + long_name[1:]
+
+
+def split_at_math_labels(text: str, written: Iterable[str]) -> list[str]:
+    """Split a text so that every second part is one of the `written` labels that hold math."""
+    with_math = sorted((label for label in written if "$" in label), key=len, reverse=True)
+    return re.split(f"({'|'.join(map(re.escape, with_math)) or '(?!)'})", text)
 
 
 def short(name: object, longest: int = 24) -> str:

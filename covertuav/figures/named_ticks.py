@@ -16,7 +16,8 @@ def name_ticks(axis: Axis, names: Sequence[str]) -> None:
     size_pt = mpl.rcParams["xtick.labelsize"]
     extent = max(map(len, names)) * _DIGIT_WIDTH + _GAP if isinstance(axis, XAxis) else 1
     axis.set_major_locator(_Fitting(len(names), extent * size_pt))
-    axis.set_major_formatter(FuncFormatter(lambda at, _: names[round(at) % len(names)]))
+    plain = [name.replace("$", r"\$") for name in names]
+    axis.set_major_formatter(FuncFormatter(lambda at, _: plain[round(at) % len(plain)]))
 
 
 class _Fitting(Locator):

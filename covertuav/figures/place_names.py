@@ -17,16 +17,24 @@ class PlaceNames(Artist):
     """Arranges the names at every drawing, because only then is the map's scale known.
 
     Names keep off each other, off the markers and inside the frame, or are left out. Among the
-    free sides, a name takes the one that the paths cross least.
+    free sides, a name takes the one that the paths cross least. Unless they `may_cross` it, a side
+    with a path is not free.
     """
 
     zorder = 0  # Before the names are drawn.
 
     def __init__(
-        self, ax: Axes, names: Sequence[str], spots: Floats, paths: Floats, marker_pt: float
+        self,
+        ax: Axes,
+        names: Sequence[str],
+        spots: Floats,
+        paths: Floats,
+        marker_pt: float,
+        may_cross: bool = True,
     ) -> None:
         super().__init__()
         self._ax, self._spots, self._paths, self._marker_pt = ax, spots, paths, marker_pt
+        self._may_cross = may_cross
         size = "small" if len(names) <= 12 else "xx-small"
         self._texts = [
             ax.annotate(name, (x, y), (0, 0), textcoords="offset points", size=size)
@@ -53,6 +61,7 @@ class PlaceNames(Artist):
             blocked = (abs(tried - centres) < half + halves).all(axis=2).any(axis=1)
             blocked |= ((tried - half < low) | (tried + half > high)).any(axis=(1, 2))
             crossings = (abs(tried - paths) < half + 1).all(axis=2).sum(axis=1)
+            blocked |= (crossings > 0) & (not self._may_cross)
             side = np.where(blocked, np.inf, crossings).argmin()
             text.set(position=offsets[side], visible=not blocked[side])
             if not blocked[side]:

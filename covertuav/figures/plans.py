@@ -11,19 +11,27 @@ from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 
 from covertuav.figures import labels
-from covertuav.figures.comparison import by_site, caption, differing, grouped, settings, tabulate
+from covertuav.figures.comparison import (
+    by_site,
+    caption,
+    differing,
+    grouped,
+    looks_of,
+    settings,
+    tabulate,
+)
 from covertuav.figures.drawing import (
     Drawing,
     StyledFigure,
     add_legend,
     label_figure,
     panels,
-    plain_log_ticks,
 )
 from covertuav.figures.named_ticks import name_ticks
 from covertuav.figures.naming import Naming
+from covertuav.figures.scales import plain_log_ticks
 from covertuav.figures.site_map import draw_map, map_aspect
-from covertuav.figures.style import line, sender_colour
+from covertuav.figures.style import Look, line, sender_colour
 from covertuav.problem.plan import SILENT, turns
 from covertuav.storage.variables import RATE
 
@@ -42,12 +50,11 @@ def draw_paths(points: Sequence[xr.Dataset], naming: Naming) -> Drawing:
     figure, axes = panels(len(sites), 1, 0.06 + max(map_aspect(site[0]) for site in sites))
     entries: dict[str, Artist] = {}
     markers: dict[str, Artist] = {}
+    looks = dict(zip(map(id, points), looks_of(points, keys, naming), strict=True))
     for ax, site in zip(axes.flat, sites, strict=True):
-        looks = {}
         for point in site:
-            index = _index(entries, name := caption(point, keys, naming))
-            looks[index], entries[name] = point, Line2D([], [], **line(index))
-        markers |= draw_map(ax, looks, by_sender=alone)
+            entries[caption(point, keys, naming)] = Line2D([], [], **looks[id(point)])
+        markers |= draw_map(ax, site, None if alone else [looks[id(point)] for point in site])
     titles = [
         caption(site[0], between, naming) if alone else naming.label(settings(site[0]), between)
         for site in sites
@@ -65,12 +72,11 @@ def draw_power_speed(points: Sequence[xr.Dataset], naming: Naming) -> Drawing:
     figure, axes = panels(len(groups), 2 + controlled, 0.36)
     entries: dict[str, Artist] = {}
     for (power_ax, *user_axes, speed_ax), group in zip(axes, groups, strict=True):
-        for point in group:
-            index = _index(entries, name := caption(point, ["scheme"], naming))
-            entries[name] = _power(power_ax, point, index)
-            _speed(speed_ax, point, index)
+        for point, look in zip(group, looks_of(group, [], naming), strict=True):
+            entries[caption(point, ["scheme"], naming)] = _power(power_ax, point, look)
+            _speed(speed_ax, point, look)
             for ax in user_axes:
-                _user_power(ax, point, index)
+                _user_power(ax, point, look)
     titles = [naming.label(settings(group[0]), keys) for group in groups]
     label_figure(figure, axes[:, 0], titles, entries)
     return Drawing(figure, tabulate(points, _slot_rows))
@@ -84,11 +90,12 @@ def draw_paths_power(studies: Sequence[Sequence[xr.Dataset]], naming: Naming) ->
     for row, points in zip(rows, studies, strict=True):
         path_ax, power_ax = row.subplots(1, 2, width_ratios=(1.45, 1))
         entries: dict[str, Artist] = {}
+        keys = differing(points)
+        looks = dict(zip(map(id, points), looks_of(points, keys, naming), strict=True))
         for site in by_site(points):
-            looks = dict(enumerate(site, start=len(entries)))
-            markers |= draw_map(path_ax, looks, by_sender=False)
-            for index, point in looks.items():
-                entries[caption(point, differing(points), naming)] = _power(power_ax, point, index)
+            markers |= draw_map(path_ax, site, [looks[id(point)] for point in site])
+        for point in points:
+            entries[caption(point, keys, naming)] = _power(power_ax, point, looks[id(point)])
         _logarithmic_if_wide(power_ax, np.concatenate([point.an_power for point in points]))
         add_legend(row, entries)
     label_figure(figure, figure.axes, [""] * len(figure.axes))
@@ -115,7 +122,7 @@ def draw_point(point: xr.Dataset, naming: Naming) -> Drawing:
     figure = StyledFigure(sum(heights))
     above, below = figure.subfigures(2, squeeze=False, height_ratios=heights).flat
     path_ax = above.subplots()
-    add_legend(above, draw_map(path_ax, {0: point}, by_sender=True), "lower")
+    add_legend(above, draw_map(path_ax, [point], None), "lower")
     meaning = "least rate / weight " * ("user_weight" in point)
     rate = f": {meaning}{point.min_rate.item():.4g} {RATE}" * (point.attrs["status"] == "ok")
     path_ax.set_title(f"{caption(point, ['scheme'], naming)}{rate}")
@@ -124,44 +131,39 @@ def draw_point(point: xr.Dataset, naming: Naming) -> Drawing:
         len(rows), sharex=True, height_ratios=rows
     )
     _schedule(schedule_ax, point)
-    _power(power_ax, point, 0)
+    _power(power_ax, point, line(0))
     power_ax.set(xlabel="", ylabel="Noise (W)")
     for ax in user_axes:
-        _user_power(ax, point, 0)
+        _user_power(ax, point, line(0))
         ax.set(xlabel="", ylabel="Sender (W)")
-    _speed(speed_ax, point, 0)
+    _speed(speed_ax, point, line(0))
     below.align_ylabels()
     return Drawing(figure, tabulate([point], _map_rows))
 
 
-def _index(entries: dict[str, Artist], name: str) -> int:
-    """Return the place of a name in the legend, so that it has the same look in every panel."""
-    return [*entries, name].index(name)
-
-
 def _logarithmic_if_wide(ax: Axes, power_w: np.ndarray) -> None:
-    if power_w.min() > 0 and (decades := np.log10(power_w.max() / power_w.min())) > 1:
+    if 0 < 10 * power_w.min() < power_w.max():
         ax.set_yscale("log")
-        plain_log_ticks(ax.yaxis, decades)
+        plain_log_ticks(ax.yaxis)
 
 
-def _power(ax: Axes, point: xr.Dataset, index: int) -> Line2D:
+def _power(ax: Axes, point: xr.Dataset, look: Look) -> Line2D:
     ax.set(xlabel=labels.TIME, ylabel=labels.POWER, xmargin=0)
     # The noise may then rest at its limit, where rounding errors would set the scale.
     if point.attrs["power_control"]:
         ax.update_datalim([(0, 0)])
-    return ax.plot(point.time, point.an_power, **line(index))[0]
+    return ax.plot(point.time, point.an_power, **look)[0]
 
 
-def _user_power(ax: Axes, point: xr.Dataset, index: int) -> None:
-    ax.plot(point.time, point.user_power, **line(index))
+def _user_power(ax: Axes, point: xr.Dataset, look: Look) -> None:
+    ax.plot(point.time, point.user_power, **look)
     ax.update_datalim([(0, 0)])
     ax.set(xlabel=labels.TIME, ylabel="Sender's power (W)", xmargin=0)
 
 
-def _speed(ax: Axes, point: xr.Dataset, index: int) -> None:
+def _speed(ax: Axes, point: xr.Dataset, look: Look) -> None:
     # The last slot has no move. Rounding keeps a solver's noise from setting the scale.
-    ax.plot(point.time[:-1], point.speed[:-1].round(6), **line(index))
+    ax.plot(point.time[:-1], point.speed[:-1].round(6), **look)
     ax.update_datalim([(0, 0)])
     ax.set(xlabel=labels.TIME, ylabel=labels.SPEED, xmargin=0)
 

@@ -6,6 +6,8 @@ from matplotlib.patheffects import withStroke
 from matplotlib.transforms import offset_copy
 from numpy.typing import ArrayLike
 
+from covertuav.figures.naming import Naming
+
 #: More counts than this in one series would hide it, so stars stand for them.
 _MOST_COUNTS = 40
 
@@ -31,9 +33,10 @@ def mark_short_means(
         text.set(size="x-small", ha="center", va="center", path_effects=halo)
 
 
-def short_means_note(table: pd.DataFrame, seeds: int, others: str) -> str:
+def short_means_note(table: pd.DataFrame, seeds: int, naming: Naming, others: str) -> str:
     """Return the footnote for the marks. `others` says what became of the other draws."""
     if not (short := is_short(table, seeds)).any():
         return ""
     counts = dict.fromkeys(map(str, [table.draws[short].min(), table.draws[short].max()]))
-    return f"A marked mean has only n = {' to '.join(counts)} of them; the others {others}."
+    whose = " or ".join(naming.tick("scheme", one) for one in table.scheme[short].unique())
+    return f"A marked mean of {whose} has only n = {' to '.join(counts)}; the others {others}."

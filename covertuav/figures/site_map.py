@@ -1,6 +1,7 @@
 """A map of a site: its users, wardens and end points, and the paths flown over them."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from covertuav.figures import labels
 from covertuav.figures.comparison import PLACES
 from covertuav.figures.path_marks import along_path, arrowheads, links
 from covertuav.figures.place_names import PlaceNames
-from covertuav.figures.style import GREY, WARDEN, colour, line, sender_colour
+from covertuav.figures.style import GREY, WARDEN, Look, sender_colour
 from covertuav.problem.plan import turns
 from covertuav.summary.measures import hovers
 from covertuav.support.arrays import Floats
@@ -29,24 +30,26 @@ _ARROWHEAD = MarkerStyle(Path([(1, 0), (-1, 0.7), (-0.5, 0), (-1, -0.7), (1, 0)]
 _LINK: dict[str, Any] = {"linewidth": 0.4, "alpha": 0.6, "zorder": 1.4}
 
 
-def draw_map(ax: Axes, points: Mapping[int, xr.Dataset], by_sender: bool) -> dict[str, Artist]:
+def draw_map(
+    ax: Axes, points: Sequence[xr.Dataset], looks: Sequence[Look] | None
+) -> dict[str, Artist]:
     """Draw plans for one site, and return the legend entries that explain the markers.
 
     Args:
         ax: Where to draw.
-        points: Each plan, by the index of its look.
-        by_sender: Colour the path, and each user, by who sends. This suits a single plan.
+        points: The plans.
+        looks: The line of each. None colours a path, and each user, by who sends.
     """
-    site = next(iter(points.values()))
+    site, by_sender = points[0], looks is None
     marker_pt = 5 if site.sizes["user"] <= _FEW_USERS else 3
-    radii_m = {point.attrs["warden_uncertainty_m"] for point in points.values()}
+    radii_m = {point.attrs["warden_uncertainty_m"] for point in points}
     entries, spots, names = _places(ax, site, marker_pt, by_sender)
     entries |= _discs(ax, site, radii_m)
-    for index, point in points.items():
-        entries |= _path(ax, point, index, marker_pt, by_sender)
+    for point, look in zip_longest(points, looks or ()):
+        entries |= _path(ax, point, look, marker_pt)
     if len(names) <= _MOST_NAMES:
         shares = np.linspace(0, 1, 600)
-        paths = np.vstack([along_path(point.position.values, shares) for point in points.values()])
+        paths = np.vstack([along_path(point.position.values, shares) for point in points])
         ax.add_artist(PlaceNames(ax, names, spots, paths, marker_pt))
 
     # Room for the names goes into the data limits, because an equal aspect may shrink margins.
@@ -112,17 +115,15 @@ def _discs(ax: Axes, site: xr.Dataset, radii_m: set[float]) -> dict[str, Artist]
     }
 
 
-def _path(
-    ax: Axes, point: xr.Dataset, index: int, marker_pt: float, by_sender: bool
-) -> dict[str, Artist]:
+def _path(ax: Axes, point: xr.Dataset, line: Look | None, marker_pt: float) -> dict[str, Artist]:
     position, entries = point.position.values, dict[str, Artist]()
     if np.isnan(position).all():
         return entries
-    shade = "black" if by_sender else colour(index)
-    if by_sender:
-        entries |= _by_sender(ax, point)
+    shade = line["color"] if line else "black"
+    if line:
+        ax.plot(*position.T, **line)
     else:
-        ax.plot(*position.T, **line(index))
+        entries |= _by_sender(ax, point)
 
     for x, y, heading in arrowheads(point):
         head = _ARROWHEAD.rotated(rad=heading)
@@ -139,7 +140,7 @@ def _path(
         entries["Hovering"] = Line2D([], [], color="black", **look)
     users, lines = links(point)
     if users:
-        shades = list(map(sender_colour, users)) if by_sender else shade
+        shades = [shade] if line else list(map(sender_colour, users))
         ax.add_collection(LineCollection(list(lines), colors=shades, **_LINK))
         entries["Served best from"] = Line2D([], [], color="black", **_LINK)
     return entries

@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from covertuav.config.figures import Axis
+from covertuav.config.numbers import AGAINST_BASELINE, AVERAGED, OF_PLANS
 from covertuav.config.parameters import CATEGORY_KEYS
 from covertuav.figures import labels
 from covertuav.figures.drawing import spread
 from covertuav.figures.naming import Naming
 from covertuav.figures.short_means import short_means_note
 from covertuav.problem.status import outcome
-from covertuav.summary.cells import is_weighted
 from covertuav.summary.statistics import mean_over_seeds, over_seeds
 
 #: The dimensions whose values have no order. An earlier one is preferred for the x axis.
@@ -77,7 +78,8 @@ class Slice:
         thinned: The swept keys of which only some values are shown.
         seeds: The number of seeds behind each row, or 0 if the seed is not swept.
         case_names: What each case sets, in words, if the cases have no names and that is short.
-        title: The name and units of what is plotted.
+        number: The column that is shown. Over seeds it is a mean, or one of their statistics.
+        title: Its name and units.
     """
 
     table: pd.DataFrame
@@ -86,7 +88,35 @@ class Slice:
     seeds: int
     case_names: dict[Any, str]
     naming: Naming
+    number: str
     title: str
+
+    @property
+    def has_interval(self) -> bool:
+        """Whether the number is a mean with confidence limits."""
+        return self.seeds > 1 and f"{self.number}_high" in self.table
+
+    def values(self, rows: pd.DataFrame) -> pd.Series:
+        """Return what is shown of some rows. A rate of 0 is none, and has a mark of its own."""
+        values = rows[self.number]
+        return values.where(rows.status == "ok") if self.number == "min_rate" else values
+
+    def band(self, rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+        """Return the ends of the intervals, or else the values. Only a gain can be negative."""
+        values = self.values(rows)
+        if not self.has_interval:
+            return values, values
+        low, high = (rows[f"{self.number}_{end}"].where(values.notna()) for end in ("low", "high"))
+        return low if self.number == "gain" else low.clip(0), high
+
+    def gaps(self, rows: pd.DataFrame) -> pd.Series:
+        """Return why each row shows no value, or "ok". A gain has none if its baseline failed."""
+        why = "failed" if self.number in AGAINST_BASELINE else rows.outcome
+        return pd.Series(np.where(self.values(rows).isna(), why, "ok"), rows.index)
+
+    def tick(self, key: str, value: Any) -> str:
+        """Return the words for a key's value alone."""
+        return (key == "case" and self.case_names.get(value)) or self.naming.tick(key, value)
 
     def label(self, values: Mapping[str, Any], keys: Iterable[str]) -> str:
         """Return the words for some keys of a row."""
@@ -95,20 +125,37 @@ class Slice:
             for key in keys
         )
 
-    def footnote(self, interval: bool, more: str = "") -> str:
-        """Say which keys are fixed, thinned or averaged. `interval` mentions the band as well."""
+    def short_means_note(self) -> str:
+        """Explain the marks on the means that lack some seeds, if there are any."""
+        others = "have no plan" if self.number in OF_PLANS else "failed"
+        return short_means_note(self.table, self.seeds, self.naming, others)
+
+    def off_scale_note(self, axis: Axis) -> str:
+        """Count the values that a logarithmic axis cannot show, if there are any."""
+        count = (self.values(self.table) <= 0).sum() * (axis.scale == "log")
+        return f"{count} value(s) of 0 or less are not shown." if count else ""
+
+    def footnote(self, with_band: bool, *more: str) -> str:
+        """Say which keys are fixed, thinned or averaged."""
         parts = [f"At {self.label(self.fixed, self.fixed)}."] if self.fixed else []
         if self.thinned:
-            keys = (labels.symbol(key) or key.replace("_", " ") for key in self.thinned)
-            parts.append(f"Not all values of {' and '.join(keys)} are shown.")
+            keys = " and ".join(map(labels.key_name, self.thinned))
+            parts.append(f"Not all values of {keys} are shown.")
         if self.seeds > 1:
-            parts.append(f"Mean of {self.seeds:,} seeds{', with its 95% interval' * interval}.")
-            parts += filter(None, [short_means_note(self.table, self.seeds, "failed")])
-        return textwrap.fill(" ".join([*parts, more]), _FOOTNOTE_CHARACTERS)
+            band = f", with its {'paired ' * (self.number == 'gain')}95% interval"
+            what = "Mean of" if self.has_interval else "Of"
+            parts.append(f"{what} {self.seeds:,} seeds{band * (with_band and self.has_interval)}.")
+            parts.append(self.short_means_note())
+        sentences = " ".join(filter(None, [*parts, *more]))
+        return textwrap.fill(sentences, _FOOTNOTE_CHARACTERS)
 
 
 def slice_of(
-    summary: xr.Dataset, naming: Naming, most: dict[str, int | None], least: Sequence[str] = ()
+    summary: xr.Dataset,
+    naming: Naming,
+    most: dict[str, int | None],
+    number: str = "min_rate",
+    least: Sequence[str] = (),
 ) -> Slice:
     """Return the cells that a figure has room for.
 
@@ -117,9 +164,13 @@ def slice_of(
         naming: The words for its values.
         most: For each key that the figure shows, the most values to keep, or None for all. Any
             other key is fixed at its middle value, except the seed, which is averaged over.
+        number: The summary's variable to show.
         least: Further variables for the table. Over seeds, each takes its least value among
             the draws that have a rate.
     """
+    number = AVERAGED[number] if number.endswith("_mean") else number
+    if number in AGAINST_BASELINE and summary.sizes["scheme"] > 1:
+        summary = summary.drop_sel(scheme=summary.attrs["baseline"], errors="ignore")
     fixed, keys_of_cases = {}, case_keys(summary)
     thinned = [key for key, count in most.items() if count and summary.sizes[key] > count]
     for key in map(str, summary.min_rate.dims):
@@ -132,23 +183,43 @@ def slice_of(
             summary = summary.isel({key: [size // 2]})
             fixed[key] = summary[key].item()
 
-    seeds = summary.sizes.get("seed", 0)
-    if seeds:
-        statistics = over_seeds(summary)
-        statistics["min_rate"] = statistics.pop("min_rate_mean")
-        statistics["draws"] = mean_over_seeds(summary.min_rate).draws
-        cells = xr.Dataset(statistics | {"upper_bound": summary.upper_bound.mean("seed")})
-        served = summary.min_rate > 0
-        cells = cells.assign({name: summary[name].where(served).min("seed") for name in least})
+    of_plans = [name for name in (number, *least) if name in OF_PLANS]
+    summary = summary.assign({name: summary[name].where(summary.min_rate > 0) for name in of_plans})
+    if seeds := summary.sizes.get("seed", 0):
+        cells = _over_seeds(summary, number).assign(
+            {one: summary[one].min("seed") for one in least}
+        )
     else:
-        cells = summary[["min_rate", "upper_bound", *least]]
+        cells = summary[list(dict.fromkeys([number, "min_rate", "upper_bound", *least]))]
     cells = cells.assign(status=statuses(cells), outcome=outcomes(cells))
     table = cells.to_dataframe(dim_order=cells.min_rate.dims).reset_index()
-    first = [*cells.min_rate.dims, "n_users", "min_rate"]
+    first = [*cells.min_rate.dims, "n_users", number]
     table = table[list(dict.fromkeys([*first, *table.columns.drop("outcome"), "outcome"]))]
-    title = labels.quantity_title("min_rate", is_weighted(summary))
     case_names = _case_names(table, naming, keys_of_cases)
-    return Slice(table, fixed, thinned, seeds, case_names, naming, title)
+    title = naming.number_title(number, summary)
+    return Slice(table, fixed, thinned, seeds, case_names, naming, number, title)
+
+
+def _over_seeds(summary: xr.Dataset, number: str) -> xr.Dataset:
+    """Return a number's statistics, over the seeds that are selected, and those of the rate."""
+    statistics = over_seeds(summary)
+    draws: xr.DataArray | int = summary.sizes["seed"]  # A share is one of all seeds.
+    if "seed" in summary[number].dims:
+        value, low, high, draws = mean_over_seeds(summary[number])
+        shown = {number: value, f"{number}_low": low, f"{number}_high": high}
+    else:
+        shown = {number: statistics[number]}
+        draws = summary[AVERAGED[number]].count("seed") if number in AVERAGED else draws
+    failed = "gain_failed_share" if number in AGAINST_BASELINE else "failed_share"
+    cells = {
+        "min_rate": statistics["min_rate_mean"],
+        **shown,
+        "feasible_share": statistics["feasible_share"],
+        "upper_bound": summary.upper_bound.mean("seed"),
+        "failed_share": statistics[failed],
+        "draws": draws,
+    }
+    return xr.Dataset(cells)
 
 
 def _case_names(table: pd.DataFrame, naming: Naming, keys: list[str]) -> dict[Any, str]:

@@ -1,6 +1,5 @@
 """The look of the figures: column width, embedded fonts, and lines that differ in greyscale."""
 
-from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -8,21 +7,19 @@ import matplotlib as mpl
 import matplotlib.style
 
 from covertuav.config.figures import Style
-from covertuav.config.validation import choices
 from covertuav.problem.plan import SILENT
-from covertuav.support.errors import InputError
+
+#: Arguments for plotting a series.
+Look = dict[str, Any]
 
 GREY = "#8c8c8c"
 WARDEN = "#c1121f"
 # From Okabe and Ito's palette for colour-blind readers, darkest first.
-_COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 # Senders take neither black nor the wardens' red, and neighbours in the list differ clearly.
 _SENDER_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8c510a", "#6a3d9a")
 _DASHES = ((), (4, 1.5), (1, 1.2), (5, 1.2, 1, 1.2), (8, 2), (3, 1, 1, 1, 1, 1))
 _MARKERS = ("s", "o", "^", "D", "P", "*", "h", "<")
-
-# Names come from users' files, and must be drawn as they are, never run as TeX.
-_LOCKED = {"text.usetex": False, "text.parse_math": False}
 
 
 def styled(style: Style) -> AbstractContextManager[None]:
@@ -37,7 +34,9 @@ def styled(style: Style) -> AbstractContextManager[None]:
         "pdf.fonttype": 42,
         # Both ship with Matplotlib, so a figure is the same on every machine.
         "font.family": ["STIXGeneral", "DejaVu Sans"],
+        "mathtext.fontset": "stix",
         "font.size": size,
+        "axes.prop_cycle": f"cycler('color', {list(COLOURS)})",
         "axes.titlesize": size,
         "axes.titlelocation": "left",
         "axes.titlepad": 3,
@@ -71,26 +70,13 @@ def styled(style: Style) -> AbstractContextManager[None]:
             f"{axis}.minor.size": 1,
             f"{axis}.minor.width": 0.4,
         }
-    return matplotlib.style.context(["default", settings | style.rc | _LOCKED])
-
-
-def check_rc(rc: Mapping[str, Any]) -> None:
-    """Refuse Matplotlib settings that are unknown, invalid or not ours to change."""
-    for key, value in rc.items():
-        if key in _LOCKED:
-            raise InputError(f"{key} cannot be changed: labels are always drawn as plain text")
-        if key not in mpl.rcParams:
-            hint = choices(key, mpl.rcParams).partition("Allowed")[0]
-            raise InputError(f"{key!r} is not a Matplotlib setting. {hint}")
-        try:
-            mpl.RcParams({key: value})
-        except (ValueError, TypeError) as error:
-            raise InputError(f"{value!r} is refused by Matplotlib. {error}") from None
+    return matplotlib.style.context(["default", settings | style.rc])
 
 
 def colour(index: int) -> str:
-    """Return the colour of the series with this index."""
-    return _COLOURS[index % len(_COLOURS)]
+    """Return the colour of the series with this index, in the style that is in force."""
+    colours = mpl.rcParams["axes.prop_cycle"].by_key()["color"]
+    return colours[index % len(colours)]
 
 
 def sender_colour(user: int) -> str:
@@ -98,12 +84,12 @@ def sender_colour(user: int) -> str:
     return GREY if user == SILENT else _SENDER_COLOURS[user % len(_SENDER_COLOURS)]
 
 
-def line(index: int) -> dict[str, Any]:
+def line(index: int) -> Look:
     """Return a colour and a dash pattern."""
     dashes = _DASHES[index % len(_DASHES)]
     return {"color": colour(index), "linestyle": (0, dashes) if dashes else "-"}
 
 
-def marker(index: int) -> dict[str, Any]:
+def marker(index: int) -> Look:
     """Return a hollow marker, through which a coinciding one still shows."""
-    return {"marker": _MARKERS[index % len(_MARKERS)], "markerfacecolor": "none"}
+    return {"marker": _MARKERS[index % len(_MARKERS)], "fillstyle": "none"}

@@ -10,7 +10,7 @@ from typing import Any
 from covertuav.config.validation import check_known
 from covertuav.pipeline.products import Made, Products
 from covertuav.storage.atomic import write_text
-from covertuav.support.errors import exiting_on_error
+from covertuav.support.errors import InputError, exiting_on_error
 from covertuav.sweep import job_files
 from covertuav.sweep.workspace import RESULTS
 
@@ -26,6 +26,12 @@ class FirstReleasePipeline:
         from covertuav.pipeline.rules import Pipeline  # Imports Snakemake, which jobs do without.
 
         self._today = Pipeline(workflow, config)
+        with exiting_on_error():
+            if self._today.tables:
+                raise InputError(
+                    "this project has its own workflow/rules, which make no tables; "
+                    "docs/upgrading.md says how to follow the installed rules"
+                )
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._today, name)

@@ -45,13 +45,15 @@ class Products:
         """Return the name of the product that a file belongs to."""
         return os.path.relpath(file.with_suffix(""), self._results)
 
-    def files(self, name: str) -> list[Path]:
-        """Return a product's files."""
+    def files(self, name: str, recipe: Recipe | None = None) -> list[Path]:
+        """Return a product's files by a recipe, or else by the one that it was made with."""
         folder, _, stem = name.rpartition("/")
         if not folder:
             suffixes = ["html"] if name == PROVENANCE else ["html", "csv"]
         elif stem == "summary" and folder != "figures":
             suffixes = ["nc", "csv"]
+        elif (recipe := recipe or self.made(name)) and recipe.is_table:
+            suffixes = ["tex", "csv"]
         else:
             suffixes = ["pdf", "png", "csv"]
         return [self._results / f"{name}.{suffix}" for suffix in suffixes]
@@ -59,8 +61,11 @@ class Products:
     def record(self, file: Path, recipe: Recipe, **details: str) -> None:
         """Record how a product was made, given one of its files."""
         name = self.name_of(file)
-        made = Made.model_validate(dict(recipe) | details | {"content": self._content(name)})
-        self.write_record(name, made)
+        if self.made(name):  # A figure may have become a table.
+            for leftover in set(self.files(name)) - set(self.files(name, recipe)):
+                leftover.unlink(missing_ok=True)
+        content = self._content(name, recipe)
+        self.write_record(name, Made.model_validate(dict(recipe) | details | {"content": content}))
 
     def write_record(self, name: str, made: Made) -> None:
         """Write a product's record."""
@@ -87,7 +92,11 @@ class Products:
     def is_current(self, name: str, wanted: Recipe) -> bool:
         """Tell whether the product is on disk, whole, and as this recipe made it."""
         made = self.made(name)
-        return bool(made and made.recipe == wanted.recipe and made.content == self._content(name))
+        return (
+            made is not None
+            and made.recipe == wanted.recipe
+            and made.content == self._content(name, wanted)
+        )
 
     def on_disk(self) -> dict[str, Made]:
         """Return the record of every product that has one, and a file."""
@@ -141,8 +150,8 @@ class Products:
         path = self._results / name
         return path.with_name(f".{path.name}{_RECORD}")
 
-    def _content(self, name: str) -> str:
-        files = self.files(name)
+    def _content(self, name: str, recipe: Recipe) -> str:
+        files = self.files(name, recipe)
         return fingerprint_of([file.is_file() and fingerprint(file.read_bytes()) for file in files])
 
 

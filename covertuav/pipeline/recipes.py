@@ -23,10 +23,12 @@ class Recipe(Section):
     Attributes:
         recipe: The fingerprint of its settings, its sources and the code that makes it.
         sources: That fingerprint for each summary that it is made from, by the summary's name.
+        is_table: Whether it is a named table, which has other files than a named figure.
     """
 
     recipe: str
     sources: dict[str, str]
+    is_table: bool = False
 
 
 def summary_recipe(digest: str, receipts: Iterable[str]) -> Recipe:
@@ -38,7 +40,8 @@ def figure_recipe(
     sources: Mapping[str, str], style: Style, section: FigureSection | None
 ) -> Recipe:
     """Return the recipe of a named figure or, without a section, of an overview."""
-    return _recipe(sources, style.model_dump(), section and section.model_dump_json())
+    recipe = _recipe(sources, style.model_dump(), section and section.model_dump_json())
+    return recipe.model_copy(update={"is_table": bool(section and section.kind == "table")})
 
 
 def table_recipe(sources: Mapping[str, str], order: Iterable[str]) -> Recipe:

@@ -17,7 +17,7 @@ from snakemake.utils import update_config
 
 from covertuav.config.cases import STUDY_KEYS
 from covertuav.config.document import parse_names
-from covertuav.config.file import Configuration, merged_overrides, parse_overrides
+from covertuav.config.file import Configuration, merged_overrides, parse_overrides, written_labels
 from covertuav.pipeline.flags import is_given, times_given
 from covertuav.pipeline.internals import Internals, config_words_of_profile
 from covertuav.pipeline.source import DEFAULT_FILE, Source
@@ -48,11 +48,10 @@ def read_request(snakemake: Internals, config: Mapping[str, Any], basedir: Path)
     source, studies = _decide(snakemake, config, basedir)
     file = source.read()
     whole = Project.of(file)
-    if whole.style.rc:
-        from covertuav.figures.style import check_rc  # Imports Matplotlib, which is slow.
+    if whole.style.rc or any("$" in label for _, label in written_labels(file.sections)):
+        from covertuav.figures.style_checks import check_style  # Imports Matplotlib, which is slow.
 
-        with file.errors_at("style", "rc"):
-            check_rc(whole.style.rc)
+        check_style(file)
     chosen = whole.limited_to(studies) if studies else whole
     return Request(source, whole, chosen, Path.cwd(), [*snakemake.files_so_far(), DEFAULT_FILE])
 

@@ -115,6 +115,11 @@ class Pipeline:
         return _any_of(self.figures)
 
     @property
+    def table_pattern(self) -> str:
+        """Matches the names of this run's tables."""
+        return _any_of(self.tables)
+
+    @property
     def left_out_pattern(self) -> str:
         """Matches the paths, within the results folder, that `refuse_left_out` is for."""
         return _any_of(os.path.relpath(file, RESULTS) for file in self.outline.left_out)
@@ -129,7 +134,12 @@ class Pipeline:
     @property
     def figures(self) -> list[str]:
         """The named figures of this run."""
-        return list(self.outline.figures)
+        return [name for name in self.outline.figures if self.figure_kind(name) != "table"]
+
+    @property
+    def tables(self) -> list[str]:
+        """The named tables of this run."""
+        return [name for name in self.outline.figures if self.figure_kind(name) == "table"]
 
     @property
     def statement_studies(self) -> dict[str, str]:

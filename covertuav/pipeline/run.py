@@ -102,7 +102,7 @@ class Run:
         names = {name for name, recipe in recipes.items() if not products.is_current(name, recipe)}
         if products.abandoned(outline.configuration, outline.named_products):
             names.add(PROVENANCE)  # Its job removes them.
-        return [str(file) for name in sorted(names) for file in products.files(name)]
+        return [str(file) for name in sorted(names) for file in products.files(name, recipes[name])]
 
     def _outline(self, with_finished: bool) -> Outline:
         whole, chosen = self.request.whole, self.request.chosen

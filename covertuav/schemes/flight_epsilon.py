@@ -5,13 +5,16 @@ proportional to ε, and each solve predicts the ε that just meets a target.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from numbers import Real
 from typing import NamedTuple
 
+import numpy as np
+
 from covertuav.config.parameters import LEAST_EPSILON
 from covertuav.evaluation.verdict import Verdict, judge
-from covertuav.problem.plan import Attempt
+from covertuav.problem.plan import SILENT, Attempt, Plan, Solution
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.running import Solver, attempt, starting_path
 from covertuav.support.errors import InputError
@@ -33,27 +36,41 @@ class Trial(NamedTuple):
 
 
 def search_epsilon(solver: Solver, scenario: Scenario, flight_epsilon: float) -> Trial:
-    """Return the solve at about the largest ε whose plan has Ξ ≥ 1 − flight_epsilon.
-
-    Raises `InputError` if no plan that serves every user meets that target.
-    """
+    """Return `trial_for_flight`, or raise `InputError` if that has no plan."""
     if not (isinstance(flight_epsilon, Real) and 0 < flight_epsilon <= 1):
         raise InputError(f"flight_epsilon must be above 0 and at most 1, not {flight_epsilon!r}")
-    start = starting_path(scenario)
+    trial = trial_for_flight(solver, scenario, flight_epsilon)
+    if trial.verdict.status != "ok":
+        raise InputError(f"no plan was found: {trial.verdict.reason}")
+    return trial
+
+
+def trial_for_flight(solver: Solver, scenario: Scenario, flight_epsilon: float) -> Trial:
+    """Return the solve at about the largest ε whose plan has Ξ ≥ 1 − flight_epsilon.
+
+    Its time is that of the whole search. If no plan that serves every user meets the target, it is
+    not `ok`, and claims no rate.
+    """
+    seconds: list[float] = []
 
     def solve(epsilon: float) -> Trial:
         parameters = scenario.parameters.model_copy(update={"epsilon": epsilon})
         tried = replace(scenario, parameters=parameters)
-        made = attempt(solver, tried, start)
+        made = attempt(solver, tried, starting_path(tried))
+        seconds.append(made.solve_time)
         return Trial(tried, made, judge(tried, made))
 
+    trial = _search(solve, scenario, flight_epsilon)
+    return trial._replace(attempt=replace(trial.attempt, solve_time=sum(seconds)))
+
+
+def _search(solve: Callable[[float], Trial], scenario: Scenario, flight_epsilon: float) -> Trial:
     def meets_target(trial: Trial) -> bool:
         return trial.verdict.flight_detection_error >= 1 - flight_epsilon
 
-    trial = solve(scenario.epsilon)
+    trial = first = solve(scenario.epsilon)
     if trial.verdict.status != "ok":
-        reason = trial.verdict.reason
-        raise InputError(f"no plan was found even at epsilon = {scenario.epsilon:g}: {reason}")
+        return _explained(trial, f"even at epsilon = {scenario.epsilon:g}, {trial.verdict.reason}")
     if meets_target(trial):
         return trial
 
@@ -76,9 +93,22 @@ def search_epsilon(solver: Solver, scenario: Scenario, flight_epsilon: float) ->
             low, best = trial.scenario.epsilon, trial
             if trial.verdict.flight_detection_error <= math.exp(-budget * (1 - _TOLERANCE)):
                 break
-    if best is None:
-        raise InputError(_why_none(flight_epsilon, too_exposed, unserved))
-    return best
+    if best:
+        return best
+    ending = unserved if unserved and unserved.verdict.status == "failed" else _silenced(first)
+    return _explained(ending, _why_none(flight_epsilon, too_exposed, unserved))
+
+
+def _silenced(trial: Trial) -> Trial:
+    """Return the trial with nobody sending, which is all that is known to meet the target."""
+    assert trial.attempt.solution
+    path = trial.attempt.solution.plan.position
+    made = Attempt(Solution(Plan(path, np.full(len(path), SILENT), np.zeros(len(path)))))
+    return Trial(trial.scenario, made, judge(trial.scenario, made))
+
+
+def _explained(trial: Trial, reason: str) -> Trial:
+    return trial._replace(verdict=replace(trial.verdict, reason=reason))
 
 
 def _predicted_epsilon(trial: Trial, budget: float) -> float:
@@ -96,9 +126,8 @@ def _rounded(epsilon: float) -> float:
 def _why_none(flight_epsilon: float, too_exposed: Trial, unserved: Trial | None) -> str:
     scenario = too_exposed.scenario
     found = (
-        f"no plan was found whose detection error over the whole flight is at least "
-        f"{1 - flight_epsilon:.15g}. It is {too_exposed.verdict.flight_detection_error:.4g} at "
-        f"epsilon = {scenario.epsilon:g}"
+        f"the detection error over the whole flight must be at least {1 - flight_epsilon:.15g}. "
+        f"It is {too_exposed.verdict.flight_detection_error:.4g} at epsilon = {scenario.epsilon:g}"
     )
     if unserved is None:
         return f"{found}, and epsilon can hardly be lower"

@@ -1,4 +1,4 @@
-"""A point as a .mat file of level 5, for MATLAB and Octave."""
+"""A point or a summary as a .mat file of level 5, for MATLAB and Octave."""
 
 import re
 import struct
@@ -16,9 +16,9 @@ _INT8, _INT32, _UINT32, _MATRIX, _UTF16, _UTF32 = 1, 5, 6, 14, 17, 18
 _CELL, _CHAR = 1, 4
 
 
-def write_plan_mat(point: xr.Dataset, path: Path) -> None:
+def write_mat(dataset: xr.Dataset, path: Path) -> None:
     """Write every variable and attribute under its own name. Indices still count from 0."""
-    members = {**point.attrs, **{name: array.values for name, array in point.variables.items()}}
+    members = {**dataset.attrs, **{name: each.values for name, each in dataset.variables.items()}}
     arrays = {_matlab_name(str(name)): np.asarray(value) for name, value in members.items()}
     texts = {name: array for name, array in arrays.items() if array.dtype.kind in "OSU"}
     numbers = {name: _numbers(array) for name, array in arrays.items() if name not in texts}

@@ -2,7 +2,10 @@
 
 RATE = "bit/s/Hz"
 #: The numbers of a summary that, where users have weights, are a rate over a weight.
-OVER_WEIGHT = ("min_rate", "min_rate_mean", "min_rate_low", "min_rate_high", "upper_bound")
+OVER_WEIGHT = (
+    "upper_bound",
+    *(f"{of}{part}" for of in ("min_rate", "gain") for part in ("", "_mean", "_low", "_high")),
+)
 
 _VARIABLES: dict[str, tuple[str, str | None]] = {
     # Scenario keys
@@ -36,6 +39,7 @@ _VARIABLES: dict[str, tuple[str, str | None]] = {
     "iteration": ("row of the convergence history", None),
     "scheme": ("scheme", None),
     "n_users": ("number of users", None),
+    "flight_epsilon": ("covertness level over the whole flight", None),
     # A point
     "user_position": ("user position", "m"),
     "warden_position": ("centre of the outside warden's disc", "m"),
@@ -75,6 +79,13 @@ _VARIABLES: dict[str, tuple[str, str | None]] = {
     "min_rate_high": ("upper 95% confidence limit of the mean max-min rate", RATE),
     "feasible_share": ("share of seeds with a feasible plan", None),
     "failed_share": ("share of seeds that failed, which the mean lacks", None),
+    "chosen_epsilon": ("covertness level in one slot that meets flight_epsilon", None),
+    "gain": ("max-min rate less the baseline's", RATE),
+    "gain_mean": ("mean gain over seeds", RATE),
+    "gain_low": ("lower 95% confidence limit of the mean gain, from paired draws", RATE),
+    "gain_high": ("upper 95% confidence limit of the mean gain, from paired draws", RATE),
+    "win_share": ("share of seeds with a higher rate than the baseline's", None),
+    "gain_failed_share": ("share of seeds in which the scheme or the baseline failed", None),
     # A simulation
     "simulated_detection_error": ("simulated detection error rate", None),
     "simulated_detection_error_low": ("lower confidence limit of the detection error", None),

@@ -22,7 +22,7 @@ from covertuav.storage.scenario import AIRCRAFT_KEYS, key_attributes
 from covertuav.storage.store import Store
 from covertuav.storage.variables import OVER_WEIGHT
 from covertuav.summary.cells import is_weighted
-from covertuav.summary.statistics import over_seeds
+from covertuav.summary.statistics import gain_over, over_seeds
 from covertuav.support.arrays import Floats
 from covertuav.sweep.study import Study
 from covertuav.sweep.workspace import Workspace
@@ -41,6 +41,7 @@ _TYPES: dict[str, Any] = {
     "reason": object,
     "key": object,
     "flight_detection_error": float,
+    "epsilon": float,
 }
 #: The columns that the records of earlier format versions lack.
 _ADDED_LATER = ("flight_detection_error",)
@@ -67,6 +68,9 @@ def summarise(study: Study, workspace: Workspace) -> xr.Dataset:
         worst = map(_worst, simulations)
         columns |= _gather(worst, study.simulation_keys, dict.fromkeys(_WORST, float))
     columns |= {"reason": _reasons(study, columns), **bound_keys}
+    epsilon = columns.pop("epsilon")
+    if study.has_flight_targets:
+        columns["chosen_epsilon"] = np.where(columns["status"] == "ok", epsilon, np.nan)
 
     dimensions = list(study.coordinates)
     shape = list(map(len, study.coordinates.values()))
@@ -75,12 +79,16 @@ def summarise(study: Study, workspace: Workspace) -> xr.Dataset:
         coords=_coordinates(study),
         attrs=_attributes(study),
     )
+    if study.baseline is not None:
+        summary["gain"] = gain_over(study.baseline, summary.min_rate)
     if "seed" in study.axes:
         summary = summary.assign(over_seeds(summary))
     summary = annotated(summary)
     for name in summary if is_weighted(summary) else ():
         if name in OVER_WEIGHT:
             summary[name].attrs["long_name"] += ", with each user's rate over its weight"
+    if study.has_flight_targets:
+        summary.upper_bound.attrs["long_name"] += ", for the chosen epsilon alone"
     return summary
 
 
@@ -185,6 +193,8 @@ def _attributes(study: Study) -> dict[str, Any]:
         "schemes": json.dumps(schemes),
         **{f"{package}_version": version for package, version in package_versions().items()},
     }
+    if study.baseline is not None:
+        attributes["baseline"] = study.baseline
     if study.simulation_keys:
         attributes["simulation_key"] = study.simulation_keys[0].partition("-")[2]
     return attributes

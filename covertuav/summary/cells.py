@@ -61,8 +61,7 @@ def points_of(summary: xr.Dataset) -> Iterator[xr.Dataset]:
         record |= {name: labels[name] for name in _NOT_STORED if name in labels}
         record |= layouts[labels["layout"]] | {"upper_bound": cell.upper_bound.item()}
         point = point_dataset(result := result_in(record), labels["scheme"], record)
-        if "case" in labels:
-            point.attrs["case"] = labels["case"]
+        point.attrs |= {name: labels[name] for name in ("case", "flight_epsilon") if name in labels}
         if "simulation_key" in labels and result.attempt.solution:
             simulations = Store(results, "simulations", only=key)
             (simulation,) = simulations.read([f"{key}-{labels['simulation_key']}"])

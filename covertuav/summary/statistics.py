@@ -1,12 +1,12 @@
-"""Monte Carlo statistics over the seeds of a random layout."""
+"""Statistics of a summary: gains over a baseline, and means over the seeds of a random layout."""
 
 from typing import NamedTuple
 
 import xarray as xr
 
+from covertuav.problem.tolerances import TOLERANCE
+
 CONFIDENCE = 0.95
-#: For each statistic that leaves out failed draws, the variable that it averages.
-AVERAGED = {f"min_rate_{part}": "min_rate" for part in ("mean", "low", "high")}
 
 
 class Mean(NamedTuple):
@@ -31,17 +31,31 @@ def mean_over_seeds(values: xr.DataArray) -> Mean:
     return Mean(mean, mean - half_width, mean + half_width, draws)
 
 
-def over_seeds(summary: xr.Dataset) -> dict[str, xr.DataArray]:
-    """Return the mean rate with its interval, and the shares of all seeds by how they ended.
+def gain_over(baseline: str, rate: xr.DataArray) -> xr.DataArray:
+    """Return each cell's rate less the baseline's in the same scenario; NaN if either failed."""
+    return (rate - rate.sel(scheme=baseline, drop=True)).drop_attrs()
 
-    An infeasible draw counts with rate 0. A failed one has no rate, and is left out of the mean.
+
+def over_seeds(summary: xr.Dataset) -> dict[str, xr.DataArray]:
+    """Return the means with their intervals, and the shares of all seeds by how they ended.
+
+    An infeasible draw counts with rate 0. A failed one has no rate, and is left out of the means.
+    The gain is taken draw by draw, so its interval is that of the paired t-test.
     """
     rate = summary.min_rate.drop_attrs()
-    mean = mean_over_seeds(rate)
-    return {
-        "min_rate_mean": mean.value,
-        "min_rate_low": mean.low,
-        "min_rate_high": mean.high,
+    statistics = _with_interval("min_rate", rate) | {
         "feasible_share": (rate > 0).mean("seed"),
         "failed_share": rate.isnull().mean("seed"),
     }
+    if "gain" in summary:
+        gain = summary.gain.drop_attrs()
+        statistics |= _with_interval("gain", gain) | {
+            "win_share": (gain > TOLERANCE * rate).mean("seed"),  # Rounding wins no draw.
+            "gain_failed_share": gain.isnull().mean("seed"),
+        }
+    return statistics
+
+
+def _with_interval(name: str, values: xr.DataArray) -> dict[str, xr.DataArray]:
+    mean = mean_over_seeds(values)
+    return {f"{name}_mean": mean.value, f"{name}_low": mean.low, f"{name}_high": mean.high}

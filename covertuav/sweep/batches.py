@@ -25,6 +25,8 @@ _MB_PER_ELEMENT = 4e-5
 _WARDENS_TO_DOUBLE = 3
 #: Finding one warden's worst position in one slot, for a plan and then for its evaluation.
 _RIM_SEARCH_S = 3e-5
+#: The search for a whole flight's ε takes about so many solves.
+_SOLVES_IN_SEARCH = 4
 #: The CPU time of evaluating and storing one point.
 OVERHEAD_S = 3e-3
 
@@ -82,6 +84,7 @@ def keys_of(study: Study, kind: Kind) -> list[str]:
 def cost_model(study: Study, kind: Kind) -> Callable[[int], Cost]:
     """Return a function from a cell to the cost of its task."""
     has_discs = any(study.values("warden_uncertainty_m"))
+    solves = _SOLVES_IN_SEARCH if study.has_flight_targets else 1
 
     @cache
     def cost(scheme_index: int, users: int, slots: int, wardens: int) -> Cost:
@@ -96,7 +99,7 @@ def cost_model(study: Study, kind: Kind) -> Callable[[int], Cost]:
         factor = 1 if scheme.own else 1 + wardens / _WARDENS_TO_DOUBLE
         rims_s = _RIM_SEARCH_S * wardens * slots if has_discs else 0
         return Cost(
-            factor * scheme.expected_seconds(users, slots) + rims_s + OVERHEAD_S,
+            solves * (factor * scheme.expected_seconds(users, slots) + rims_s) + OVERHEAD_S,
             factor * scheme.expected_memory_mb(users, slots),
             elements=5 * slots,
         )

@@ -1,17 +1,17 @@
 """Everything that a configuration asks the workflow for, checked as a whole."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
-from covertuav.config.figures import SUMMARY_KINDS, FigureSection, Statements, Style
+from covertuav.config.figures import FigureSection, Statements, Style
 from covertuav.config.file import ConfigFile
 from covertuav.config.studies import Batching
-from covertuav.config.validation import check_known, choices
+from covertuav.config.validation import check_known
+from covertuav.schemes.registry import BUILT_IN
 from covertuav.support.errors import InputError
-from covertuav.support.limits import MAX_FIGURE_POINTS
+from covertuav.sweep.figure_checks import check_figure
 from covertuav.sweep.resolving import files_read_for, resolve_studies
 from covertuav.sweep.study import Study
 
@@ -47,12 +47,13 @@ class Project:
             where = {key: values for key, values in figure.where.items() if key not in forced}
             figures[name] = figure.model_copy(update={"where": where})
             with config.errors_at("figures", name):
-                _check_figure(figures[name], [_study(each, studies) for each in figure.studies])
+                check_figure(figures[name], [_study(each, studies) for each in figure.studies])
         for group, name in sections.statements or ():
             with config.errors_at("statements", group):
                 _study(name, studies)
         files = {name: files_read_for(config, study) for name, study in studies.items()}
-        return cls(studies, figures, sections.statements, sections.style, sections.batching, files)
+        style = _style(config, studies.values())
+        return cls(studies, figures, sections.statements, style, sections.batching, files)
 
     def limited_to(self, names: Iterable[str]) -> Self:
         """Return only these studies, and what can be drawn from them alone."""
@@ -72,35 +73,18 @@ def _study(name: str, studies: Mapping[str, Study]) -> Study:
     return studies[name]
 
 
-def _check_figure(figure: FigureSection, studies: list[Study]) -> None:
-    points = sum(_count_points(figure, study) for study in studies)
-    if figure.kind in SUMMARY_KINDS and len(studies) > 1:
-        raise InputError(f"a figure of kind {figure.kind} is drawn from one study")
-    if figure.kind not in SUMMARY_KINDS and points > MAX_FIGURE_POINTS:
-        raise InputError(
-            f"this would draw {points:,} plans, and {MAX_FIGURE_POINTS} are allowed; "
-            "choose among them with `where`"
-        )
-    for study in studies:
-        if figure.kind == "simulation" and study.simulate is None:
-            raise InputError(f"the study {study.name!r} needs `simulate: true`")
-        if figure.kind == "whole_flight" and "epsilon" not in study.axes:
-            raise InputError(f"the study {study.name!r} needs `epsilon` under `sweep`")
-
-
-def _count_points(figure: FigureSection, study: Study) -> int:
-    """Return the number of cells that `where` keeps. A key of the cases chooses among those."""
-    varied = study.coordinates | study.cases
-    kept = {dimension: set(range(len(axis))) for dimension, axis in study.coordinates.items()}
-    for key, wanted in figure.where.items():
-        if key not in varied:
-            hint = choices(key, varied)
-            raise InputError(f"the study {study.name!r} does not sweep {key!r}. {hint}")
-        if unknown := [value for value in wanted if value not in varied[key]]:
-            hint = choices(str(unknown[0]), map(str, list(dict.fromkeys(varied[key]))[:20]))
-            raise InputError(f"the study {study.name!r} has no {key} = {unknown[0]}. {hint}")
-        matching = {at for at, value in enumerate(varied[key]) if value in wanted}
-        kept["case" if key in study.cases else key] &= matching
-    if not all(kept.values()):
-        raise InputError(f"no case of the study {study.name!r} has all the values under `where`")
-    return math.prod(map(len, kept.values()))
+def _style(config: ConfigFile, studies: Iterable[Study]) -> Style:
+    """Return the style with every scheme in its order, so that all figures agree on their looks."""
+    sections = config.sections
+    style, schemes = sections.style, [*BUILT_IN, *sections.schemes]
+    for key, kind, known in [
+        ("scheme_names", "scheme", schemes),
+        ("scheme_order", "scheme", schemes),
+        ("layout_names", "layout", ["paper", *sections.layouts]),
+    ]:
+        with config.errors_at("style", key):
+            for name in getattr(style, key):
+                check_known(kind, name, known)
+    used = (scheme.name for study in studies for scheme in study.schemes)
+    order = tuple(dict.fromkeys([*style.scheme_order, *used]))
+    return style.model_copy(update={"scheme_order": order})

@@ -95,6 +95,9 @@ def _study(config: ConfigFile, name: str, layouts: dict[str, Layout], room: int)
     with config.errors_at("studies", name, "schemes"):
         for scheme in schemes:
             check_known("scheme", scheme, [*BUILT_IN, *config.sections.schemes])
+    if section.baseline is not None:
+        with config.errors_at("studies", name, "baseline"):
+            check_known("scheme in this study called", section.baseline, schemes)
     columns = _completed(cases, base, forced.scenario.model_fields_set)
     used = _used_layouts(config, name, columns.get("layout") or axes.get("layout"), base, cases)
     if "n_users" in columns:
@@ -107,6 +110,7 @@ def _study(config: ConfigFile, name: str, layouts: dict[str, Layout], room: int)
         axes=axes,
         layouts={layout: layouts[layout] for layout in used},
         schemes=tuple(resolve_scheme(config, scheme, solvers) for scheme in schemes),
+        baseline=section.baseline,
         bound=section.bound,
         simulate=section.simulate,
         aircraft=config.sections.aircraft,
@@ -118,8 +122,9 @@ def _study(config: ConfigFile, name: str, layouts: dict[str, Layout], room: int)
 
 def _completed(cases: Cases, base: Parameters, forced: set[str]) -> dict[str, tuple[Any, ...]]:
     """Give a case the study's value where it has none, and where the command line sets one."""
+    defaults = dict(base) | {"n_users": None, "flight_epsilon": 1.0}
     return {
-        key: tuple(getattr(base, key, None) if one is None or key in forced else one for one in own)
+        key: tuple(defaults[key] if one is None or key in forced else one for one in own)
         for key, own in cases.columns.items()
     }
 

@@ -16,7 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from covertuav.evaluation.result import upper_bound
-from covertuav.problem.plan import Attempt
+from covertuav.problem.plan import Attempt, Solution
+from covertuav.problem.scenario import Scenario
+from covertuav.schemes.flight_epsilon import trial_for_flight
 from covertuav.schemes.running import WARM_UP, Solver, attempt, load_built_in, load_solver
 from covertuav.storage import Record
 from covertuav.storage.journal import Journal
@@ -101,16 +103,26 @@ def _solve(study: Study, loaded: dict[str, Solver], task: Task) -> Record | Deat
     scheme, scenario = study.scheme(task.cell), study.scenario(task.cell)
     if scheme.name not in loaded:
         loaded[scheme.name] = load_solver(scheme)
-    # An own scheme that draws from a global generator must not depend on its batch.
-    random.seed(0)
-    np.random.seed(0)  # noqa: NPY002
+    solver, target = partial(_seeded, loaded[scheme.name]), study.flight_epsilon(task.cell)
     try:
-        made = attempt(loaded[scheme.name], scenario, task.start)
+        if target == 1:
+            record = attempt_record(scenario, attempt(solver, scenario, task.start))
+        else:
+            scenario, made, verdict = trial_for_flight(solver, scenario, target)
+            record = attempt_record(scenario, made)
+            record |= {"chosen_epsilon": scenario.epsilon, "search_reason": verdict.reason}
     except MemoryError:
         return Death("the scheme ran out of memory", from_outside=True)
     finally:
         sys.stdout.flush()
-    return attempt_record(scenario, made) | provenance_record(scheme) | {"key": task.key}
+    return record | provenance_record(scheme) | {"key": task.key}
+
+
+def _seeded(solver: Solver, scenario: Scenario, start: Floats) -> Solution:
+    """An own scheme that draws from a global generator must not depend on its batch."""
+    random.seed(0)
+    np.random.seed(0)  # noqa: NPY002
+    return solver(scenario, start)
 
 
 def _failure(study: Study, task: Task, reason: str) -> Record:

@@ -4,9 +4,11 @@ import logging
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from covertuav.evaluation.result import assess, upper_bound
+from covertuav.problem.scenario import Scenario
 from covertuav.schemes.running import starting_paths
 from covertuav.storage import Record
 from covertuav.storage.journal import Journal, is_mark, new_journal, read_journal, write_journal
@@ -48,7 +50,7 @@ def solve(workspace: Workspace, batch: Batch, study: Study, starts: Path, output
     records = _resume(workspace, batch, attempts)
     # The kernels are loaded here anyway, and the evaluation can then start without Numba.
     for record, cell in zip(records, batch.cells, strict=True):
-        record["upper_bound"] = upper_bound(study.scenario(cell), "hover")
+        record["upper_bound"] = upper_bound(_as_solved(study.scenario(cell), record), "hover")
     write_journal(output, records)
 
 
@@ -56,7 +58,12 @@ def evaluate(workspace: Workspace, batch: Batch, study: Study, attempts: Path) -
     """Recompute every point's metrics from its plan, and store the batch."""
     records = []
     for record, cell in zip(track(_whole(attempts, batch), "Evaluating"), batch.cells, strict=True):
-        result = assess(study.scenario(cell), attempt_in(record), record["upper_bound"])
+        scenario = _as_solved(study.scenario(cell), record)
+        result = assess(scenario, attempt_in(record), record["upper_bound"])
+        # The stored `epsilon` and `reason` take the place of these two.
+        record.pop("chosen_epsilon", None)
+        if reason := record.pop("search_reason", ""):
+            result = replace(result, verdict=replace(result.verdict, reason=reason))
         records.append(record | result_record(result))
         if result.verdict.status == "failed":
             logger.warning("Point %s failed: %s", record["key"], result.verdict.reason)
@@ -92,6 +99,14 @@ def simulate(workspace: Workspace, batch: Batch, study: Study) -> None:
             yield record | {"key": key_of[point["key"]], "seconds": time.process_time() - began}
 
     workspace.store_batch(batch, _resume(workspace, batch, simulations))
+
+
+def _as_solved(scenario: Scenario, attempt: Record) -> Scenario:
+    """Return a cell's scenario, with the ε that the search for a whole flight chose, if it ran."""
+    if "chosen_epsilon" not in attempt:
+        return scenario
+    keys = scenario.parameters.model_copy(update={"epsilon": attempt["chosen_epsilon"]})
+    return replace(scenario, parameters=keys)
 
 
 def _resume(

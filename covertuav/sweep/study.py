@@ -31,6 +31,7 @@ EVALUATION_VERSION = 1
 HOVER_BOUND_VERSION = 1
 FLIGHT_BOUND_VERSION = 3
 SIMULATION_VERSION = 1
+EPSILON_SEARCH_VERSION = 1
 
 
 def point_key_of(key: str) -> str:
@@ -46,6 +47,7 @@ class Study(Section):
         case_labels: The name or number of each case. Empty for a study without cases.
         cases: For each key that the cases set, its value in each case.
         axes: The swept keys and their values.
+        baseline: The name of the scheme that the others are compared with.
     """
 
     format_version: int = FORMAT_VERSION
@@ -56,6 +58,7 @@ class Study(Section):
     axes: dict[str, tuple[Value, ...]]
     layouts: dict[str, Layout]
     schemes: tuple[SchemeChoice, ...]
+    baseline: str | None = None
     bound: Bound
     simulate: SimulationSettings | None
     aircraft: Aircraft = Aircraft()
@@ -70,6 +73,11 @@ class Study(Section):
         """The number of cells."""
         return math.prod(map(len, self.coordinates.values()))
 
+    @property
+    def has_flight_targets(self) -> bool:
+        """Whether the study has the key `flight_epsilon`."""
+        return self.dimension_of("flight_epsilon") is not None
+
     @cached_property
     def digest(self) -> str:
         """A fingerprint of the study, and so of its summary."""
@@ -81,7 +89,7 @@ class Study(Section):
         return "case" if key in self.cases else key if key in self.axes else None
 
     def values(self, key: str) -> tuple[Any, ...]:
-        """Return a key's values along its dimension, or its one value. That of n_users is None."""
+        """Return a key's values along its dimension, or its one value. None if it has neither."""
         return self.cases.get(key) or self.axes.get(key) or (getattr(self.base, key, None),)
 
     def by_scenario(
@@ -120,16 +128,17 @@ class Study(Section):
 
     def scenario(self, cell: int) -> Scenario:
         """Return a cell's scenario, stripped of all that is no part of its identity."""
-        rest, chosen = cell // len(self.schemes), {}
-        for key, values in reversed(self.axes.items()):
-            rest, index = divmod(rest, len(values))
-            chosen[key] = values[index]
-        chosen |= {key: values[rest] for key, values in self.cases.items()}
-        n_users: Any = chosen.pop("n_users", None)
+        chosen = self._varied(cell)
+        n_users = chosen.pop("n_users", None)
+        chosen.pop("flight_epsilon", None)
         parameters = self.base.model_copy(update=chosen)
         return point_key.canonical_scenario(
             self.layouts[parameters.layout].with_users(n_users), parameters
         )
+
+    def flight_epsilon(self, cell: int) -> float:
+        """Return a cell's target for the whole flight. Every plan meets that of 1."""
+        return self._varied(cell).get("flight_epsilon", 1.0)
 
     def counts(self, cell: int) -> tuple[int, int, int]:
         """Return a cell's number of users, of slots and of outside wardens."""
@@ -171,6 +180,13 @@ class Study(Section):
         settings = fingerprint_of(self.simulate.model_dump(), SIMULATION_VERSION)[:16]
         return [f"{key}-{settings}" for key in self.point_keys]
 
+    def _varied(self, cell: int) -> dict[str, Any]:
+        rest, chosen = cell // len(self.schemes), {}
+        for key, values in reversed(self.axes.items()):
+            rest, index = divmod(rest, len(values))
+            chosen[key] = values[index]
+        return chosen | {key: values[rest] for key, values in self.cases.items()}
+
     @property
     def _grid(self) -> dict[str, tuple[Value, ...]]:
         return ({"case": self.case_labels} if self.case_labels else {}) | self.axes
@@ -183,10 +199,14 @@ class Study(Section):
         def mission(layout: str, *values: Any) -> str:
             return point_key.mission_text(self.layouts[layout], *values)
 
+        def target(value: float | None) -> str:
+            return "" if value in (None, 1) else f"flight {value!r} {EPSILON_SEARCH_VERSION}"
+
         parts = (
             self.each(places, "layout", "n_users", "seed"),
             *(self.by_scenario(key, point_key.number_text) for key in PHYSICAL_KEYS),
             self.each(mission, "layout", "user_power_dbm", *MISSION_KEYS),
+            self.by_scenario("flight_epsilon", target),
         )
         return [fingerprint(" ".join(one).rstrip().encode()) for one in zip(*parts, strict=True)]
 

@@ -45,6 +45,11 @@ def check_cells(study: Study, config: ConfigFile, cases: Cases) -> None:
         for scheme in study.schemes:
             scheme.check_scenario(layout.n_users, slots, power_control, layout.n_wardens)
 
+    if study.has_flight_targets and study.bound == "flight":
+        raise InputError(
+            f"{config.document.place(('studies', study.name, 'bound'))}: under `flight_epsilon` a "
+            "bound holds only for the epsilon that a point chose, so none is drawn; leave this out"
+        )
     run(count_slots, "period_s", "slot_s")
     run(resized, "layout", "n_users")
     run(listeners, "layout", "trusted_users", "epsilon")

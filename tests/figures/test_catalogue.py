@@ -9,7 +9,7 @@ import pytest
 from matplotlib.text import Text
 
 import covertuav
-from covertuav.config.figures import FigureSection, Kind, Style
+from covertuav.config.figures import FigureKind, FigureSection, Style
 from covertuav.figures.catalogue import draw_figure, draw_overview, draw_study
 
 AWKWARD = r"""
@@ -39,7 +39,7 @@ def texts(drawing):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("kind", get_args(Kind))
+@pytest.mark.parametrize("kind", [kind for kind in get_args(FigureKind) if kind != "heatmap"])
 def test_every_kind_copes_with_awkward_names_and_points_without_a_rate(folder, kind):
     folder.run(AWKWARD)
     drawing = draw_figure(FigureSection(kind=kind, studies="a"), [folder.summary()], Style())

@@ -71,7 +71,7 @@ def test_a_mean_that_lacks_draws_is_marked_with_its_true_count_everywhere(picky)
         drawing = figure(picky, kind)
         marks = [text.get_text() for ax in drawing.figure.axes for text in ax.texts]
         assert marks.count(f"n = {8 - lost}") == 4, kind
-        assert any(f"only n = {8 - lost} of" in " ".join(text.split()) for text in texts(drawing))
+        assert any(f"picky has only n = {8 - lost};" in " ".join(t.split()) for t in texts(drawing))
         table = pd.read_csv(drawing.save(Path("figure"))[2]).set_index("scheme")
         assert set(table.failed_share["picky"]) == {lost / 8}
         assert set(table.draws["bm"]) == {8}

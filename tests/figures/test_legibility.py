@@ -23,8 +23,8 @@ def test_the_legend_leads_to_each_curve_by_shapes_alone(folder):
     summary = folder.summary()
     for epsilon in summary.epsilon.values:
         cells = summary.sel(epsilon=epsilon)
-        marker = keys[f"ε = {epsilon}"].get_marker()
-        family = [line for line in figure.axes[0].lines if line.get_marker() == marker]
+        fill = keys[f"ε = {epsilon}"].get_fillstyle()
+        family = [line for line in figure.axes[0].lines if line.get_fillstyle() == fill]
         for name, values in {
             "Benchmark": cells.min_rate.sel(scheme="bm"),
             "fast": cells.min_rate.sel(scheme="fast"),

@@ -10,7 +10,7 @@ import pytest
 from matplotlib.text import Annotation
 
 import covertuav
-from covertuav.config.figures import FigureSection, Kind, Style
+from covertuav.config.figures import FigureKind, FigureSection, Style
 from covertuav.figures.catalogue import draw_figure, draw_overview, draw_study
 from covertuav.figures.path_marks import arrowheads, links
 from tests.figures.test_catalogue import texts
@@ -44,11 +44,12 @@ def figure(summary, kind, **where):
 def test_every_kind_draws_missions_with_one_user_or_trusted_users(folder):
     cases = "[{layout: lone}, {trusted_users: true, power_control: true}]"
     summary = study(folder, f"schemes: bm, simulate: {{samples: 100}}, cases: {cases}")
-    for kind in set(get_args(Kind)) - {"whole_flight"}:  # That one needs a swept epsilon.
+    for kind in set(get_args(FigureKind)) - {"whole_flight", "heatmap"}:  # Those need sweeps.
         drawing = figure(summary, kind)
         assert any("trusted users" in text for text in texts(drawing)) or kind in (
             "convergence",  # The benchmark has no iterations.
             "rate",
+            "curves",
         )
 
 

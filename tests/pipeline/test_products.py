@@ -183,3 +183,11 @@ def test_another_configuration_removes_only_what_its_new_summaries_contradict(fo
     assert on_disk() == ALL
     run(folder, "studies: {b: {schemes: bm}}", file="other.yaml")
     assert on_disk() == ALL - {"figures/g"}
+
+
+def test_a_figure_that_becomes_a_table_leaves_no_picture_behind(folder):
+    folder.plan(CONFIG.replace("f: {kind: paths", "f: {kind: table"))
+    pipeline, output = folder.running, Path("results/figures/f.tex")
+    steps.figure(pipeline.figure("f"), pipeline.style, output, [Path("results/a/summary.nc")])
+    assert sorted(file.name for file in output.parent.glob("f.*")) == ["f.csv", "f.tex"]
+    assert outdated(folder) == set()

@@ -5,7 +5,7 @@ import xarray as xr
 from scipy.io import loadmat
 
 from covertuav.storage.exchange import read_plan_csv, write_plan_csv
-from covertuav.storage.matlab import write_plan_mat
+from covertuav.storage.matlab import write_mat
 from covertuav.support.errors import InputError
 
 NAMES = ["=1+1", 'Café, "a b"; $(x)', "x;@y"]
@@ -49,7 +49,7 @@ def test_csv_opens_in_pandas_and_holds_no_formula(point, tmp_path):
 
 
 def test_mat_holds_every_variable_and_attribute(point, tmp_path):
-    write_plan_mat(point, tmp_path / "plan.part")
+    write_mat(point, tmp_path / "plan.part")
     mat = loadmat(tmp_path / "plan.part", appendmat=False)
     for name in [*point.data_vars, "time"]:
         np.testing.assert_array_equal(mat[name].squeeze(), point[name])

@@ -14,7 +14,7 @@ import covertuav
 from covertuav import InputError
 from covertuav.storage.exchange import read_plan_csv, write_plan_csv
 from covertuav.storage.geojson import write_plan_geojson
-from covertuav.storage.matlab import write_plan_mat
+from covertuav.storage.matlab import write_mat
 
 USERS = {"Tür": [-21.75, 37.5], "井 2": [-21.754, 37.502], "🌲": [-21.751, 37.504]}
 WARDEN, DEPOT = [-21.76, 37.51], [-21.749, 37.499]
@@ -81,7 +81,7 @@ def test_gdal_finds_the_users_where_the_layout_had_them(point, tmp_path):
 
 @needs("octave-cli")
 def test_octave_loads_whole_names(point, tmp_path):
-    write_plan_mat(point, tmp_path / "plan.mat")
+    write_mat(point, tmp_path / "plan.mat")
     script = "s = load('plan.mat'); printf('%s;', s.user_name{:}, s.scheme)"
     text = subprocess.check_output(["octave-cli", "--eval", script], cwd=tmp_path)
     assert text.decode().split(";")[:-1] == [*USERS, "fast"]

@@ -63,7 +63,9 @@ def test_a_killed_job_keeps_its_finished_points_whatever_the_next_batching(folde
 @pytest.mark.parametrize("trap", [KILL, "raise MemoryError"])
 def test_a_point_that_is_too_large_is_set_aside_for_this_run_alone(folder, capsys, trap):
     folder.write("trap", trap)
-    _, (batch, simulations) = folder.start(CONFIG.replace("sweep", "simulate: {samples: 500}, sweep"))
+    _, (batch, simulations) = folder.start(
+        CONFIG.replace("sweep", "simulate: {samples: 500}, sweep")
+    )
     for _ in range(MOST_TRIES):
         with pytest.raises(ChildProcessError, match="memory"):
             folder.work(batch)

@@ -14,11 +14,13 @@ def targets():
         for overview in pipeline.overviews(study)
     ]
     figures = [f"results/figures/{figure}.pdf" for figure in pipeline.figures]
+    tables = [f"results/figures/{table}.tex" for table in pipeline.tables]
     statements = ["results/statements.html"] if pipeline.statement_studies else []
     return [
         *summaries(pipeline.studies),
         *overviews,
         *figures,
+        *tables,
         *statements,
         "results/provenance.html",
     ]

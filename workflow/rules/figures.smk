@@ -67,5 +67,21 @@ rule figure:
     message:
         "Drawing {wildcards.figure}"
     shell:
-        "{params.covertuav:q} step figure {params.section:q} {params.style:q} {output.pdf:q} {input:q} "
+        "{params.covertuav:q} step figure {params.section:q} {params.style:q} {output[0]:q} {input:q} "
         "--configuration={params.configuration:q} > {log:q} 2>&1"
+
+
+use rule figure as table with:
+    output:
+        tex="results/figures/{figure}.tex",
+        csv=report(
+            "results/figures/{figure}.csv",
+            caption="../report/figure.rst",
+            category="Figures",
+            labels={"figure": "{figure}"},
+        ),
+    wildcard_constraints:
+        figure=pipeline.table_pattern,
+    localrule: True
+    message:
+        "Typesetting {wildcards.figure}"

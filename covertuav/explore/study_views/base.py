@@ -8,12 +8,12 @@ import numpy as np
 import xarray as xr
 from bokeh import models
 
+from covertuav.config.numbers import AVERAGED
 from covertuav.explore import widgets
 from covertuav.figures import labels
-from covertuav.figures.drawing import is_geometric
+from covertuav.figures.naming import Naming
+from covertuav.figures.scales import is_geometric
 from covertuav.figures.slicing import outcomes
-from covertuav.summary.cells import is_weighted
-from covertuav.summary.statistics import AVERAGED
 
 #: Takes the picked cell's position along some dimensions, as keywords.
 Choose = Callable[..., None]
@@ -35,7 +35,7 @@ class View(ABC):
         self.dimensions = list(dict.fromkeys(str(summary[key].dims[0]) for key in keys))
         self._cells = models.ColumnDataSource(name="cells")
         self._ring = widgets.source("x", "y", name="ring")
-        self._title = labels.quantity_title(metric, is_weighted(summary))
+        self._title = Naming([summary]).number_title(metric, summary)
         self._counts = widgets.source("x", "y", "text", name="counts")
         self._count_labels = models.LabelSet(source=self._counts, y_offset=5, text_align="center")
         self._count_labels.update(text_font_size="11px", background_fill_color="white")
@@ -80,7 +80,7 @@ class View(ABC):
 
     def _axis_type(self, key: str) -> str:
         values = self._summary[key].values
-        return "log" if values.dtype.kind in "if" and is_geometric(values) else "linear"
+        return "log" if values.dtype.kind in "if" and is_geometric(key, values) else "linear"
 
     def _lay_out(self, axis: Any, key: str) -> np.ndarray:
         """Label an axis for a key, and return where on it each of the key's values lies."""

@@ -1,6 +1,6 @@
 """A variable along one key, with a curve for each scheme."""
 
-from itertools import count, cycle
+from itertools import cycle
 
 import numpy as np
 import xarray as xr
@@ -10,7 +10,7 @@ from covertuav.explore import widgets
 from covertuav.explore.study_views.base import RING, Choose, View
 from covertuav.figures import labels
 from covertuav.figures.slicing import numeric_axes
-from covertuav.figures.style import colour
+from covertuav.figures.style import COLOURS
 
 _MARKERS = ("square", "circle", "triangle", "diamond", "hex")
 
@@ -30,7 +30,7 @@ class Curves(View):
         size = 8 if len(self._along) <= 60 else 4
         dots = plot.scatter(source=self._cells, marker="marker", size=size, color="colour")
         plot.scatter(source=self._ring, size=18, **RING)
-        looks = zip(self._names("scheme"), cycle(_MARKERS), map(colour, count()))
+        looks = zip(self._names("scheme"), cycle(_MARKERS), cycle(COLOURS))
         *_, self._no_rate = widgets.legend(plot, [*looks, ("no rate", "x", widgets.MUTED)])
         tips = [("Scheme", "@scheme"), (labels.axis_title(x), "@name")]
         tips += [(metric, "@y{0.0000[00]}"), ("Status", "@outcome")]
@@ -49,7 +49,7 @@ class Curves(View):
             "y": self._height.ravel(),
             "name": self._names(self._x) * curves,
             "scheme": np.take(self._names("scheme"), scheme).tolist(),
-            "colour": list(map(colour, scheme.tolist())),
+            "colour": np.take(COLOURS, scheme, mode="wrap").tolist(),
             "marker": marker.tolist(),
             "outcome": ended.ravel().tolist(),
         }
@@ -57,7 +57,7 @@ class Curves(View):
         self._lines.data = {
             "xs": [self._along] * curves,
             "ys": list(np.where(ended == "ok", value, np.nan)),
-            "colour": list(map(colour, range(curves))),
+            "colour": np.take(COLOURS, range(curves), mode="wrap").tolist(),
         }
 
     def _position(self, cell: dict[str, int]) -> tuple[float, float]:

@@ -1,0 +1,109 @@
+"""Gains over a baseline, and targets for the whole flight."""
+
+import numpy as np
+import pytest
+from scipy import stats
+from scipy.io import loadmat
+
+import covertuav
+from covertuav.cli import points as commands
+from covertuav.config.numbers import NUMBERS
+from tests.figures.test_fairness import PICKY
+
+DRAWN = """
+scenario: {slot_s: 20, layout: drawn}
+schemes: {picky: {function: "picky.py:picky"}}
+layouts: {drawn: {random: {users: 3, side_m: 400}}}
+studies:
+  a: {schemes: [fast, bm, picky], baseline: bm, sweep: {seed: {start: 0, stop: 7}}}
+"""
+TARGETS = "scenario: {slot_s: 10}\nstudies: {a: {schemes: [bm, fast], %s}}"
+
+
+@pytest.fixture
+def drawn(folder):
+    folder.write("picky.py", PICKY)
+    folder.run(DRAWN)
+    return folder.summary()
+
+
+def test_the_gains_interval_is_that_of_the_paired_t_test(drawn):
+    ours, theirs = (drawn.min_rate.sel(scheme=name) for name in ("fast", "bm"))
+    fast = drawn.sel(scheme="fast")
+    np.testing.assert_array_equal(fast.gain, ours - theirs)
+    interval = stats.ttest_rel(ours, theirs).confidence_interval()
+    assert (fast.gain_low, fast.gain_high) == pytest.approx(interval, rel=1e-12)
+    assert fast.win_share == (ours > theirs).mean() > 0.5
+
+
+def test_failed_draws_are_counted_and_neither_they_nor_rounding_win(drawn, folder):
+    picky = drawn.sel(scheme="picky")
+    assert 0 < picky.gain_failed_share == picky.failed_share < 1
+    assert (picky.win_share, picky.gain_mean) == (0, pytest.approx(0, abs=1e-9))
+    assert folder.run(DRAWN.replace("baseline: bm", "baseline: picky")) == 0
+    assert folder.summary().gain_failed_share.sel(scheme="fast") == picky.failed_share
+
+
+def test_a_summary_is_exported_for_matlab(drawn, folder):
+    commands.export(folder.path / "results/a/summary.nc", folder.path / "summary.mat")
+    read = loadmat("summary.mat", squeeze_me=True)
+    assert read["dimensions"].tolist() == ["seed", "scheme"]
+    np.testing.assert_array_equal(read["gain"], drawn.gain)
+    np.testing.assert_array_equal(read["status"], drawn.status)
+
+
+def test_each_cell_with_a_target_is_what_a_single_search_gives(folder):
+    body = "scenario: {power_control: true}, cases: [{flight_epsilon: 0.1}, {}]"
+    folder.run(TARGETS % body)
+    summary, scenario = folder.summary(), covertuav.make_scenario(slot_s=10, power_control=True)
+    for scheme in "bm", "fast":
+        epsilon = covertuav.epsilon_for_flight(scenario, 0.1, scheme)
+        assert summary.chosen_epsilon.sel(scheme=scheme).values.tolist() == [epsilon, 0.03]
+        alone = covertuav.solve(
+            covertuav.load_scenario("config.yaml", epsilon=epsilon, power_control=True), scheme
+        )
+        point = covertuav.load_point(summary, scheme=scheme, flight_epsilon=0.1)
+        assert (point.min_rate, point.upper_bound) == (alone.min_rate, alone.upper_bound)
+        assert covertuav.evaluate(point).flight_detection_error >= 0.9
+    assert folder.run(TARGETS % "scenario: {power_control: true}") == 0, "no target, no new key"
+
+
+def test_a_target_that_no_plan_meets_is_infeasible_with_its_reason(folder):
+    folder.run(TARGETS % "sweep: {flight_epsilon: [0.01]}")
+    cell = folder.summary().sel(scheme="fast").squeeze()
+    assert (cell.status, cell.min_rate) == ("infeasible", 0)
+    assert np.isnan(cell.chosen_epsilon)
+    assert cell.reason.item().startswith("no plan found: the detection error over the whole flight")
+    assert covertuav.evaluate(covertuav.load_point(folder.summary(), scheme="fast")).min_rate == 0
+
+
+def test_a_scheme_that_raises_in_the_search_has_failed(folder):
+    folder.write(
+        "low.py", "from parked import *\ndef f(s): return parked(s) if s.epsilon > 0.02 else 1 / 0"
+    )
+    own = 'schemes: {low: {function: "low.py:f"}}\n'
+    folder.run(own + TARGETS.replace("[bm, fast]", "low") % "sweep: {flight_epsilon: 0.1}")
+    assert folder.summary().status == "failed"
+    assert "ZeroDivisionError" in folder.summary().reason.item()
+
+
+def test_figures_know_every_number_of_a_summary(folder):
+    sweep = "sweep: {flight_epsilon: 0.9, seed: [0, 1]}"
+    folder.run(TARGETS % f"baseline: bm, simulate: {{samples: 100}}, {sweep}")
+    summary = folder.summary()
+    assert {name for name in summary if summary[name].dtype.kind in "fi"} == set(NUMBERS)
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ("baseline: psca", "no scheme in this study called 'psca'"),
+        ("scenario: {flight_epsilon: 0.1}", "under a study's `sweep` or `cases`"),
+        ("sweep: {flight_epsilon: 0}", "above 0 and at most 1"),
+        ("bound: flight, sweep: {flight_epsilon: 0.1}", "only for the epsilon that a point chose"),
+    ],
+)
+def test_what_cannot_be_compared_is_refused(folder, capsys, body, message):
+    with pytest.raises(SystemExit):
+        folder.plan(TARGETS % body)
+    assert message in capsys.readouterr().err

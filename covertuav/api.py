@@ -1,5 +1,6 @@
 """What the commands do, for a notebook. Bad input raises `InputError`."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, get_args
@@ -17,6 +18,7 @@ from covertuav.config.studies import Bound, Solvers
 from covertuav.config.validation import check_known, validate
 from covertuav.evaluation.result import assess, assess_plan, upper_bound
 from covertuav.layouts import PAPER_USERS
+from covertuav.layouts.projection import looks_like_degrees
 from covertuav.model.channel import squared_range
 from covertuav.problem.plan import Attempt, Plan, checked_plan
 from covertuav.problem.scenario import Scenario
@@ -91,13 +93,24 @@ def make_scenario(
     if not isinstance(aircraft, Aircraft):
         aircraft = validate(Aircraft, Document("aircraft", aircraft))
     given.setdefault("users", PAPER_USERS)
-    return Scenario(
+    scenario = Scenario(
         validate(Parameters, Document("make_scenario", named)),
         names=tuple(map(str, names)),
         warden_names=tuple(map(str, warden_names)),
         aircraft=aircraft,
         **given,
     )
+    # A lone user has no extent to judge by.
+    places = (
+        scenario.users if scenario.n_users > 1 else np.vstack([scenario.users, scenario.wardens])
+    )
+    if looks_like_degrees(places):
+        warnings.warn(
+            "these positions look like latitudes and longitudes, and are taken for metres; for "
+            "degrees, use load_scenario with a layout that has `coordinates: lat_lon`",
+            stacklevel=2,
+        )
+    return scenario
 
 
 def load_scenario(config: FilePath, **keys: Any) -> Scenario:

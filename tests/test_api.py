@@ -6,6 +6,7 @@ import xarray as xr
 
 import covertuav
 from covertuav import InputError
+from covertuav.storage import FORMAT_VERSION
 
 SCHEMES = ["bm", "psca", "fast"]
 TRIANGLE = np.array([[0, 0], [300, 0], [120, 260]])
@@ -45,7 +46,7 @@ def test_a_point_survives_a_file_and_is_described(scheme, tmp_path):
         for name, each in stored.variables.items()
         if name != "scheme"
     )
-    assert (stored.status, stored.scheme, stored.format_version) == ("ok", scheme, 3)
+    assert (stored.status, stored.scheme, stored.format_version) == ("ok", scheme, FORMAT_VERSION)
     assert 0 < covertuav.evaluate(stored).min_rate == stored.min_rate <= stored.upper_bound
 
 

@@ -86,7 +86,7 @@ def solve(
 
 @app.command()
 def evaluate(
-    plan: Annotated[Path, path_argument("PLAN", "A point (.nc) or a plan (.csv).")],
+    plan: Annotated[Path, path_argument("PLAN", "A point (.nc), or a plan or path (.csv).")],
     config: Annotated[
         Path | None,
         typer.Option(
@@ -96,10 +96,17 @@ def evaluate(
     ] = None,
     output: Output = None,
     overrides: Overrides = None,
+    repair: Annotated[
+        bool,
+        typer.Option(
+            "--repair",
+            help="Keep the schedule, bring the path within its limits, take the least covert "
+            "powers, and score that plan.",
+        ),
+    ] = False,
 ) -> None:
     """Recompute every metric and constraint from a plan, anyone's."""
-    from covertuav.cli.reports import warn_of_other_claim
-    from covertuav.storage.exchange import read_plan_csv
+    from covertuav.cli.scoring import score_file
     from covertuav.storage.point import scenario_of
     from covertuav.sweep.resolving import resolve_scenario
 
@@ -111,20 +118,7 @@ def evaluate(
         raise InputError("--set changes a configuration file; name one with --config")
     else:
         scenario = scenario_of(covertuav.load(config)) if config else None
-
-    if plan.suffix.lower() in NETCDF_SUFFIXES:
-        given = covertuav.load(plan)
-        point = covertuav.evaluate(given, scenario)
-        warn_of_other_claim(given, point)
-    else:
-        table = read_plan_csv(plan)
-        if scenario is None:
-            raise InputError(f"{plan} does not state its scenario; give it with --config")
-        if scenario.power_control and table.user_power is None:
-            warning = f"Warning: {plan} has no column user_power_w, so users send at full power"
-            print(warning, file=sys.stderr)
-        point = covertuav.evaluate(table, scenario)
-    _deliver(point, "hover", output)
+    _deliver(score_file(plan, scenario, repair), "hover", output)
 
 
 @app.command()

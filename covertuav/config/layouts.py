@@ -12,12 +12,13 @@ Coordinates = Literal["m", "km", "ft", "cm", "mm", "yd", "mi", "lat_lon", "lon_l
 MAX_SIDE_M = 1e7
 
 _FOR_ANY_SOURCE = ("wardens", "warden_names", "weights", "power_dbm", "start", "end")
+_ALTERNATIVES = ("weights", "weight_column"), ("power_dbm", "power_column"), ("crs", "coordinates")
 #: The further settings that each kind of source takes.
 _SETTINGS = {
     "users": ("names", "coordinates", "origin_lat_lon"),
     "file": (
         *("coordinates", "columns", "role_column", "weight_column", "power_column", "power_unit"),
-        *("depot", "ignore", "encoding", "decimal", "sheet"),
+        *("crs", "depot", "ignore", "encoding", "decimal", "sheet"),
     ),
     "random": (),
 }
@@ -62,7 +63,7 @@ class TableSettings(Section):
     """What any table of the user's may need in order to be read."""
 
     ignore: Columns | None = None
-    """Columns that are left unread on purpose, so that no message mentions them."""
+    """Columns to leave unread without a message; `hidden` for hidden rows and placemarks."""
     encoding: Annotated[str, AfterValidator(_check_encoding)] | None = None
     """The encoding of a text file that is not Unicode, such as cp1250, gbk or shift_jis."""
     decimal: Literal[".", ","] | None = None
@@ -113,6 +114,8 @@ class LayoutSource(TableSettings):
     """Where the UAV is in the last slot. The default is `start`."""
     coordinates: Coordinates | None = None
     """What each pair of numbers is: x and y in a unit of length, or degrees in the order named."""
+    crs: str | None = Field(None, min_length=1, max_length=4000)
+    """The coordinate reference system of a table or a GeoJSON file, such as EPSG:32632."""
     origin_lat_lon: Annotated[Pair, AfterValidator(_check_origin)] | None = None
     """Where on Earth the point (0, 0) of `users` is, if x runs east and y north."""
     columns: tuple[Column, ...] | None = Field(None, min_length=2, max_length=3)
@@ -140,9 +143,9 @@ class LayoutSource(TableSettings):
         for key in given:
             if key not in (*kinds, *_FOR_ANY_SOURCE, *_SETTINGS[kinds[0]]):
                 raise ValueError(f"`{key}` does not apply to a layout given by `{kinds[0]}`")
-        for key, column in ("weights", "weight_column"), ("power_dbm", "power_column"):
-            if key in given and column in given:
-                raise ValueError(f"give `{key}` or `{column}`, not both")
+        for key, other in _ALTERNATIVES:
+            if key in given and other in given:
+                raise ValueError(f"give `{key}` or `{other}`, not both")
         if "power_unit" in given and "power_column" not in given:
             raise ValueError("`power_unit` needs a `power_column`")
         if self.origin_lat_lon and self.coordinates in ("lat_lon", "lon_lat"):

@@ -6,6 +6,7 @@ It uses the model's direct formulas and never the table of wardens, since it is 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,15 @@ from covertuav.problem.tolerances import (
 )
 from covertuav.support.arrays import Booleans, Floats
 
+#: A breach below this share of its limit is of the size of rounding, as is a miss of an end below
+#: so many metres.
+_ROUNDING_SHARE, _ROUNDING_M = 5e-3, 0.01
+
+
+class _Breach(NamedTuple):
+    sentence: str
+    is_slight: bool
+
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
@@ -39,6 +49,7 @@ class Evaluation:
         user_rate: Each user's rate averaged over all slots.
         min_rate: The least of user_rate/weight, or NaN for a plan that breaks a constraint.
         violations: A sentence for each broken constraint. The rates count only if there are none.
+        only_rounding: Whether all of those are of the size of rounding.
     """
 
     rate: Floats
@@ -49,6 +60,7 @@ class Evaluation:
     user_rate: Floats
     min_rate: float
     violations: tuple[str, ...]
+    only_rounding: bool
 
 
 def evaluate_plan(scenario: Scenario, plan: Plan) -> Evaluation:
@@ -90,7 +102,8 @@ def evaluate_plan(scenario: Scenario, plan: Plan) -> Evaluation:
         flight_detection_error=float(np.nanprod(1 - exposed, axis=0).min()),
         user_rate=user_rate,
         min_rate=np.nan if violations else float((user_rate / scenario.weights).min()),
-        violations=violations,
+        violations=tuple(breach.sentence for breach in violations),
+        only_rounding=all(breach.is_slight for breach in violations),
     )
 
 
@@ -101,7 +114,7 @@ def _exposure(noise_w: Floats, air: Floats, sent_w: Floats, ground: Floats) -> F
         return np.where(heard_w > 0, exposure(noise_w[:, None] * air / heard_w), 0)
 
 
-def _path_violations(scenario: Scenario, plan: Plan, step_m: Floats) -> Iterator[str]:
+def _path_violations(scenario: Scenario, plan: Plan, step_m: Floats) -> Iterator[_Breach]:
     first, last = plan.position[0], plan.position[-1]
     if scenario.start is None or scenario.end is None:
         misses = {"closed path: it ends {} m from its start": math.dist(first, last)}
@@ -112,21 +125,23 @@ def _path_violations(scenario: Scenario, plan: Plan, step_m: Floats) -> Iterator
         }
     for sentence, miss_m in misses.items():
         if miss_m > CLOSURE_TOLERANCE_M:
-            yield sentence.format(f"{miss_m:.6g}")
+            yield _Breach(sentence.format(f"{miss_m:.6g}"), miss_m < _ROUNDING_M)
 
     if (broken := step_m > longest_accepted_step_m(scenario)).any():
-        yield (
+        yield _Breach(
             f"speed limit: {step_m.max() / scenario.slot_s:.8g} m/s against "
-            f"{scenario.parameters.max_speed_mps:g} m/s allowed{_where(broken)}"
+            f"{scenario.parameters.max_speed_mps:g} m/s allowed{_where(broken)}",
+            _is_slight(step_m - scenario.max_step_m, scenario.max_step_m),
         )
 
 
-def _power_violations(scenario: Scenario, plan: Plan) -> Iterator[str]:
+def _power_violations(scenario: Scenario, plan: Plan) -> Iterator[_Breach]:
     limit_w = scenario.max_an_power_w
     if (broken := (plan.an_power < 0) | (plan.an_power > limit_w * (1 + TOLERANCE))).any():
-        yield (
+        yield _Breach(
             f"power limit: {plan.an_power[broken][0]:.8g} W against 0 to {limit_w:.8g} W "
-            f"allowed{_where(broken)}"
+            f"allowed{_where(broken)}",
+            _is_slight(np.maximum(plan.an_power - limit_w, -plan.an_power), limit_w),
         )
 
     sent_w, full_w = user_power_of(scenario, plan), scenario.max_user_power_w[plan.scheduled_user]
@@ -135,24 +150,33 @@ def _power_violations(scenario: Scenario, plan: Plan) -> Iterator[str]:
     if (broken := outside & (plan.scheduled_user != SILENT)).any():
         slot = broken.argmax()
         allowed = "0 to {} W allowed" if scenario.power_control else "{} W without power_control"
-        yield (
+        yield _Breach(
             f"user power: {scenario.names[plan.scheduled_user[slot]]} sends {sent_w[slot]:.10g} W "
-            f"against {allowed.format(f'{full_w[slot]:.10g}')}{_where(broken)}"
+            f"against {allowed.format(f'{full_w[slot]:.10g}')}{_where(broken)}",
+            _is_slight(np.maximum(sent_w - full_w, least_w - sent_w)[broken], full_w[broken]),
         )
     if (broken := (sent_w != 0) & (plan.scheduled_user == SILENT)).any():
         stray_w = sent_w[broken][0]
-        yield f"user power: {stray_w:.10g} W are sent with no user scheduled{_where(broken)}"
+        yield _Breach(
+            f"user power: {stray_w:.10g} W are sent with no user scheduled{_where(broken)}",
+            _is_slight(abs(sent_w[broken]), scenario.max_user_power_w.min()),
+        )
 
 
-def _covertness_violations(scenario: Scenario, plan: Plan, exposed: Floats) -> Iterator[str]:
+def _covertness_violations(scenario: Scenario, plan: Plan, exposed: Floats) -> Iterator[_Breach]:
     if (broken := np.nan_to_num(exposed).max(axis=1) > highest_accepted_exposure(scenario)).any():
         slot, warden = np.unravel_index(np.nanargmax(exposed), exposed.shape)
-        yield (
+        yield _Breach(
             f"covertness: {(scenario.names + scenario.warden_names)[warden]} detects "
             f"{scenario.names[plan.scheduled_user[slot]]} with error "
             f"{1 - exposed[slot, warden]:.8g} against {1 - scenario.epsilon:.8g} "
-            f"required{_where(broken)}"
+            f"required{_where(broken)}",
+            _is_slight(exposed[slot, warden] - scenario.epsilon, scenario.epsilon),
         )
+
+
+def _is_slight(excess: Floats, limit: Floats | float) -> bool:
+    return bool(np.all(excess <= _ROUNDING_SHARE * limit))
 
 
 def _where(broken: Booleans) -> str:

@@ -10,6 +10,10 @@ from covertuav.problem.scenario import Scenario
 from covertuav.problem.status import Status
 
 _LONGEST_ERROR = 300
+_ROUNDING = (
+    ". That is of the size of rounding; `covertuav evaluate --repair` scores the nearest plan that "
+    "meets the constraints"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +53,8 @@ def judge(scenario: Scenario, attempt: Attempt) -> Verdict:
     # If no path exists, a plan that claims nothing is all that a scheme can give.
     excused = not scenario.can_reach_end and not evaluation.rate.any()
     if evaluation.violations and not excused:
-        return Verdict("failed", f"the plan breaks {'; '.join(evaluation.violations)}", evaluation)
+        reason = f"the plan breaks {'; '.join(evaluation.violations)}"
+        return Verdict("failed", reason + _ROUNDING * evaluation.only_rounding, evaluation)
     if evaluation.min_rate > 0:
         return Verdict("ok", attempt.solution.note, evaluation)
     from covertuav.evaluation.reasons import why_unserved  # Imports Numba, which is slow.

@@ -9,6 +9,7 @@ from covertuav.layouts import powers, roles
 from covertuav.layouts.listing import Place
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_USERS
+from covertuav.tables import HIDDEN, warn_of_hidden
 from covertuav.tables.spelling import letters, parse_number, shown
 
 
@@ -18,12 +19,14 @@ class Point(NamedTuple):
     Attributes:
         origin: Where the file gives it, for messages.
         numbers: Its two coordinates and perhaps a height, as they are written.
+        hidden: Whether a map would not show it.
     """
 
     origin: str
     numbers: list[str]
     name: str
     properties: dict[str, str]
+    hidden: bool = False
 
 
 class Skipped(NamedTuple):
@@ -42,6 +45,8 @@ def places_of(features: Iterable[Point | Skipped], path: Path, source: LayoutSou
         for setting in ("role_column", "weight_column", "power_column")
     )
     columns = {key: [point.properties.get(key, "") for point in points] for key in keys}
+    if role:
+        roles.check_not_empty(columns[role], path, source)
     unit = powers.unit_of(power, columns.items(), [], path, source) if power else ""
     places = []
     for point in points:
@@ -73,6 +78,8 @@ def _points(features: Iterable[Point | Skipped], path: Path, source: LayoutSourc
     for feature in features:
         if isinstance(feature, Skipped):
             skipped.setdefault(feature.kind, []).append(feature.origin)
+        elif feature.hidden and source.ignores(HIDDEN):
+            continue
         elif len(points) < roles.most_places(source):
             points.append(feature)
         else:
@@ -80,6 +87,7 @@ def _points(features: Iterable[Point | Skipped], path: Path, source: LayoutSourc
     if not points:
         others = f", only {' and '.join(skipped)}" if skipped else ""
         raise InputError(f"{path}: there are no points{others}; mark each user with a point")
+    warn_of_hidden([f"{one.origin} ({one.name or 'no name'})" for one in points if one.hidden])
     for kind, (first, *rest) in skipped.items():
         if not source.ignores(kind):
             more = f", like {len(rest)} more" if rest else ""

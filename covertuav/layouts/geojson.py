@@ -34,7 +34,7 @@ def read_places(text: str, path: Path, source: LayoutSource) -> Listing:
         raise
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: this is not valid JSON: {error}") from None
-    crs = "" if source.coordinates else _epsg_code(document.get("crs"))
+    crs = "" if source.coordinates else source.crs or _epsg_code(document.get("crs"))
     return Listing(places, source.coordinates or "lon_lat", crs=crs)
 
 
@@ -59,6 +59,8 @@ def _points(
 ) -> Iterator[Point | Skipped]:
     """Yield the points within a part of the document."""
     match node:
+        case None | {"type": "Point" | "MultiPoint", "coordinates": []}:
+            yield Skipped(f"{origin} ({name})" if name else origin, "feature without a place")
         case {"type": "Point", "coordinates": position}:
             yield Point(origin, _texts(position), name, properties)
         case {"type": "MultiPoint", "coordinates": list(positions)}:

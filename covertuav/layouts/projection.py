@@ -2,12 +2,17 @@
 
 import logging
 import re
+from contextlib import suppress
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from covertuav.layouts.listing import DEGREES, Listing, Place
 from covertuav.support.arrays import Booleans, Floats
 from covertuav.support.errors import InputError
+
+if TYPE_CHECKING:
+    from pyproj import CRS
 
 logger = logging.getLogger(__name__)
 
@@ -25,6 +30,8 @@ METRES_PER_UNIT = {
 _DOUBTFUL_SPAN = 25
 # Within this distance of the centre, the projection keeps distances to about 0.1%.
 _TRUE_RADIUS_M = 500e3
+# A UTM zone is often used this far beyond its edge.
+_BEYOND_AREA_DEG = 4
 
 
 def plane_at(latitude: float, longitude: float) -> str:
@@ -49,6 +56,20 @@ def to_metres(listing: Listing) -> tuple[Floats, str]:
     return listing.pairs * METRES_PER_UNIT[listing.coordinates or "m"], ""
 
 
+def known_crs(name: str) -> "CRS":
+    """Return a coordinate reference system of a map, by its code or its definition."""
+    from pyproj import CRS  # slow to import
+    from pyproj.exceptions import CRSError
+
+    with suppress(CRSError):
+        if (crs := CRS(name)).is_projected or crs.is_geographic:
+            return crs
+    raise InputError(
+        f"the crs {name[:100]} is unknown, or is no map's; set `crs` to a code such as EPSG:32632, "
+        "or `coordinates` to m, km, ft or lon_lat"
+    )
+
+
 def with_places(listing: Listing, further: list[Place]) -> Listing:
     """Add the configuration's places to a file's, and undo a projection that the file declares.
 
@@ -59,8 +80,9 @@ def with_places(listing: Listing, further: list[Place]) -> Listing:
     from pyproj import Transformer  # slow to import
     from pyproj.exceptions import ProjError
 
+    crs = known_crs(listing.crs)
     try:
-        undo = Transformer.from_crs(listing.crs, "EPSG:4326", always_xy=True).transform
+        undo = Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform
 
         def in_degrees(place: Place) -> Place:
             return place._replace(pair=undo(place.pair[0], place.pair[1], errcheck=True))
@@ -72,10 +94,25 @@ def with_places(listing: Listing, further: list[Place]) -> Listing:
             )
     except ProjError:
         raise InputError(
-            f"the crs {listing.crs} is unknown or does not cover the points; set `coordinates` to "
-            "m, km, ft or lon_lat"
+            f"the crs {listing.crs[:100]} does not cover the points; set `crs` to the right one, "
+            "or `coordinates` to m, km, ft or lon_lat"
         ) from None
+    _warn_if_outside(crs, places[0])
     return listing._replace(places=places, crs="")
+
+
+def _warn_if_outside(crs: "CRS", place: Place) -> None:
+    if area := crs.area_of_use:
+        (longitude, latitude), margin = place.pair, _BEYOND_AREA_DEG
+        width = (area.east - area.west) % 360 or 360
+        is_inside = (longitude - area.west + margin) % 360 <= width + 2 * margin
+        if not (is_inside and area.south - margin <= latitude <= area.north + margin):
+            logger.warning(
+                "%s in degrees lies outside the area of %s; check `crs`, and that the easting "
+                "comes first, which `columns` can set",
+                place,
+                crs.name,
+            )
 
 
 def to_degrees(positions: Floats, crs: str) -> Floats:

@@ -60,13 +60,13 @@ def _read_file(path: Path, source: LayoutSource) -> Listing:
     if isinstance(contents, bytes):
         _refuse_settings(source, path, "a workbook", "encoding", "depot")
     elif kml_gpx.is_xml(contents):
-        _refuse_settings(source, path, "KML or GPX", "columns", "decimal", "sheet", "depot")
+        _refuse_settings(source, path, "KML or GPX", "columns", "decimal", "sheet", "depot", "crs")
         return kml_gpx.read_places(contents, path, source)
     elif geojson.is_json(contents):
         _refuse_settings(source, path, "GeoJSON", "columns", "decimal", "sheet", "depot")
         return geojson.read_places(contents, path, source)
     elif tsplib.is_tsplib(contents):
-        foreign = "columns", "decimal", "sheet", "role_column", "power_column"
+        foreign = "columns", "decimal", "sheet", "role_column", "power_column", "crs"
         _refuse_settings(source, path, "TSPLIB", *foreign)
         return tsplib.read_places(contents, path, source)
     else:

@@ -46,6 +46,24 @@ def role_of(cell: Cell, origin: str) -> Role:
     return role
 
 
+def check_not_empty(cells: Sequence[Cell], path: Path, source: LayoutSource) -> None:
+    """Refuse a `role_column` that says nothing, since the roles must then be elsewhere."""
+    if not any(str(cell).strip() for cell in cells):
+        raise InputError(
+            f"{path}: `role_column` names {source.role_column!r}, which is empty everywhere; name "
+            "the one with the roles, or leave the key out to make every place a user"
+        )
+
+
+def folder_of(names: Sequence[str]) -> str:
+    """Return the one of some nested folders, innermost first, that tells most about a place.
+
+    A folder of wardens may well hold one of sensors, and those are no users.
+    """
+    ranks = {None: 2, "user": 1}
+    return min(filter(None, names), key=lambda name: ranks.get(_role(name), 0), default="")
+
+
 def _role(cell: Cell) -> Role | None:
     word = str(cell).strip().casefold()
     return _ROLES.get(word) or (_ROLES.get(word[:-1]) if word[1:].endswith("s") else None)

@@ -12,8 +12,16 @@ from covertuav.layouts import degrees, powers, wkt
 from covertuav.layouts.columns import Columns, choose_columns, is_header
 from covertuav.layouts.headings import axis_of, has_axes, has_unknown_unit, units_in
 from covertuav.layouts.listing import DEGREES, USUAL_COORDINATES, Listing, Place
-from covertuav.layouts.roles import most_places, role_of, warn_of_idle_values, warn_of_unread
-from covertuav.tables import Table, parse_table
+from covertuav.layouts.projection import known_crs
+from covertuav.layouts.roles import (
+    check_not_empty,
+    most_places,
+    role_of,
+    warn_of_idle_values,
+    warn_of_unread,
+)
+from covertuav.layouts.systems import check_system
+from covertuav.tables import HIDDEN, Table, parse_table
 from covertuav.tables.angles import is_surely_angle
 from covertuav.tables.rows import Row
 from covertuav.tables.spelling import shown, words
@@ -24,12 +32,26 @@ logger = logging.getLogger(__name__)
 def read_places(contents: str | bytes, path: Path, source: LayoutSource) -> Listing:
     """Read one place a row."""
     header_test = partial(is_header, source=source)
-    table = parse_table(contents, path, header_test, most_places(source), source.sheet)
-    if not (source.columns or has_axes(table.headings)) and wkt.geometry_columns(table):
-        return wkt.read_places(table, source)
-    letters = degrees.hemisphere_columns(table, source)
+    most, skip_hidden = most_places(source), source.ignores(HIDDEN)
+    table = parse_table(contents, path, header_test, most, source.sheet, skip_hidden=skip_hidden)
+    has_geometries = not (source.columns or has_axes(table.headings)) and wkt.geometry_columns(
+        table
+    )
+    listing = wkt.read_places(table, source) if has_geometries else _read_columns(table, source)
+    check_system(table, listing, source)
+    return listing
+
+
+def _read_columns(table: Table, source: LayoutSource) -> Listing:
+    letters, path = degrees.hemisphere_columns(table, source), table.path
     columns = choose_columns(table, source, letters)
-    pair, coordinates = columns.pair, _coordinates(table, columns.pair, letters, source)
+    if columns.role is not None:
+        check_not_empty(table.column(columns.role), path, source)
+    if source.crs:
+        pair = _east_first(table, columns.pair, source.crs)
+        coordinates = "lon_lat" if known_crs(source.crs).is_geographic else None
+    else:
+        pair, coordinates = columns.pair, _coordinates(table, columns.pair, letters, source)
     if coordinates in DEGREES:
         axes = dict(zip(pair, coordinates.split("_"), strict=True))
         table = degrees.with_decimal_degrees(table, axes, letters)
@@ -54,7 +76,19 @@ def read_places(contents: str | bytes, path: Path, source: LayoutSource) -> List
     warn_of_unread(
         [(table.headings[at] or at + 1, table.column(at)) for at in unread], path, source
     )
+    if source.crs:
+        return Listing(places, "lon_lat", DEGREES, source.crs)
     return Listing(places, coordinates, _allowed(table, pair))
+
+
+def _east_first(table: Table, pair: list[int], crs: str) -> list[int]:
+    """Return the columns in the order that a CRS is read in, unless their units contradict it."""
+    headings, unit = [table.headings[at] for at in pair], known_crs(crs).axis_info[0].unit_name
+    if not set().union(*map(_unit, headings)) <= units_in(unit):
+        raise table.error(
+            table.top, f"{shown(headings)} contradict {crs}, whose unit is the {unit}"
+        )
+    return pair[::-1] if axis_of(headings[0]) in ("y", "lat") else pair
 
 
 def _place(table: Table, row: Row, pair: list[float], columns: Columns) -> Place:
@@ -104,6 +138,8 @@ def _coordinates(
             return by_letters
         if not setting and any(is_surely_angle(row.texts[columns[0]]) for row in table.rows):
             refuse("are degrees in an unknown order; set `coordinates` to lat_lon or lon_lat")
+        if setting and set(map(axis_of, headings)) == {"x", "y"}:
+            return _order_of_x_and_y(table, columns, source)
     if len(first | second) > 1:
         refuse("are in different units; convert them to one")
     if setting:
@@ -118,6 +154,27 @@ def _coordinates(
     if not unit:
         _refuse_units_elsewhere(table, _allowed(table, columns))
     return next(iter(unit), None)
+
+
+def _order_of_x_and_y(table: Table, columns: list[int], source: LayoutSource) -> str:
+    """Return the order of two columns of degrees. x is the longitude, as it is on any map.
+
+    Some people write the latitude under x. The setting then puts it first, and so does the file.
+    """
+    first, second = (table.headings[column] for column in columns)
+    x_comes_first = axis_of(first) == "x"
+    as_on_a_map = "lon_lat" if x_comes_first else "lat_lon"
+    is_as_written = source.columns or columns == sorted(columns)
+    if source.coordinates == as_on_a_map or not is_as_written or "east" in (first + second).lower():
+        return as_on_a_map
+    if not source.columns:
+        logger.warning(
+            "%s: %r is taken for the latitude, as `coordinates` says. On a map x is the longitude, "
+            "which lon_lat would read; to hide this warning, name the two under `columns`",
+            table.path,
+            first,
+        )
+    return str(source.coordinates)
 
 
 def _unit(heading: str) -> set[str]:

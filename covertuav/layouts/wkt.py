@@ -25,13 +25,14 @@ def read_places(table: Table, source: LayoutSource) -> Listing:
         raise table.error(table.top, "two columns hold geometries; keep one")
     features = (each for row in table.rows for each in _features(table, row, column))
     listing = Listing(places_of(features, table.path, source), source.coordinates)
-    if source.coordinates:
-        return listing
     systems = {_geometry(table, row, column)["srid"] for row in table.rows}
     if len(systems) > 1:
         raise table.error(table.top, "the geometries differ in their SRID; convert them to one")
-    if srid := systems.pop():
-        return listing._replace(coordinates="lon_lat", crs=f"EPSG:{srid}")
+    if source.coordinates:
+        return listing
+    srid = systems.pop()
+    if crs := source.crs or (srid and f"EPSG:{srid}"):
+        return listing._replace(coordinates="lon_lat", crs=crs)
     return listing._replace(coordinates="lon_lat") if looks_like_degrees(listing.pairs) else listing
 
 

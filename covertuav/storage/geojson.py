@@ -1,7 +1,9 @@
 """A plan as GeoJSON, for QGIS and other maps."""
 
 import json
+import math
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -53,9 +55,10 @@ def _lines(point: xr.Dataset, scenario: Scenario) -> Iterator[_Feature]:
     path = to_degrees(point.position.values, scenario.crs).tolist()
     path.append(path[-1])  # The UAV stays for the last slot, and a line needs two positions.
     for user, first, stop in turns(point.scheduled_user.values):
+        parts = _cut_at_antimeridian(path[first : stop + 1])
         yield _feature(
-            "LineString",
-            path[first : stop + 1],
+            "MultiLineString" if parts[1:] else "LineString",
+            parts if parts[1:] else parts[0],
             name="Nobody sends" if user == SILENT else scenario.names[user],
             role="path",
             scheduled_user=user,
@@ -63,6 +66,20 @@ def _lines(point: xr.Dataset, scenario: Scenario) -> Iterator[_Feature]:
             end_s=stop * scenario.slot_s,
             altitude_m=scenario.altitude_m,
         )
+
+
+def _cut_at_antimeridian(line: list[list[float]]) -> list[list[list[float]]]:
+    """Return a line in parts that do not cross it, or a map would draw it round the world."""
+    parts = [line[:1]]
+    for (lon_a, lat_a), (lon_b, lat_b) in pairwise(line):
+        if abs(lon_b - lon_a) > 180:
+            edge = math.copysign(180, lon_a)
+            span = lon_b + 2 * edge - lon_a
+            latitude = round(lat_a + (lat_b - lat_a) * ((edge - lon_a) / span if span else 0), 9)
+            parts[-1].append([edge, latitude])
+            parts.append([[-edge, latitude]])
+        parts[-1].append([lon_b, lat_b])
+    return parts
 
 
 def _feature(kind: str, coordinates: list[Any], **properties: Any) -> _Feature:

@@ -15,7 +15,7 @@ from covertuav.config.section import Section
 from covertuav.config.validation import choices, validate
 from covertuav.support.errors import InputError
 from covertuav.support.paths import user_path
-from covertuav.tables import Table, parse_table, read_contents
+from covertuav.tables import HIDDEN, Table, parse_table, read_contents
 from covertuav.tables.spelling import letters, one_line, parse_number, shown
 
 #: The key for each heading. A summary's own table has the names under `case`.
@@ -84,7 +84,8 @@ def _table(source: CaseTable, path: Path) -> Table:
     unfit = "encoding" if isinstance(contents, bytes) else "sheet"
     if getattr(source, unfit) is not None:
         raise InputError(f"{path}: `{unfit}` does not apply to this kind of file")
-    return parse_table(contents, path, _is_header, MAX_CASES, source.sheet, least_numbers=0)
+    sheet, skip = source.sheet, source.ignores(HIDDEN)
+    return parse_table(contents, path, _is_header, MAX_CASES, sheet, 0, skip_hidden=skip)
 
 
 def _is_header(cells: Sequence[str]) -> bool:

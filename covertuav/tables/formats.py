@@ -61,8 +61,8 @@ def refuse_foreign(data: bytes, path: Path) -> None:
             raise not_read(path, kind, advice)
 
 
-def kml_in_archive(data: bytes, path: Path) -> bytes | None:
-    """Return the KML file in a KMZ archive, or None for a workbook. Refuse any other archive."""
+def kml_in_archive(data: bytes, path: Path) -> dict[str, bytes]:
+    """Return a KMZ archive's KML files, the main one first; none for a workbook. Refuse others."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
         if (size := sum(part.file_size for part in archive.infolist())) > MAX_FILE_BYTES:
@@ -74,11 +74,14 @@ def kml_in_archive(data: bytes, path: Path) -> bytes | None:
             if any(re.fullmatch(member, name, re.IGNORECASE) for name in names):
                 raise not_read(path, kind, advice)
         if "[Content_Types].xml" in names:
-            return None
+            return {}
         maps = [name for name in names if name.lower().endswith(".kml")]
-        if len(maps) != 1:
+        outermost = [name for name in maps if "/" not in name] or maps
+        mains = [name for name in outermost if name.lower() == "doc.kml"] or outermost
+        if len(mains) != 1:
             raise not_read(path, f"a zip archive with {len(maps) or 'no'} KML files", _UNPACK)
-        # A size is asked for, since the archive may understate what its file unpacks to.
-        return archive.open(maps[0]).read(MAX_FILE_BYTES)
+        # A size is asked for, since the archive may understate what a file unpacks to.
+        sizes = {name: archive.getinfo(name).file_size for name in [*mains, *maps]}
+        return {name: archive.open(name).read(size + 1) for name, size in sizes.items()}
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError) as error:
         raise InputError(f"{path}: this is a damaged xlsx workbook or KMZ file ({error})") from None

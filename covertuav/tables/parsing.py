@@ -5,7 +5,7 @@ A row that may be damaged data is never passed over. It stays in the table, wher
 
 import logging
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -17,6 +17,9 @@ from covertuav.tables.table import Table
 
 logger = logging.getLogger(__name__)
 
+#: Under `ignore`, this leaves out what a spreadsheet or a map would not show.
+HIDDEN = "hidden"
+_MOST_NAMED = 3
 _MAX_COLUMNS = 1000
 _MAX_NOTES = 1000
 _BLANK_OR_RULE = re.compile(r"\s*|[-=+:|_ ]{5,}|```\w*")
@@ -31,6 +34,7 @@ def parse_table(
     max_rows: int,
     sheet: str | None = None,
     least_numbers: int = 2,
+    skip_hidden: bool = False,
 ) -> Table:
     """Find the table in what `read_contents` returned.
 
@@ -49,17 +53,32 @@ def parse_table(
     rows = with_label_heading(rows, separator, expected) if separator else rows
     start, header = _find_header(rows, expected, spaced) or _find_data(rows, expected, path, spaced)
     body = _body(rows[start:], header, path)
+    used = {row.line for row in [*body, header] if row}
+    body = [row for row in body if not (row.hidden and skip_hidden)]
+    warn_of_hidden([f"{path}, line {row.line} ({shown(row.cells)})" for row in body if row.hidden])
     if not body:
         raise InputError(f"{path}: the table has a header but no rows")
     if len(body) > max_rows:
         raise InputError(f"{path}: the table has {len(body):,} rows; the limit is {max_rows:,}")
-    used = {row.line for row in [*body, header] if row}
     notes = tuple(row for row in rows if row.line not in used)
     width = max(row.width for row in [*body, header] if row)
     padded = tuple(_padded(row, width) for row in body)
     table = Table(path, header and _padded(header, width), padded, notes, separator)
     _check_rows(table, body, header)
     return table
+
+
+def warn_of_hidden(places: Sequence[str]) -> None:
+    """Name what is read although whoever opens the file does not see it."""
+    if places:
+        more = f" and {len(places) - _MOST_NAMED} more" if places[_MOST_NAMED:] else ""
+        logger.warning(
+            "%s%s: hidden in the file, but read. Unhide to keep; to leave out, delete or, in a "
+            "configuration, list `%s` under `ignore`.",
+            "; ".join(places[:_MOST_NAMED]),
+            more,
+            HIDDEN,
+        )
 
 
 def _filled_rows(found: Iterable[Row], path: Path, max_rows: int) -> list[Row]:

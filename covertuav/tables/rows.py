@@ -18,11 +18,17 @@ GEOMETRY = re.compile(
 
 
 class Row(NamedTuple):
-    """A row of cells, its line in the file counted from 1, and whether it starts with a quote."""
+    """A row of cells, and its line in the file counted from 1.
+
+    Attributes:
+        quoted: Whether it starts with a quote.
+        hidden: Whether a spreadsheet would not show it.
+    """
 
     line: int
     cells: tuple[Cell, ...]
     quoted: bool = False
+    hidden: bool = False
 
     @property
     def texts(self) -> tuple[str, ...]:

@@ -40,13 +40,20 @@ def read_text(path: Path, encoding: str | None = None) -> str:
 
 
 def read_contents(path: Path, encoding: str | None = None) -> str | bytes:
-    """Return a file's text as `read_text` does, the text in a KMZ file, or a workbook's bytes."""
+    """Return a file's text as `read_text` does, a KMZ file's main text, or a workbook's bytes."""
     data = _read_bytes(path)
     refuse_foreign(data, path)
     if not data.startswith(ZIP_SIGNATURE):
         return _decode(data, path, encoding)
-    kml = kml_in_archive(data, path)
-    return data if kml is None else _decode(kml, path, encoding)
+    maps = list(kml_in_archive(data, path).values())
+    return _decode(maps[0], path, encoding) if maps else data
+
+
+def read_kmz(path: Path, encoding: str | None = None) -> dict[str, str]:
+    """Return the texts of a KMZ archive's KML files, the main one first. Another file has none."""
+    data = _read_bytes(path)
+    maps = kml_in_archive(data, path) if data.startswith(ZIP_SIGNATURE) else {}
+    return {name: _decode(kml, path, encoding) for name, kml in maps.items()}
 
 
 def _read_bytes(path: Path) -> bytes:

@@ -8,8 +8,10 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import iterparse
 
 import openpyxl
+from openpyxl.reader.excel import ExcelReader
 
 from covertuav.support.errors import InputError
 from covertuav.tables.rows import Expected, Row
@@ -26,7 +28,9 @@ def sheet_rows(data: bytes, path: Path, sheet: str | None, expected: Expected) -
     try:
         values, formulas = _open(data)
         name = _choose_sheet(values, formulas, path, sheet, expected)
-        yield from _rows(values[name], formulas[name])
+        hidden = _hidden_lines(data, name)
+        for row in _rows(values[name], formulas[name]):
+            yield row._replace(hidden=row.line in hidden)
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever a damaged part makes its parsers raise
@@ -40,6 +44,23 @@ def _open(data: bytes) -> list[openpyxl.Workbook]:
             openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)
             for data_only in (True, False)
         ]
+
+
+def _hidden_lines(data: bytes, sheet: str) -> set[int]:
+    """Return the rows that a filter or a person has hidden, which streaming does not tell."""
+    reader = ExcelReader(io.BytesIO(data), read_only=True)
+    with warnings.catch_warnings(action="ignore"):
+        reader.read_manifest()
+        reader.read_workbook()
+    (part,) = (link.target for one, link in reader.parser.find_sheets() if one.name == sheet)
+    hidden, line = set(), 0
+    for _, element in iterparse(reader.archive.open(part)):
+        if element.tag.endswith("}row"):
+            line = int(element.get("r", line + 1))
+            if element.get("hidden") in ("1", "true") or element.get("ht") == "0":
+                hidden.add(line)
+            element.clear()
+    return hidden
 
 
 def _choose_sheet(

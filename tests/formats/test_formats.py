@@ -10,7 +10,7 @@ import yaml
 
 import covertuav
 from covertuav.storage import FORMAT_VERSION
-from covertuav.storage.exchange import read_plan_csv
+from covertuav.storage.plan_table import read_plan_table
 
 every_version = pytest.mark.parametrize(
     "samples",
@@ -31,7 +31,7 @@ def test_nothing_in_a_file_is_lost(samples, name):
 def test_a_point_and_its_exported_plan_earn_their_stored_rate(samples):
     point = covertuav.load(samples / "point.nc")
     scenario = covertuav.load_scenario(samples / "config.yaml")
-    for plan in (point, read_plan_csv(samples / "plan.csv")):
+    for plan in (point, read_plan_table(samples / "plan.csv").plan):
         assert covertuav.evaluate(plan, scenario).min_rate == pytest.approx(point.min_rate.item())
     assert covertuav.evaluate(point).user_name.values.tolist() == ["Gate", "Pump", "Barn"]
 

@@ -4,8 +4,9 @@ import pytest
 import xarray as xr
 from scipy.io import loadmat
 
-from covertuav.storage.exchange import read_plan_csv, write_plan_csv
+from covertuav.storage.exchange import write_plan_csv
 from covertuav.storage.matlab import write_mat
+from covertuav.storage.plan_table import read_plan_table
 from covertuav.support.errors import InputError
 
 NAMES = ["=1+1", 'Café, "a b"; $(x)', "x;@y"]
@@ -32,7 +33,7 @@ def point():
 
 def test_csv_reads_back_to_the_same_bits(point, tmp_path):
     write_plan_csv(point, tmp_path / "plan.csv")
-    plan = read_plan_csv(tmp_path / "plan.csv")
+    plan = read_plan_table(tmp_path / "plan.csv").plan
     for name in ["position", "scheduled_user", "an_power", "user_power"]:
         np.testing.assert_array_equal(getattr(plan, name), point[name].values, strict=True)
 
@@ -63,7 +64,7 @@ def test_mat_holds_every_variable_and_attribute(point, tmp_path):
 def test_a_rivals_table(tmp_path):
     text = "Our plan\nAN_power_W;scheduled_user;y_m;x_m\n0,5;1,0;2;3\n0;-1;4;5\n"
     (tmp_path / "rival.csv").write_text(text, encoding="utf-16")
-    plan = read_plan_csv(tmp_path / "rival.csv")
+    plan = read_plan_table(tmp_path / "rival.csv").plan
     assert plan.position.tolist() == [[3, 2], [5, 4]]
     assert (plan.scheduled_user.tolist(), plan.an_power.tolist()) == ([1, -1], [0.5, 0])
     assert plan.user_power is None
@@ -78,15 +79,14 @@ def test_a_rivals_table(tmp_path):
         (HEADER + "0,0,0,1\n0,0,0,nan", "line 3, column 'an_power_w'"),
         ("format_version," + HEADER + "99,0,0,0,1", "format version 99"),
         (HEADER + "km,km,-,W\n0,0,0,1", "line 2, column 'x_m': 'km'"),
-        ("time_s," + HEADER + "1,0,0,0,1\n0,0,0,0,1", "line 3.*sort the rows"),
     ],
 )
 def test_bad_plans_are_named(tmp_path, text, message):
     (tmp_path / "plan.csv").write_text(text)
     with pytest.raises(InputError, match=message):
-        read_plan_csv(tmp_path / "plan.csv")
+        read_plan_table(tmp_path / "plan.csv")
 
 
 def test_a_row_of_units_may_repeat_those_of_the_headings(tmp_path):
     (tmp_path / "plan.csv").write_text(HEADER + "m,m,-,W\n3,2,0,1")
-    assert read_plan_csv(tmp_path / "plan.csv").position.tolist() == [[3, 2]]
+    assert read_plan_table(tmp_path / "plan.csv").plan.position.tolist() == [[3, 2]]

@@ -12,9 +12,10 @@ from pyproj import Geod
 
 import covertuav
 from covertuav import InputError
-from covertuav.storage.exchange import read_plan_csv, write_plan_csv
+from covertuav.storage.exchange import write_plan_csv
 from covertuav.storage.geojson import write_plan_geojson
 from covertuav.storage.matlab import write_mat
+from covertuav.storage.plan_table import read_plan_table
 
 USERS = {"Tür": [-21.75, 37.5], "井 2": [-21.754, 37.502], "🌲": [-21.751, 37.504]}
 WARDEN, DEPOT = [-21.76, 37.51], [-21.749, 37.499]
@@ -43,7 +44,7 @@ def test_csv_gives_the_path_in_degrees_too(point, tmp_path):
     assert path[[0, -1]] == pytest.approx(np.array([DEPOT, DEPOT]), abs=1e-8)
     moves_m = Geod(ellps="WGS84").line_lengths(*path.T)
     assert moves_m == pytest.approx(point.speed.values[:-1] * 10, abs=1e-3)
-    assert (read_plan_csv(tmp_path / "plan.csv").position == point.position).all()
+    assert (read_plan_table(tmp_path / "plan.csv").plan.position == point.position).all()
 
 
 def test_geojson_has_the_places_and_a_line_for_each_run_of_a_sender(point, tmp_path):

@@ -7,7 +7,8 @@ import pytest
 import xarray as xr
 
 import covertuav
-from covertuav.storage.exchange import read_plan_csv, write_plan_csv
+from covertuav.storage.exchange import write_plan_csv
+from covertuav.storage.plan_table import read_plan_table
 from tests.scenarios import random_mission
 
 SITE = {
@@ -64,7 +65,7 @@ def test_a_table_carries_the_users_power(point, tmp_path):
     assert point.status == "ok"
     assert 0 < point.user_power.min() < 0.4
     write_plan_csv(point, tmp_path / "plan.csv")
-    plan, scenario = read_plan_csv(tmp_path / "plan.csv"), covertuav.scenario_of(point)
+    plan, scenario = read_plan_table(tmp_path / "plan.csv").plan, covertuav.scenario_of(point)
     assert covertuav.evaluate(plan, scenario).min_rate == point.min_rate
     assert "covertness" in covertuav.evaluate(replace(plan, user_power=None), scenario).reason
 

@@ -1,0 +1,87 @@
+"""The plan that meets every constraint and lies nearest to one that does not quite."""
+
+import warnings
+from contextlib import suppress
+from typing import NamedTuple
+
+import cvxpy as cp
+import numpy as np
+from cvxpy.atoms.norm import norm
+
+from covertuav.model.covert import cover_cost_at, noise_demands
+from covertuav.model.uncertainty import worst_in_disc
+from covertuav.problem.plan import SILENT, Plan, checked_plan, user_power_of
+from covertuav.problem.scenario import Scenario
+from covertuav.problem.tolerances import TOLERANCE
+from covertuav.schemes.repair import covert_plan, flyable_path
+from covertuav.support.arrays import Floats, Integers
+
+#: A slot that needs within this share of the noise limit is kept within the limit by moving it.
+#: One that needs more is silenced.
+_NEAR_LIMIT = 0.05
+
+
+class Repair(NamedTuple):
+    """A repaired plan, and the most that each of its parts moved in any slot."""
+
+    plan: Plan
+    path_m: float
+    an_power_w: float
+    user_power_w: float
+    silenced_slots: int
+
+
+def repair_plan(scenario: Scenario, given: Plan) -> Repair:
+    """Keep the schedule, move the path as little as its limits ask, and take the least powers."""
+    given = checked_plan(scenario, given)
+    path = flyable_path(scenario, _nearest_path(scenario, given))
+    plan = covert_plan(scenario, path, given.scheduled_user, slack=TOLERANCE / 2)
+    return Repair(
+        plan,
+        np.linalg.norm(plan.position - given.position, axis=1).max(),
+        abs(plan.an_power - given.an_power).max(),
+        abs(user_power_of(scenario, plan) - user_power_of(scenario, given)).max(),
+        int(np.count_nonzero(plan.scheduled_user != given.scheduled_user)),
+    )
+
+
+def _nearest_path(scenario: Scenario, plan: Plan) -> Floats:
+    """Return the least-squares projection of the path, to the solver's accuracy.
+
+    Shrinking the path would obey the speed limit too, but one long step would then move all slots.
+    """
+    given, (slots, places, radii_m) = plan.position, _discs_near_limit(scenario, plan)
+    is_covert = (np.linalg.norm(given[slots] - places, axis=1) <= radii_m).all()
+    if is_covert and np.array_equal(flyable_path(scenario, given), given):
+        return given
+    # The variable is the move, which keeps the numbers small wherever the site lies.
+    move = cp.Variable(given.shape)
+    limits = [norm(np.diff(given, axis=0) + move[1:] - move[:-1], axis=1) <= scenario.max_step_m]
+    if scenario.start is None:
+        limits += [move[0] - move[-1] == given[-1] - given[0]]
+    else:
+        limits += [move[0] == scenario.start - given[0], move[-1] == scenario.end - given[-1]]
+    covert = [norm(given[slots] - places + move[slots], axis=1) <= radii_m] if slots.size else []
+    for constraints in [limits + covert, limits][: 1 + len(covert)]:
+        # An inaccurate answer is still a start for `flyable_path`, and the result is evaluated.
+        with suppress(cp.SolverError), warnings.catch_warnings(action="ignore"):
+            cp.Problem(cp.Minimize(norm(move, "fro")), constraints).solve(cp.CLARABEL)
+        if move.value is not None:
+            return given + move.value
+    return given
+
+
+def _discs_near_limit(scenario: Scenario, plan: Plan) -> tuple[Integers, Floats, Floats]:
+    """Return the slots near the noise limit, each with the disc about a warden that it needs."""
+    sender, limit_w = plan.scheduled_user, scenario.max_an_power_w
+    share = noise_demands(scenario, plan.position, sender) / limit_w
+    can_hide = (sender != SILENT) & (share.max(axis=1) < 1 + _NEAR_LIMIT)
+    binds = (share > 1 - _NEAR_LIMIT) & can_hide[:, None] & (not scenario.power_control)
+    slots, wardens = np.nonzero(binds)
+    places = np.vstack([scenario.users, scenario.wardens])[wardens]
+    for warden in range(scenario.n_wardens):
+        own = wardens == scenario.n_users + warden
+        uav, user = plan.position[slots[own]], scenario.users[sender[slots[own]]]
+        places[own] = worst_in_disc(scenario, scenario.wardens[warden], uav, user)
+    squared_m2 = limit_w / cover_cost_at(scenario, sender[slots], places) - scenario.altitude_m**2
+    return slots, places, np.sqrt(squared_m2.clip(0))

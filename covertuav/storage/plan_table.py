@@ -1,0 +1,157 @@
+"""Reading a plan, or a path alone, from a table that another tool wrote."""
+
+import logging
+import re
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from covertuav.layouts.headings import is_height, units_in
+from covertuav.layouts.projection import METRES_PER_UNIT
+from covertuav.problem.plan import SILENT, Plan
+from covertuav.problem.scenario import Scenario
+from covertuav.storage import check_format_version
+from covertuav.support.arrays import Booleans, Floats, Integers
+from covertuav.support.limits import MAX_SLOTS, MAX_USERS
+from covertuav.tables import Table, parse_table, read_contents
+from covertuav.tables.spelling import has_headings, is_number, letters, shown, words
+
+logger = logging.getLogger(__name__)
+
+_PATH = ("x_m", "y_m")
+_SCHEDULE, _NOISE, _USER_POWER = "scheduled_user", "an_power_w", "user_power_w"
+_SECONDS_PER_UNIT = {
+    **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1.0),
+    **dict.fromkeys(["ms", "msec", "millis", "milliseconds"], 1e-3),
+    **dict.fromkeys(["min", "minutes"], 60.0),
+}
+_TIME_WORDS = {"t", "time", "times", "timestamp", "datetime", "elapsed", "seconds", "zeit"}
+#: What else may stand in the heading of a slot's time, as against one such as `solve_time`.
+_OF_A_SLOT = {"slot", "start", "flight", "mission", "sim", "stamp", "utc", "in"}
+_LOOKS_LIKE_A_DECISION = re.compile(r"power|dbm|noise|sched|sender|user(?!name)")
+#: A time may miss its slot, and a height the scenario's, by this share, since both may be rounded.
+_TIME_TOLERANCE, _HEIGHT_TOLERANCE = 0.05, 0.005
+
+
+@dataclass(frozen=True, eq=False)
+class PlanTable:
+    """What a table gives of a plan. It may lack the powers, or those and the schedule."""
+
+    table: Table
+    position: Floats
+    scheduled_user: Integers | None
+    an_power: Floats | None
+    user_power: Floats | None
+
+    @property
+    def plan(self) -> Plan | None:
+        """The plan, if the table has all of one."""
+        if self.scheduled_user is None or self.an_power is None:
+            return None
+        return Plan(self.position, self.scheduled_user, self.an_power, self.user_power)
+
+    def check_against(self, scenario: Scenario) -> None:
+        """Refuse a column of times or heights that contradicts the scenario."""
+        for column, heading in enumerate(self.table.headings):
+            named = set(words(heading))
+            if named & _TIME_WORDS and named <= {*_TIME_WORDS, *_SECONDS_PER_UNIT, *_OF_A_SLOT}:
+                self._check_times(column, scenario.slot_s)
+            elif is_height(heading) and any(map(is_number, self.table.column(column))):
+                self._check_heights(column, scenario.altitude_m)
+
+    def _check_times(self, column: int, slot_s: float) -> None:
+        table = self.table
+        units = [
+            _SECONDS_PER_UNIT[w] for w in words(table.headings[column]) if w in _SECONDS_PER_UNIT
+        ]
+        # Without a unit, a count of the rows may number the slots.
+        is_count = not units and slot_s != 1 and table.counts_rows(column)
+        if is_count or not any(map(is_number, table.column(column))):
+            self._warn_of_unread(column, f"the rows are taken to be slot_s = {slot_s:g} s apart")
+            return
+        time_s = self._numbers(column) * (units[0] if units else 1)
+        early = np.diff(time_s, prepend=-np.inf) <= 0
+        table.refuse(early, [column], "is not later than the row above; sort the rows by time")
+        table.refuse(
+            misses_its_slot(time_s, slot_s),
+            [column],
+            f"does not fit a row every slot_s = {slot_s:g} s; set slot_s and period_s to the "
+            "plan's, or delete the column",
+        )
+
+    def _check_heights(self, column: int, altitude_m: float) -> None:
+        unit = min(units_in(self.table.headings[column]) & METRES_PER_UNIT.keys(), default="m")
+        height_m = self._numbers(column) * METRES_PER_UNIT[unit]
+        self.table.refuse(
+            abs(height_m - altitude_m) > _HEIGHT_TOLERANCE * altitude_m,
+            [column],
+            f"is not the scenario's one height, altitude_m = {altitude_m:g}; set that to the "
+            "plan's, or delete the column",
+        )
+
+    def _numbers(self, column: int) -> Floats:
+        # The coordinates help to settle the decimal mark.
+        return self.table.numbers([column, *(_column(self.table, name) for name in _PATH)])[:, 0]
+
+    def _warn_of_unread(self, column: int, outcome: str) -> None:
+        heading = self.table.headings[column]
+        logger.warning("%s, column %r is not read, so %s", self.table.path, heading, outcome)
+
+
+def misses_its_slot(time_s: Floats, slot_s: float) -> Booleans:
+    """Tell for each time whether it lies off the slots that begin with the first."""
+    return abs(time_s - time_s[0] - slot_s * np.arange(len(time_s))) > _TIME_TOLERANCE * slot_s
+
+
+def read_plan_table(path: Path) -> PlanTable:
+    """Read a table with x_m and y_m, and perhaps the schedule and the powers, in any order."""
+    table = parse_table(read_contents(path), path, partial(has_headings, _PATH), MAX_SLOTS)
+    for column in table.headed("format_version"):
+        check_format_version(table.numbers([column]).max(), path)
+    names = [*_PATH, *filter(table.headed, (_SCHEDULE, _NOISE, _USER_POWER))]
+    columns = {name: _column(table, name) for name in names}
+    values = dict(zip(names, table.numbers(list(columns.values())).T.copy(), strict=True))
+    _check_other_columns(table, columns)
+    if (schedule := values.get(_SCHEDULE)) is not None:
+        unknown = ~np.isin(schedule, np.arange(SILENT, MAX_USERS))
+        problem = "is not a user's index counted from 0, or -1 for silence"
+        table.refuse(unknown, [columns[_SCHEDULE]], problem)
+    return PlanTable(
+        table,
+        np.column_stack([values[name] for name in _PATH]),
+        None if schedule is None else schedule.astype(np.int64),
+        values.get(_NOISE),
+        values.get(_USER_POWER),
+    )
+
+
+def _check_other_columns(table: Table, columns: dict[str, int]) -> None:
+    """Let no column be lost that may hold a part of the plan, or the order of its rows."""
+    unread = [heading for at, heading in enumerate(table.headings) if at not in columns.values()]
+    suspects = [heading for heading in unread if _LOOKS_LIKE_A_DECISION.search(letters(heading))]
+    if missing := [name for name in (_SCHEDULE, _NOISE) if name not in columns]:
+        powers = [name for name in (_NOISE, _USER_POWER) if name in columns]
+        if given := suspects + powers:
+            raise table.error(
+                table.top,
+                f"{missing[0]} is missing from {shown(table.top.cells)}; head a column so, or "
+                f"delete {given[0]!r} to have the rest of the plan chosen for you",
+            )
+    elif suspects:
+        known = f"only {_SCHEDULE}, {_NOISE} and {_USER_POWER} are"
+        logger.warning("%s, column %r is not read; %s", table.path, suspects[0], known)
+    for column in table.headed("slot"):
+        unsorted = np.diff(table.numbers([column])[:, 0], prepend=-np.inf) <= 0
+        table.refuse(unsorted, [column], "is not later than the row above; sort the rows by slot")
+
+
+def _column(table: Table, name: str) -> int:
+    if len(found := table.headed(name)) != 1:
+        raise table.error(
+            table.top,
+            f"{name} is {'repeated in' if found else 'missing from'} {shown(table.top.cells)}; a "
+            f"plan needs a header with the columns {', '.join([*_PATH, _SCHEDULE, _NOISE])}",
+        )
+    return found[0]

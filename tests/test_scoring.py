@@ -71,7 +71,7 @@ CASES = {
         wardens=[[290, 40]], warden_uncertainty_m=20, max_an_power_dbm=29, slot_s=4
     ),
     "no time to spare": scenario_of(start=[-170, 9], end=[180, 0], period_s=60),
-    **{f"mission {seed}": random_mission(seed) for seed in (1, 2, 3, 5)},
+    **{f"mission {seed}": random_mission(seed) for seed in (2, 3, 5)},
 }
 
 

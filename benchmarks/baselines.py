@@ -2,12 +2,17 @@
 
 import runpy
 import time
+import timeit
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import covertuav
 from covertuav.evaluation.metrics import evaluate_plan
+from covertuav.model import rate_map
+from covertuav.schemes.scheduling import relaxed_schedule
 from tests.oracles import best_circle_rate, best_static_rate, scheduling_lp
 from tests.scenarios import random_mission, scenario_of
 
@@ -16,7 +21,9 @@ _SEEDS = range(7000, 7036)
 
 
 def main() -> None:
-    """Print each scheme's share of its oracle's rate."""
+    """Print each scheme's share of its oracle's rate, and the time of the scheduling LP."""
+    for users, slots in [(4, 240), (12, 1200), (30, 3600)]:
+        _time_lp(users, slots)
     _report("bm, against the LP on its path", [_share_of_lp(seed) for seed in _SEEDS])
     sites = [random_mission(seed, most_users=5, most_slots=60) for seed in _SEEDS]
     sites = [site for site in [*sites, *map(_with_depot, _SEEDS)] if site.can_reach_end]
@@ -31,6 +38,19 @@ def main() -> None:
         seconds = (time.process_time() - began) / len(sites)
         pairs = zip(rates, map(oracle, sites), strict=True)
         _report(f"{file} ({seconds:.2f} s a site)", [rate / best for rate, best in pairs if best])
+
+
+def _time_lp(users: int, slots: int) -> None:
+    places = np.random.default_rng(0).uniform(0, 250 * users**0.5, (users, 2))
+    scenario = scenario_of(places, period_s=slots, power_control=True)
+    path = covertuav.shaf(scenario).position.values
+    ours = _seconds(lambda: relaxed_schedule(rate_map(scenario, path)))
+    highs = _seconds(partial(scheduling_lp, scenario, path))
+    print(f"LP, {users} users, {slots} slots: {ours:.4f} s; HiGHS {highs / ours:.0f} times that")
+
+
+def _seconds(call: Callable[[], object]) -> float:
+    return min(timeit.repeat(call, number=1, repeat=3))
 
 
 def _share_of_lp(seed: int) -> float:

@@ -1,4 +1,4 @@
-"""How far the flight bound lies above `fast` on sites that nothing was tuned on."""
+"""How long `fast` takes, and how far the flight bound lies above it, on untuned sites."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from covertuav.config.layouts import RandomLayout
 from covertuav.layouts import draw_users
 
 #: Keep these seeds for reporting. Try out changes on others.
-SITE_SEEDS = range(6000, 6060)
+SITE_SEEDS = range(8000, 8240)
 
 
 def site(seed: int) -> covertuav.Scenario:
@@ -26,11 +26,12 @@ def site(seed: int) -> covertuav.Scenario:
 
 
 def gap(seed: int) -> dict[str, float]:
-    """Return a site's kind and its gap."""
+    """Return a site's kind, its gap, and the CPU time of `fast`."""
     scenario = site(seed)
     point = covertuav.solve(scenario, "fast", bound="flight")
     return {
         "depot": scenario.start is not None,
         "period_s": scenario.parameters.period_s,
         "gap": (point.upper_bound / point.min_rate - 1).item(),
+        "cpu_s": point.solve_time.item(),
     }

@@ -91,11 +91,12 @@ def compare_schemes(names: list[str]) -> None:
     table = pd.DataFrame.from_dict(rows, orient="index")
     _show("The reference cases", table)
     seconds = table.cpu_s.unstack()
-    speed_up = seconds["psca, one start"] / seconds["fast"]
-    print(
-        f"\nfast is {statistics.geometric_mean(speed_up):,.0f} times as quick as one start of psca "
-        f"(geometric mean; from {speed_up.min():,.0f} to {speed_up.max():,.0f})."
-    )
+    for run in ("psca", "psca, one start"):
+        ratio = seconds[run] / seconds["fast"]
+        print(
+            f"fast is {statistics.geometric_mean(ratio):,.0f} times as quick as {run} "
+            f"(geometric mean; from {ratio.min():,.0f} to {ratio.max():,.0f})."
+        )
 
 
 def compare_with_best_known(folder: str) -> None:
@@ -141,6 +142,6 @@ if __name__ == "__main__":
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     compile_all()
     compare_schemes(cases)
-    for folder in () if cases else ("missions", "tight"):
+    for folder in () if cases else ("missions", "depots", "tight"):
         compare_with_best_known(folder)
     show_growth()

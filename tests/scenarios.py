@@ -21,7 +21,7 @@ with (CASES / "expected.csv").open() as table:
         for row in csv.DictReader(table)
     }
 
-# The best plans of a slow prototype, each checked against the constraints. None is proved optimal.
+# The best valid plans of a slow prototype or of this package. None is proved optimal.
 with (MISSIONS / "expected.csv").open() as table:
     MISSION_RATES = {row["case"]: float(row["best_known"]) for row in csv.DictReader(table)}
 

@@ -1,1 +1,1 @@
-"""Rigorous upper bounds on the max-min rate of any plan. docs/bounds.md has the proofs."""
+"""Rigorous upper bounds on the max-min rate of any plan. docs/methods/bounds.md has the proofs."""

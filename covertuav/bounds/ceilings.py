@@ -142,7 +142,7 @@ def _squared_range_floors(
     cell, given at the corners. That plane is equally far below it at every corner of every cell.
     """
     east, north = lines[0] - spot[0], lines[1] - spot[1]
-    gap_east, gap_north = (np.clip(0, side[:-1], side[1:]) for side in (east, north))
-    least_m2 = np.add.outer(gap_east**2, gap_north**2 + maps.squared_height)
+    to_east, to_north = (np.clip(0, side[:-1], side[1:]) for side in (east, north))
+    least_m2 = np.add.outer(to_east**2, to_north**2 + maps.squared_height)
     below_m2 = lines[0][1] ** 2 / 2 * (1 + SLACK)
     return least_m2, np.add.outer(east**2, north**2 + maps.squared_height) - below_m2

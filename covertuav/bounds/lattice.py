@@ -1,7 +1,7 @@
 """Floors under the cost of flying, for a cost per length that is constant on each cell.
 
 The lattice joins the cells' corners along sides and diagonals. Values at corners, interpolated
-along the sides, rise along any curve by no more than its cost; docs/bounds.md proves it.
+along the sides, rise along any curve by no more than its cost; docs/methods/bounds.md proves it.
 """
 
 import math

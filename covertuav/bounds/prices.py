@@ -3,7 +3,7 @@
 Each user's rate constraint gets a multiplier, which is larger the further the path stays from that
 user. What is left is a shortest-path problem: find the loop with the least running cost and
 penalties. Any multipliers give a valid bound; subgradient.py looks for good ones. The symbols and
-the proof are in docs/bounds.md, under "Prices".
+the proof are in docs/methods/bounds.md, under "Prices".
 """
 
 import math

@@ -14,11 +14,11 @@ def cost_lattice(slot_cost: Floats, step: float) -> Lattice:
     long, and lie within half of that.
     """
     reach = int(step / 2) + 1
-    gap = np.maximum(np.abs(np.arange(-reach, reach + 1)) - 1, 0)
-    nearby = np.hypot(gap[:, None], gap) <= step / 2
+    apart = np.maximum(np.abs(np.arange(-reach, reach + 1)) - 1, 0)
+    nearby = np.hypot(apart[:, None], apart) <= step / 2
     return Lattice(minimum_filter(slot_cost, footprint=nearby, mode="nearest") / step)
 
 
 def efficiency_left(loss: float, guess: float) -> float:
-    """Return the largest y with 1 − y ≥ loss·min(1, y/guess), which is (1) in docs/bounds.md."""
+    """Return the largest y with 1 − y ≥ loss·min(1, y/guess): (1) in docs/methods/bounds.md."""
     return max(1 - loss, guess / (guess + loss))

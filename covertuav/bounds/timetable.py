@@ -30,8 +30,8 @@ def timetable_bound(grid: Grid) -> float:
 
 def _ceilings_within_reach(grid: Grid, group_of_slot: Integers) -> Floats:
     """Return a ceiling on each user's rate in each group of slots, shape (user, group)."""
-    gaps = np.maximum(np.abs(grid.middles - grid.ends[:, None, None]) - 0.5, 0)
-    from_start, to_end = np.ceil(np.linalg.norm(gaps, axis=-1) / grid.step)
+    apart = np.maximum(np.abs(grid.middles - grid.ends[:, None, None]) - 0.5, 0)
+    from_start, to_end = np.ceil(np.linalg.norm(apart, axis=-1) / grid.step)
     first_slot, last_slot = from_start, grid.slots - 1 - to_end
     in_reach = first_slot <= last_slot
     first, last = (group_of_slot[slot[in_reach].astype(int)] for slot in (first_slot, last_slot))

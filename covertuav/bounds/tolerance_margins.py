@@ -32,7 +32,7 @@ def rate_ceilings(scenario: Scenario) -> Floats:
 
 
 def step_with_margin_m(scenario: Scenario) -> float:
-    """Return a length above any accepted move, plus the gap that a path may leave at each end."""
+    """Return a length above any accepted move, plus how far a path may miss each end."""
     return longest_accepted_step_m(scenario) * (1 + SLACK) + 2 * CLOSURE_TOLERANCE_M
 
 

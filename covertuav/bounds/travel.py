@@ -37,7 +37,7 @@ def travel_bound(grid: Grid, cap: float, guess: float) -> float:
     """Return a ceiling on a plan's efficiency: the share of the hover bound that it reaches.
 
     It holds for any positive `cap`, the highest running cost of a slot in use, and for any
-    positive `guess` at the efficiency. docs/bounds.md calls them c and y₀.
+    positive `guess` at the efficiency. docs/methods/bounds.md calls them c and y₀.
     """
     level = grid.ceiling / grid.peak[:, None, None]
     running_cost, unit_penalty = split_loss(level, cap)

@@ -87,7 +87,7 @@ def _panel(
             curve = curve.assign(x=curve.x + dodge * (at - (len(schemes) - 1) / 2))
             look = looks.of_curve(family, scheme)
             _curve(ax, shown, curve, look, roles.categorical)
-            unserved |= mark_unserved(ax, curve.x, shown.gaps(curve), look["color"])
+            unserved |= mark_unserved(ax, curve.x, shown.lacks(curve), look["color"])
             if share_ax:
                 share_ax.plot(curve.x, curve.feasible_share, **look, markevery=_marked(curve))
         if bound:

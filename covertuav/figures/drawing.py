@@ -24,7 +24,7 @@ from covertuav.summary.csv_files import write_table
 
 #: The mean width of a character, as a share of the font size.
 _CHARACTER_WIDTH = 0.46
-#: A legend's sample line and the gaps around it are as wide as this many characters.
+#: A legend's sample line and the spaces around it are as wide as this many characters.
 _HANDLE_CHARACTERS = 9
 #: Fine enough that text measures the same as in a PDF file.
 _LAYOUT_DPI = 300

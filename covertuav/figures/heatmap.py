@@ -61,7 +61,7 @@ def draw_heatmap(summary: xr.Dataset, naming: Naming, section: FigureSection) ->
         NO_PLAN_FOUND: Patch(facecolor=_NO_PLAN, edgecolor=GREY, linewidth=0.4),
         "failed": Patch(facecolor="white", edgecolor=GREY, linewidth=0.4),
     }
-    legend = {name.capitalize(): marks[name] for name in marks if name in shown.gaps(table).values}
+    legend = {name.capitalize(): marks[name] for name in marks if name in shown.lacks(table).values}
     titles = [shown.label(group.iloc[0], titled) for group in groups]
     if not alone and max(map(len, titles)) > _LONGEST_TITLE:
         titles = [",\n".join(shown.label(one.iloc[0], [key]) for key in titled) for one in groups]
@@ -80,14 +80,16 @@ def _norm(values: pd.Series, chosen: Axis) -> Normalize:
 def _cells(
     ax: Axes, shown: Slice, rows: pd.DataFrame, x: Axis, y: Axis, norm: Normalize
 ) -> QuadMesh:
-    rows = rows.assign(drawn=shown.values(rows), gap=shown.gaps(rows))
-    drawn, gap = (rows.pivot(index=y.name, columns=x.name, values=one) for one in ("drawn", "gap"))
+    rows = rows.assign(drawn=shown.values(rows), lack=shown.lacks(rows))
+    drawn, lack = (
+        rows.pivot(index=y.name, columns=x.name, values=one) for one in ("drawn", "lack")
+    )
     (x_edges, x_at), (y_edges, y_at) = (
         _lay_out(ax, which, chosen, rows[chosen.name]) for which, chosen in [("x", x), ("y", y)]
     )
     # Cells that are proved impossible are left open, and show the hatching behind them.
     ax.fill_between(x_edges[[0, -1]], *y_edges[[0, -1]], fc="none", ec=GREY, lw=0, hatch=_HATCH)
-    ground = np.where(gap == PROVED_IMPOSSIBLE, np.nan, gap == NO_PLAN_FOUND)
+    ground = np.where(lack == PROVED_IMPOSSIBLE, np.nan, lack == NO_PLAN_FOUND)
     shades = ListedColormap(["white", _NO_PLAN])
     ax.pcolormesh(x_edges, y_edges, ground, cmap=shades, vmin=0, vmax=1, rasterized=True)
     mesh = ax.pcolormesh(x_edges, y_edges, drawn, norm=norm, rasterized=True)

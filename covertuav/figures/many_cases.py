@@ -42,7 +42,7 @@ def draw_cases(summary: xr.Dataset, naming: Naming, keys: list[str], x: Axis, y:
             ax.plot(cells[key], values, **look, ms=size_pt, mew=0.4, rasterized=crowded)
             mark_short_means(ax, cells[key], values, cells, shown.seeds, look["color"], 5)
             entries[naming.tick("scheme", scheme)] = Line2D([], [], **look)
-            unserved |= mark_unserved(ax, cells[key], shown.gaps(cells), look["color"])
+            unserved |= mark_unserved(ax, cells[key], shown.lacks(cells), look["color"])
         ax.set_xlabel(labels.axis_title(key) if x.label is None else x.label)
         set_key_axis(ax, "x", key, shown.table[key].unique(), x)
     set_number_axis(axes[0], y, lowest=shown.values(shown.table).min())

@@ -109,7 +109,7 @@ class Slice:
         low, high = (rows[f"{self.number}_{end}"].where(values.notna()) for end in ("low", "high"))
         return low if self.number == "gain" else low.clip(0), high
 
-    def gaps(self, rows: pd.DataFrame) -> pd.Series:
+    def lacks(self, rows: pd.DataFrame) -> pd.Series:
         """Return why each row shows no value, or "ok". A gain has none if its baseline failed."""
         why = "failed" if self.number in AGAINST_BASELINE else rows.outcome
         return pd.Series(np.where(self.values(rows).isna(), why, "ok"), rows.index)

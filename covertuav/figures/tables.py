@@ -24,7 +24,7 @@ from covertuav.storage.variables import describe
 from covertuav.summary.cells import select
 from covertuav.summary.csv_files import write_table
 
-_GAPS = {PROVED_IMPOSSIBLE: "impossible", NO_PLAN_FOUND: "no plan", "failed": "failed"}
+_LACKS = {PROVED_IMPOSSIBLE: "impossible", NO_PLAN_FOUND: "no plan", "failed": "failed"}
 #: A column is taken to be so many characters wide, for breaking the notes into lines.
 _COLUMN_CHARACTERS = 13
 
@@ -102,7 +102,7 @@ def _group_headings(stubs: int, titles: list[str], sizes: list[int]) -> list[str
 def _columns(part: Slice) -> dict[str, list[str]]:
     """Return each scheme's cells."""
     table = _tidy(part, ["scheme"])
-    table = table.assign(gap=part.gaps(part.table), short=is_short(part.table, part.seeds))
+    table = table.assign(lack=part.lacks(part.table), short=is_short(part.table, part.seeds))
     decimals = _decimals(table)
     return {
         str(scheme): [_cell(row, decimals) for row in rows.itertuples()]
@@ -131,7 +131,7 @@ def _decimals(table: pd.DataFrame) -> int:
 
 def _cell(row: Any, decimals: int) -> str:
     if math.isnan(row.value):
-        return _GAPS.get(row.gap, "--")
+        return _LACKS.get(row.lack, "--")
     value = f"{row.value:z.{decimals}f}"
     if not math.isnan(row.high):
         value += f" \\pm {row.high - row.value:.{decimals}f}"

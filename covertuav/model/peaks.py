@@ -28,7 +28,7 @@ from covertuav.support.arrays import Floats
 from covertuav.support.kernels import kernel, subroutine
 
 #: The search ends when no power can lower the inverse SINR by more than this share.
-_GAP = 1e-6
+_TOLERANCE = 1e-6
 
 
 class Peaks(NamedTuple):
@@ -90,7 +90,7 @@ def _search(maps: RateMaps, user: int) -> tuple[complex, float, float]:
         for power in (low, min(max(low, maps.limit[user]), high), high):
             range_floor = high_range + slope * (high - power)
             bound = min(bound, range_floor * disturbance(maps, user, power))
-        if bound >= best * (1 - _GAP) or high <= low * (1 + 100 * RESOLUTION):
+        if bound >= best * (1 - _TOLERANCE) or high <= low * (1 + 100 * RESOLUTION):
             floor = min(floor, bound)
             continue
         middle = math.sqrt(low * high)

@@ -1,6 +1,6 @@
 """Every use of a name that Snakemake does not document, each with the reason for it.
 
-If one of them is gone, the run stops before its first job, and says which.
+If an attribute or a function is gone, the run stops before its first job, and says which.
 """
 
 import io

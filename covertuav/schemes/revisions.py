@@ -19,6 +19,7 @@ class Features(NamedTuple):
     unequal_weights: bool
     outside_wardens: bool
     covertness_off: bool
+    power_control: bool
 
 
 class Revision(NamedTuple):
@@ -51,6 +52,12 @@ REVISIONS = (
         3,
         "SHAF heeded outside wardens at epsilon = 1, where they constrain nothing",
         lambda scenario: scenario.outside_wardens and scenario.covertness_off,
+    ),
+    Revision(
+        "fast",
+        4,
+        "`fast` now searches less with power control, which changes its rates slightly",
+        lambda scenario: scenario.power_control,
     ),
 )
 

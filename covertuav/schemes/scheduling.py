@@ -13,7 +13,7 @@ from covertuav.schemes.repair import covert_plan
 from covertuav.support.arrays import Booleans, Floats, Integers
 from covertuav.support.kernels import kernel, subroutine
 
-_RELAXATION_GAP = 1e-4
+_TOLERANCE = 1e-4
 _MOST_NEWTON_STEPS = 80
 _FRACTION_TO_BOUNDARY = 0.98
 _LEAST_CENTRING = 0.05
@@ -82,10 +82,10 @@ def relaxed_schedule(rates: Floats) -> tuple[Floats, Floats, bool]:
     system[-1, -1] = 0
     step = 0.0
     for _ in range(_MOST_NEWTON_STEPS):
-        gap = np.vdot(share, dual_slack) + surplus @ price
-        if gap < _RELAXATION_GAP * np.vdot(share, rates * price):
+        duality_gap = np.vdot(share, dual_slack) + surplus @ price
+        if duality_gap < _TOLERANCE * np.vdot(share, rates * price):
             return share, price, True
-        barrier = max(_LEAST_CENTRING, (1 - step) / 2) * gap / (share.size + users)
+        barrier = max(_LEAST_CENTRING, (1 - step) / 2) * duality_gap / (share.size + users)
         # Linearised, x·z = μ reads Δx = residual − scaling·Δz.
         scaling, residual = share / dual_slack, barrier / dual_slack - share
         scaled_rates, slot_residual = scaling * rates, residual.sum(axis=1)

@@ -212,11 +212,12 @@ class Study(Section):
 
     @cached_property
     def _features(self) -> list[Features]:
-        def features(name: str, epsilon: float) -> Features:
+        def features(name: str, epsilon: float, power_control: bool) -> Features:
             layout = self.layouts[name]
-            return Features(len(set(layout.weights or ())) > 1, layout.n_wardens > 0, epsilon == 1)
+            unequal_weights = len(set(layout.weights or ())) > 1
+            return Features(unequal_weights, layout.n_wardens > 0, epsilon == 1, power_control)
 
-        return list(self.each(features, "layout", "epsilon"))
+        return list(self.each(features, "layout", "epsilon", "power_control"))
 
     @cached_property
     def _identities(self) -> Callable[[Features, int], list[str]]:

@@ -121,6 +121,17 @@ def test_just_the_points_that_a_repair_affects_are_solved_again_and_the_run_says
     assert "2 stored point(s) of a are solved again, because SHAF heeded outside wardens" in said
 
 
+def test_fast_is_solved_again_only_with_power_control(folder, monkeypatch, capsys):
+    study = "studies: {a: {schemes: [bm, fast], sweep: {power_control: [false, true]}}}"
+    with monkeypatch.context() as earlier:
+        earlier.setattr("covertuav.sweep.study.REVISIONS", REVISIONS[:5])
+        folder.run(study)
+    before = folder.summary().key
+    assert folder.run() == 1
+    assert (folder.summary().key != before).sel(scheme="fast", power_control=True)
+    assert "because `fast` now searches less with power control" in capsys.readouterr().err
+
+
 def test_a_point_that_two_studies_share_is_solved_once(folder):
     assert folder.run(OWN + "  b: {schemes: mine, sweep: {epsilon: [0.2, 0.3]}}") == 5
     assert sorted(folder.calls()) == [0.1, 0.2, 0.3]

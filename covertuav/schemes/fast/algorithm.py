@@ -84,6 +84,9 @@ def _drafts(problem: Problem, peaks: Floats) -> tuple[OrderSearch, list[Draft]]:
     """Search the orders, the more widely the more of the hover bound is lost to travel."""
     orders = OrderSearch(problem, peaks)
     drafts = orders.from_peaks()
+    if problem.coarseness > 1 and orders.rate * problem.need.min() * problem.slots < 1:
+        # Some user needs less than one slot, so the rounding decides, and rewards a fine search.
+        return _drafts(problem._replace(coarseness=1.0), peaks)
     if orders.rate < tuning.EASY:
         drafts += orders.widen()
     if orders.rate < tuning.POOR and (second_start := compromise(problem, orders.of_peaks)):

@@ -25,7 +25,8 @@ class Draft(NamedTuple):
 def draft_of(problem: Problem, tour: Tour, to_beat: float = 0.0) -> Draft:
     """Optimise a sketch of the tour and, if it looks promising, a mesh fitted to the result."""
     promising = to_beat * (1 - tuning.SKETCH_ERROR)
-    mesh = sketch(problem, tour, tuning.SKETCH_SEGMENTS)
+    # A mesh's error falls with the square of its segments.
+    mesh = sketch(problem, tour, round(tuning.SKETCH_SEGMENTS / problem.coarseness**0.5))
     rough = solved(problem, mesh, problem.need, tuning.SKETCH_TOLERANCE, promising)
     if rough.rate <= promising:
         return rough._replace(rate=0.0)
@@ -46,7 +47,7 @@ def rescheduled(problem: Problem, draft: Draft) -> Draft:
             rates * draft.optimum.price,
             np.where(schedule == SILENT, 0, rates[slots, schedule]),
         )
-        outbid = bids.max(axis=1) > own * draft.optimum.price[schedule] * tuning.BETTER
+        outbid = bids.max(axis=1) > own * draft.optimum.price[schedule] * (1 + problem.tie)
         other = np.where(outbid, bids.argmax(axis=1), schedule)
         # A user with rate to spare has no price and wins nothing, but must keep its best slot.
         while (
@@ -58,7 +59,7 @@ def rescheduled(problem: Problem, draft: Draft) -> Draft:
         if order_of(problem, other.tolist()) == order_of(problem, schedule.tolist()):
             break
         trial = refitted(problem, path, other, draft.optimum.price, draft.rate)
-        if trial.rate <= draft.rate * tuning.BETTER:
+        if trial.rate <= draft.rate * (1 + problem.tie):
             break
         draft = trial
     return draft
@@ -81,7 +82,7 @@ def serves_all(problem: Problem, schedule: Integers) -> bool:
 
 def solved(problem: Problem, mesh: Mesh, price: Floats, tolerance: float, to_beat: float) -> Draft:
     """Optimise a relaxed mesh in place."""
-    optimum = optimise(problem, mesh, price, tolerance, to_beat)
+    optimum = optimise(problem, mesh, price, tolerance * problem.coarseness, to_beat)
     return Draft(optimum.total.min() if optimum.converged else 0.0, mesh, optimum)
 
 

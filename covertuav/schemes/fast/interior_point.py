@@ -35,15 +35,15 @@ _Programme = TypeVar("_Programme")
 _MOST_ITERATIONS = 50
 #: Until the step lengths add up to this, the multipliers are too rough to bound the optimum.
 _SETTLING_STEPS = 2.0
-#: The Lagrangian bounds the optimum only where it is stationary. This share of the gap and the
-#: residual is added for what it lacks of that.
+#: The Lagrangian bounds the optimum only where it is stationary. This share of the duality gap and
+#: the residual is added for what it lacks of that.
 _DOUBT = 0.35
 #: A step goes at most this share of the way to where a slack or a multiplier would vanish.
 _FRACTION_TO_BOUNDARY = 0.95
 #: The centring parameter σ after a full step. A step aims at σ times the duality gap.
 _LEAST_CENTRING = 0.1
-#: No step aims at a gap below this share of the tolerance, which would only cost accuracy.
-_LEAST_GAP = 0.3
+#: No step aims at a duality gap below this share of the tolerance, which would only cost accuracy.
+_LEAST_TARGET = 0.3
 #: The share of the first prices that is spread evenly, so that none starts at 0.
 _EVEN_PRICE = 0.1
 
@@ -82,13 +82,13 @@ class Goal(NamedTuple):
     """Where the method starts and stops.
 
     Attributes:
-        first_gap: The duality gap to start from.
+        first_duality_gap: The duality gap to start from.
         tolerance: The error allowed in η, as a share of η.
         to_beat: The method gives up once the multipliers show that η cannot reach this.
         strict: Whether c ≥ 0 must hold exactly, and not only within the tolerance.
     """
 
-    first_gap: float
+    first_duality_gap: float
     tolerance: float
     to_beat: float
     strict: bool
@@ -125,26 +125,28 @@ def maximise_least(
     change, step = Iterate(np.empty(pairs), np.empty(pairs)), np.empty(local.size)
     linearise(programme, iterate.multiplier, local)
     kkt = zero_skyline(_skyline_of(local))
-    target_gap, least, centring, stepped = goal.first_gap, 0.0, 1.0, 0.0
-    _centre(local, price, target_gap / pairs, iterate)
+    target, least, centring, stepped = goal.first_duality_gap, 0.0, 1.0, 0.0
+    _centre(local, price, target / pairs, iterate)
     for iteration in range(_MOST_ITERATIONS):
         linearise(programme, iterate.multiplier, local)
-        gap, residual, lagrangian, feasible = _progress(local, iterate)
+        duality_gap, residual, lagrangian, feasible = _progress(local, iterate)
         before, least = least, min(local.total)
         allowed = goal.tolerance * least
-        optimal = gap + residual + abs(lagrangian - least) < 2 * allowed
+        optimal = duality_gap + residual + abs(lagrangian - least) < 2 * allowed
         if optimal and abs(least - before) < allowed and (feasible or not goal.strict):
             return True, iterate.multiplier
-        ceiling = lagrangian + _DOUBT * (gap + residual)
+        ceiling = lagrangian + _DOUBT * (duality_gap + residual)
         if stepped > _SETTLING_STEPS and ceiling < goal.to_beat:
             break
         if iteration:
-            target_gap = max(centring * gap, _LEAST_CENTRING * residual, _LEAST_GAP * allowed)
-        _assemble(local, iterate, target_gap / pairs, kkt, step)
+            target = max(
+                centring * duality_gap, _LEAST_CENTRING * residual, _LEAST_TARGET * allowed
+            )
+        _assemble(local, iterate, target / pairs, kkt, step)
         solve_in_place(kkt, step)
         if not np.isfinite(sum(step)):
             break
-        primal_length, dual_length = _advance(local, step, target_gap / pairs, iterate, change)
+        primal_length, dual_length = _advance(local, step, target / pairs, iterate, change)
         move(programme, step, primal_length)
         length = min(primal_length, dual_length)
         centring, stepped = max(_LEAST_CENTRING, (1 - length) ** 2), stepped + length
@@ -185,17 +187,17 @@ def _centre(local: Linearisation, price: Floats, barrier: float, iterate: Iterat
 def _progress(local: Linearisation, iterate: Iterate) -> tuple[float, float, float, bool]:
     """Return the duality gap, the residual zᵀ|c − s|, the Lagrangian, and whether c ≥ 0."""
     slack, multiplier = iterate
-    gap = residual = lagrangian = 0.0
+    duality_gap = residual = lagrangian = 0.0
     feasible = True
     for row, value in enumerate(local.constraint):
-        gap += multiplier[row] * slack[row]
+        duality_gap += multiplier[row] * slack[row]
         residual += multiplier[row] * abs(value - slack[row])
         lagrangian += multiplier[row] * value
         feasible &= value >= 0
     for k, row in enumerate(range(len(local.constraint), len(slack))):
-        gap += multiplier[row] * slack[row]
+        duality_gap += multiplier[row] * slack[row]
         lagrangian += multiplier[row] * local.total[k]
-    return gap, residual, lagrangian, feasible
+    return duality_gap, residual, lagrangian, feasible
 
 
 @inner_loop

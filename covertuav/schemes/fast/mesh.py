@@ -1,7 +1,7 @@
 """A flight described by a few nodes in each block, and the way back to one position a slot.
 
-A block is a run of slots with one user, and a gap is the silence between two blocks, often empty.
-Blocks and gaps alternate and are both called spans. From one node to the next the UAV flies a
+A block is a run of slots with one user, and a pause is the silence between two blocks, often empty.
+Blocks and pauses alternate and are both called spans. From one node to the next the UAV flies a
 straight segment. Rates are summed by the trapezoid rule, which is exact if every slot is a node.
 """
 
@@ -26,7 +26,7 @@ class Mesh(NamedTuple):
         user: Each node's user.
         span: Each node's block, as an even index into `length`.
         phase: How far through its block each node is, from 0 to 1.
-        length: For a block its slots less one, and for a gap its silent slots.
+        length: For a block its slots less one, and for a pause its silent slots.
         relaxed: Which lengths are unknowns. The others are whole numbers.
     """
 
@@ -52,8 +52,8 @@ def mesh_of(path: Floats, schedule: Integers, step: float, segments: int, relaxe
     nodes, block_span, first = 0, 0, 0
     while first < slots:
         last, silent = _last_of_run(schedule, first), schedule[first] == SILENT
-        is_gap = silent and 0 < first < slots - 1
-        if is_gap:
+        is_pause = silent and 0 < first < slots - 1
+        if is_pause:
             length[block_span - 1] = last - first + 1
         else:
             length[block_span] = last - first
@@ -64,7 +64,7 @@ def mesh_of(path: Floats, schedule: Integers, step: float, segments: int, relaxe
             if relaxed and first == last and not silent:
                 chosen[nodes], span[nodes], phase[nodes] = first, block_span, 1.0
                 nodes += 1
-            block_span += 2  # Blocks have the even spans, and gaps the odd ones.
+            block_span += 2  # Blocks have the even spans, and pauses the odd ones.
         first = last + 1
     position, user = np.empty((nodes, 2)), np.empty(nodes, np.int64)
     for node, slot in enumerate(chosen[:nodes]):

@@ -45,7 +45,7 @@ class OrderSearch:
         power_control = problem.maps.power_control
         self._outer_size = tuning.OUTER_REGIONS if power_control else tuning.FULL_REGIONS
         self._kick_numbers = itertools.count()
-        self._budget = min(1, (tuning.MANY_USERS / len(users)) ** 2)
+        self._budget = problem.economy**-2
 
     @cached_property
     def _random(self) -> np.random.Generator:
@@ -94,7 +94,9 @@ class OrderSearch:
 
     def _kicks(self) -> int:
         """Return how many kicks in a row must fail. Near infeasibility, every metre counts."""
-        difficulty = (1 - self.rate) / math.sqrt(max(self.rate, 0.05)) if self.rate else 0.0
+        difficulty = (1 - self.rate) / math.sqrt(max(self.rate, tuning.POOR)) if self.rate else 0.0
+        if self.problem.maps.power_control:
+            return round(difficulty)
         return round(tuning.KICKS * difficulty * self._budget)
 
     def _afforded(self, count: int) -> int:
@@ -140,7 +142,7 @@ class OrderSearch:
                 return
             if draft.rate:
                 yield draft
-            if draft.rate > current.rate * tuning.BETTER:
+            if draft.rate > current.rate * (1 + self.problem.tie):
                 current, neighbours = draft, self._move_to(draft)
 
     def _next_draft(self, current: Draft, neighbours: Iterator[Tour]) -> Draft | None:

@@ -1,7 +1,7 @@
 """The design problem on a mesh, in the form that the interior-point method takes.
 
-docs/fast.md states it in formulas. The unknowns are each node's position q, noise power p and
-back-off b, and the relaxed spans' lengths. Every user's total is at least η, and
+docs/methods/fast.md states it in formulas. The unknowns are each node's position q, noise power p
+and back-off b, and the relaxed spans' lengths. Every user's total is at least η, and
 
 - at each node, p is at least what each warden demands, and at most b times the limit;
 - b is at least 1 with power control, where the user sends at 1/b of its power, and else just 1;
@@ -21,8 +21,8 @@ from covertuav.schemes.fast.mesh import Mesh, node_weight, segment_moves
 from covertuav.schemes.fast.scaling import Problem, slot_rate
 from covertuav.schemes.fast.sparse import CONSTANT, empty_rows, set_row
 from covertuav.schemes.fast.tuning import (
-    FIRST_RELAXED_GAP,
-    FIRST_WHOLE_GAP,
+    FIRST_RELAXED_DUALITY_GAP,
+    FIRST_WHOLE_DUALITY_GAP,
     LEAST_SLACK,
     LEAST_SLACK_OF_HEADROOM,
     PROXIMAL_WEIGHT,
@@ -86,7 +86,12 @@ def optimise(
     """
     programme, local = set_up(problem, mesh)
     relaxed = len(programme.relaxed_spans) > 0
-    goal = Goal(FIRST_RELAXED_GAP if relaxed else FIRST_WHOLE_GAP, tolerance, to_beat, not relaxed)
+    goal = Goal(
+        FIRST_RELAXED_DUALITY_GAP if relaxed else FIRST_WHOLE_DUALITY_GAP,
+        tolerance,
+        to_beat,
+        not relaxed,
+    )
     converged, multiplier = maximise_least(programme, linearise, move, local, price, goal)
     price = multiplier[len(local.constraint) :].copy()
     return Optimum(converged, local.total, price, _slot_values(programme, multiplier, price))
@@ -146,7 +151,7 @@ def _number_unknowns(problem: Problem, mesh: Mesh, segments: int) -> tuple[Colum
             x[node], y[node], count = count, count + 1, count + 2
         ends_block = is_last or mesh.span[node + 1] != mesh.span[node]
         if ends_block:
-            # The block itself, and the gap after it.
+            # The block itself, and the pause after it.
             for span in range(mesh.span[node], min(mesh.span[node] + 2, spans)):
                 if mesh.relaxed[span]:
                     length[span], count = count, count + 1

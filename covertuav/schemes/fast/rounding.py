@@ -15,7 +15,7 @@ from covertuav.support.kernels import kernel
 def whole_lengths(problem: Problem, mesh: Mesh, total: Floats, negligible: float) -> Integers:
     """Round the blocks down, and give the slots left over, one by one, to the poorest user.
 
-    Gaps are rounded up, unless their fraction is `negligible` or less. Whole lengths stay.
+    Pauses are rounded up, unless their fraction is `negligible` or less. Whole lengths stay.
     """
     spans = len(mesh.length)
     owner, worth = np.full(spans, SILENT), np.zeros(spans)

@@ -1,5 +1,6 @@
 """A scenario in the units that the solver works in."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from covertuav.model.peaks import Peaks
 from covertuav.model.rate_maps import RateMaps, in_units, rate_at, rates_along
 from covertuav.problem.plan import SILENT
 from covertuav.problem.scenario import Scenario
+from covertuav.schemes.fast import tuning
 from covertuav.support.arrays import Floats, Integers
 from covertuav.support.kernels import inner_loop, kernel
 
@@ -30,6 +32,7 @@ class Problem(NamedTuple):
         slots: N.
         need: Each user's share of the slots if travel took no time.
         rate_unit: The hover bound in bit/s/Hz.
+        coarseness: The factor on every tolerance of the searches, 1 or more.
     """
 
     maps: RateMaps
@@ -40,6 +43,21 @@ class Problem(NamedTuple):
     slots: int
     need: Floats
     rate_unit: float
+    coarseness: float
+
+    @property
+    def economy(self) -> float:
+        """By how much the searches are cut down, where they are coarse or users are many.
+
+        The wide search shrinks with its square. Fewer drafts are rounded, and a candidate must lose
+        more before the dearer roundings are tried.
+        """
+        return max(math.sqrt(self.coarseness), len(self.need) / tuning.MANY_USERS)
+
+    @property
+    def tie(self) -> float:
+        """The share by which two rates may differ and still count as equal."""
+        return tuning.TIE * self.coarseness
 
 
 def scaled_problem(scenario: Scenario, maps: RateMaps, peaks: Peaks) -> Problem:
@@ -57,6 +75,7 @@ def scaled_problem(scenario: Scenario, maps: RateMaps, peaks: Peaks) -> Problem:
         slots=scenario.n_slots,
         need=unit / best,
         rate_unit=unit,
+        coarseness=tuning.POWER_CONTROL_COARSENESS if scenario.power_control else 1.0,
     )
 
 

@@ -47,7 +47,7 @@ def sketch(problem: Problem, tour: Tour, segments: int) -> Mesh:
     _shrink_to_reach(problem, stop)
     if not _are_served(problem, user, stop):
         _move_into_regions(problem, user, stop)
-    # `flying` is in slots, by (block, side). So far `length` holds only the gaps.
+    # `flying` is in slots, by (block, side). So far `length` holds only the pauses.
     way, flying, length = _ways(problem, user, stop)
     hovering = _hover_slots(problem, user, flying, problem.slots - sum(length))
 
@@ -139,7 +139,7 @@ def _are_served(problem: Problem, user: Integers, stop: Complexes) -> bool:
 
 @subroutine
 def _ways(problem: Problem, user: Integers, stop: Complexes) -> tuple[Complexes, Floats, Floats]:
-    """Return each block's ways in and out from its stop, their slots, and the gaps' slots.
+    """Return each block's ways in and out from its stop, their slots, and the pauses' slots.
 
     Neighbours split the leg between them, and it is silent where neither can be served.
     """

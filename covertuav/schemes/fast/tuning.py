@@ -9,7 +9,7 @@ import math
 # The programme
 
 #: The duality gap to start from. With whole lengths the start is already near the optimum.
-FIRST_RELAXED_GAP, FIRST_WHOLE_GAP = 0.05, 0.02
+FIRST_RELAXED_DUALITY_GAP, FIRST_WHOLE_DUALITY_GAP = 0.05, 0.02
 #: Slacks start at this share of their constraint's scale or more, or the first steps are tiny.
 LEAST_SLACK = 0.05
 #: Near the power limit, the scale is this share of the range between least power and limit.
@@ -24,6 +24,8 @@ LEAST_LENGTH = 0.05
 #: Segments along the way of each block; in a sketch, on each side of the stop.
 SKETCH_SEGMENTS, DRAFT_SEGMENTS, WHOLE_SEGMENTS = 3, 8, 24
 SKETCH_TOLERANCE, DRAFT_TOLERANCE, WHOLE_TOLERANCE = 1e-3, 3e-4, 3e-5
+#: A fine search pays at the edge of feasibility, and power control has no such edge.
+POWER_CONTROL_COARSENESS = 3.0
 #: A sketch underrates its tour by up to about this share, so it gets that much benefit of doubt.
 SKETCH_ERROR = 3e-3
 #: A sketch hovers for at least this share of a block, to have nodes that can take up spare time.
@@ -33,8 +35,8 @@ SPARE_TIME = 0.2
 
 # The search over orders
 
-#: A draft must gain this factor to count as better, since less may be the solver's tolerance.
-BETTER = 1 + 2e-4
+#: Rates that differ by less than this share count as equal, since that may be a draft's tolerance.
+TIE = 2e-4
 #: A descent ends after this many tours in a row that are no better, or two more than the users.
 MOST_FAILURES = 24
 #: It also ends after this many drafts, which bounds the time for many users. No more pairs of users
@@ -54,10 +56,10 @@ EASY = 0.87
 POOR = 0.05
 #: The compromise's tour may take this share of the period, which leaves some time to hover.
 FLYING_SHARE = 0.9
-#: Kicks end after this many in a row, times the difficulty, have not gained `GOOD_KICK`.
+#: Kicks end once as many in a row as the difficulty have not gained `GOOD_KICK`. Where the power
+#: limit makes an edge of feasibility, it takes `KICKS` times as many.
 KICKS, GOOD_KICK = 7, 1.002
-#: Beyond this many users every step is dear. The wider search is cut with their square, fewer
-#: drafts are rounded on coarser meshes, and a candidate must lose more to count as far.
+#: Beyond this many users every step is dear, and `Problem.economy` grows in proportion.
 MANY_USERS = 25
 
 # Tours through the covert regions
@@ -78,24 +80,24 @@ PROMISING = 0.93
 
 # The search over whole slots
 
-#: A gap this many slots above a whole number is rounded down, since the path can usually adapt.
+#: A pause this many slots above a whole number is rounded down, since the path can usually adapt.
 NEGLIGIBLE_SILENCE, CAUTIOUS_NEGLIGIBLE_SILENCE = 0.2, 0.03
-#: A candidate with this share of its draft's rate has nothing left to gain from other slots.
-NEAR = 1 - 2e-4
 #: A candidate with this share of the best rate may overtake the best once both are improved.
 RIVAL = 0.995
 #: While the best candidate has less than this share of a draft's rate, the dearer ways are tried.
 FAR = 0.9975
 #: With less than this share of the best draft's rate, the drafts were no guide to whole slots.
 FAR_SHORT = 0.75
-#: Dives cost some twenty drafts each. Each stage fixes this share of the lengths that are left.
-MOST_DIVES, DIVE_SHARE = 2, 0.25
+#: Each stage of a dive fixes this share of the lengths that are left.
+DIVE_SHARE = 0.25
 #: Slots that an infeasible rounding may be given. It seldom lacks more than one or two.
 MOST_RESCUES = 4
 #: Far from a draft, this many candidates are improved, with this many more transfers for each step.
 MOST_FAR_CLIMBS, MORE_TRANSFERS = 4, 5
-#: How many drafts are rounded, and how many of the results are improved. Later ones rarely win.
-MOST_ROUNDED, MOST_CLIMBS = 8, 2
+#: How many drafts are rounded. Later ones rarely win.
+MOST_ROUNDED = 8
+#: The dear steps are for so many of the best: dives for drafts, and climbs for candidates.
+FINALISTS = 2
 #: A climb tries this many transfers for each improvement, and ends after this many improvements.
 MOST_TRANSFERS, MOST_IMPROVEMENTS = 3, 40
 #: In ranking transfers, a block's distance from its relaxed length counts this much against its

@@ -51,8 +51,7 @@ class SlotSearch:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        # Above 1 for many users, where every step of the search is cut down.
-        self._crowding = max(1, len(problem.need) / tuning.MANY_USERS)
+        self._tolerance = tuning.WHOLE_TOLERANCE * problem.coarseness
         self.best: Candidate | None = None
         self.records: list[float] = []
 
@@ -65,7 +64,7 @@ class SlotSearch:
         """Round each promising draft in several ways, and climb from the best results."""
         candidates = sorted(self._rounded(drafts), key=lambda candidate: -candidate.rate)
         for rank, candidate in enumerate(candidates[: tuning.MOST_FAR_CLIMBS]):
-            is_rival = rank < tuning.MOST_CLIMBS and candidate.rate >= self.rate * tuning.RIVAL
+            is_rival = rank < tuning.FINALISTS and candidate.rate >= self.rate * tuning.RIVAL
             can_gain = not self._is_near(candidate.draft)
             if (is_rival and can_gain) or self._is_far(candidate.draft):
                 self._climb(candidate)
@@ -77,20 +76,20 @@ class SlotSearch:
 
     def _is_near(self, draft: Draft) -> bool:
         """Tell whether the best rate is so near a draft's that rounding it again cannot gain."""
-        return self.rate >= draft.rate * tuning.NEAR
+        return self.rate >= draft.rate * (1 - self._problem.tie)
 
     def _is_far(self, draft: Draft) -> bool:
         """Tell whether the best rate is so far below a draft's that slower methods are worth it."""
-        return self.rate < draft.rate * tuning.FAR**self._crowding
+        return self.rate < draft.rate * tuning.FAR**self._problem.economy
 
     def _rounded(self, drafts: Sequence[Draft]) -> Iterator[Candidate]:
         """Yield candidates from the best drafts, until the best rate is near theirs."""
         ranked = sorted(drafts, key=lambda draft: -draft.rate)
-        most_drafts = math.ceil(tuning.MOST_ROUNDED / self._crowding)
+        most_drafts = math.ceil(tuning.MOST_ROUNDED / self._problem.economy)
         for rank, draft in enumerate(ranked[:most_drafts]):
             if self._is_near(draft):
                 return
-            for start, variant in self._roundings(draft, may_dive=rank < tuning.MOST_DIVES):
+            for start, variant in self._roundings(draft, may_dive=rank < tuning.FINALISTS):
                 yield self._feasible(start, variant)
                 if self._is_near(variant):
                     break
@@ -143,11 +142,11 @@ class SlotSearch:
         """Go to the first better neighbour, for as long as there is one."""
         seen = {best.schedule.tobytes()}
         for _ in range(tuning.MOST_IMPROVEMENTS):
-            if not best.rate or best.rate >= best.draft.rate * tuning.NEAR:
+            if not best.rate or best.rate >= best.draft.rate * (1 - self._problem.tie):
                 return
             for start in self._neighbours(best, seen):
                 trial = self._polished(start, best.optimum.price, best.draft, best.rate)
-                if trial.rate > best.rate * (1 + tuning.WHOLE_TOLERANCE):
+                if trial.rate > best.rate * (1 + self._tolerance):
                     best = trial
                     break
             else:
@@ -156,7 +155,7 @@ class SlotSearch:
     def _neighbours(self, candidate: Candidate, seen: set[bytes]) -> Iterator[Start]:
         """Yield the new schedules one transfer or one exchange away, the most promising first."""
         is_far = self._is_far(candidate.draft)
-        transfers = _unseen(_transfers(candidate, tuning.WHOLE_TOLERANCE * candidate.rate), seen)
+        transfers = _unseen(_transfers(candidate, self._tolerance * candidate.rate), seen)
         start, price = (candidate.path, candidate.schedule), candidate.draft.optimum.price
         yield from islice(transfers, tuning.MOST_TRANSFERS)
         yield from _unseen(_exchanges(self._problem, start, price, thorough=is_far), seen)
@@ -168,9 +167,9 @@ class SlotSearch:
     ) -> Candidate:
         """Optimise the path for a fixed schedule, and keep the result if it is the best."""
         problem = self._problem
-        segments = max(tuning.DRAFT_SEGMENTS, round(tuning.WHOLE_SEGMENTS / self._crowding**0.5))
+        segments = max(tuning.DRAFT_SEGMENTS, round(tuning.WHOLE_SEGMENTS / problem.economy**0.5))
         mesh = mesh_of(*start, problem.step, segments, False)
-        optimum = optimise(problem, mesh, price, tuning.WHOLE_TOLERANCE, to_beat)
+        optimum = optimise(problem, mesh, price, self._tolerance, to_beat)
         path, schedule = path_of(mesh, mesh.length.astype(np.int64))
         rate, draft = repair(problem, path, schedule), draft or Draft(np.inf, mesh, optimum)
         candidate = Candidate(rate, path, schedule, mesh, optimum, draft)

@@ -20,7 +20,7 @@ from tests.scenarios import scenario_of
 
 TESTS = Path(__file__).parents[2]
 with (TESTS / "tight" / "expected.csv").open() as table:
-    BEST_KNOWN = {row["case"]: float(row["best_known"]) for row in csv.DictReader(table)}
+    EXPECTED = {row["case"]: row for row in csv.DictReader(table)}
 
 
 def tight_case(name):
@@ -33,9 +33,11 @@ def problem_and_tour(scenario):
     return problem, OrderSearch(problem, peaks.position / scenario.altitude_m).of_peaks
 
 
-@pytest.mark.parametrize("case", BEST_KNOWN)
+@pytest.mark.parametrize("case", EXPECTED)
 def test_reference_cases_near_the_power_limit(case):
-    assert covertuav.solve(tight_case(case)).min_rate >= 0.99 * BEST_KNOWN[case]
+    rate = covertuav.solve(tight_case(case)).min_rate
+    assert rate >= 0.99 * float(EXPECTED[case]["fast"])
+    assert rate <= 1.01 * float(EXPECTED[case]["best_known"]), "raise the reference rates"
 
 
 def test_a_tour_through_the_regions_is_shorter_than_the_peaks_and_serves_everyone():

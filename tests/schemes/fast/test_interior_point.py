@@ -39,7 +39,7 @@ def solve(x, fixed_sum=(), to_beat=0.0):
         price_column=np.arange(3, 7),
         size=9,
     )
-    goal = Goal(first_gap=1.0, tolerance=1e-7, to_beat=to_beat, strict=True)
+    goal = Goal(first_duality_gap=1.0, tolerance=1e-7, to_beat=to_beat, strict=True)
     converged, multiplier = maximise_least(x, linearise, move, local, np.full(4, 0.25), goal)
     return converged, local.total.min(), multiplier[1:]
 

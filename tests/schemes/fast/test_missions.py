@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import covertuav
+from covertuav.schemes.fast.programme import optimise
 from tests.scenarios import (
     DEPOT_RATES,
     MISSION_RATES,
@@ -63,7 +64,24 @@ def test_the_way_from_and_to_far_ends_is_silent():
 
 @pytest.mark.parametrize("case", DEPOT_RATES)
 def test_hard_missions_with_fixed_ends(case):
-    assert checked_rate(depot_case(case)) >= 0.97 * DEPOT_RATES[case][0]
+    assert checked_rate(depot_case(case)) >= 0.99 * DEPOT_RATES[case][0]
+
+
+def test_power_control_is_searched_coarsely_unless_a_user_needs_less_than_a_slot(monkeypatch):
+    tolerances = []
+
+    def noting(problem, mesh, price, tolerance, to_beat):
+        tolerances.append(tolerance)
+        return optimise(problem, mesh, price, tolerance, to_beat)
+
+    def last_tolerance(**keys):
+        covertuav.solve(scenario_of(**keys))
+        return tolerances[-1]
+
+    monkeypatch.setattr("covertuav.schemes.fast.whole_slots.optimise", noting)
+    fine = last_tolerance()
+    assert last_tolerance(power_control=True) > fine
+    assert last_tolerance(power_control=True, weights=[1, 1, 1, 500]) == fine
 
 
 @pytest.mark.parametrize("first_seed", range(0, 200, 50))

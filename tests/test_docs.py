@@ -28,7 +28,8 @@ def shell(folder, script):
 
 def test_the_tutorial(tmp_path):
     printed = shell(tmp_path, "".join(blocks("docs/tutorial.md", "sh")))
-    assert re.search("proved impossible: .*power_control, set trusted_users", printed)
+    assert re.search("proved impossible: .*set power_control.*set trusted_users", printed)
+    assert re.search("strongest listener +Screen", printed)
     project = tmp_path / "survey"
     run(project, sys.executable, "-c", *blocks("docs/tutorial.md", "python"))
     assert (numbers(project, "tradeoff").status == "ok").all()

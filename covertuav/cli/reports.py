@@ -96,7 +96,7 @@ def _detection_rows(point: xr.Dataset) -> dict[str, str]:
         "flight_detection_error": f"{flight} if a warden keeps its readings of the whole flight",
     }
     if name := strongest_listener(point):
-        rows["strongest listener"] = f"{name}, whose error over the whole flight that is"
+        rows["strongest listener"] = f"{name}, who has that error over the whole flight"
     return rows
 
 

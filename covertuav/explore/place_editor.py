@@ -94,7 +94,8 @@ class PlaceEditor:
         end_names = ["Start and end"] if len(ends) == 1 else ["Start", "End"]
         ends = [end._replace(name=name) for end, name in zip(ends, end_names, strict=False)]
         places = users + wardens + ends
-        names = labels.shortened(place.name for place in users + wardens) + [""] * len(ends)
+        names = labels.shortened(place.name for place in users + wardens)
+        names += [end.name for end in ends]
         colours = [*map(sender_colour, range(len(users))), *[WARDEN] * len(wardens)]
         size, named = 15 if len(places) <= _FEW_PLACES else 10, _with_room(places)
         self._quiet = True

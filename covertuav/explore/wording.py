@@ -45,12 +45,12 @@ def wording(
         return Wording(ended.capitalize(), details=f"{reason} {limit} {source}")
 
     slot, flight = map(error_text, least_detection_errors(point))
+    if listener := strongest_listener(point):
+        flight = f"{labels.short(listener)}'s {flight}"
     detection = (
-        f"A warden's error is {slot} in one slot and {flight} over the whole flight "
+        f"A warden's error is {slot} in one slot, and {flight} over the whole flight "
         "(1 is guessing, 0 is certainty)."
     )
-    if listener := strongest_listener(point):
-        detection += f" The strongest listener is {labels.short(listener)}."
     energy = f"Flight energy {point.flight_energy.item() / 1e3:,.1f} kJ."
     meaning = "The lowest rate over weight." if "user_weight" in point else "The lowest rate."
     if opened is not None and opened is not point:

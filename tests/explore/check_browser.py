@@ -88,6 +88,7 @@ def test_add_and_remove_places_and_move_keys(folder, browser):
         for label in ("+ warden", "+ end point", "+ end point", "+ user"):
             with reader.changing_the_plan():
                 reader.press(label)
+        assert reader.column("places", "label")[-2:] == ["Start", "End"]
         with reader.changing_the_plan():
             reader.click("map", 0, 120)
             reader.press("Remove")

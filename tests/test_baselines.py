@@ -20,6 +20,7 @@ def rate(baseline, scenario):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_the_baselines_meet_every_constraint_of_a_mission(seed):
     scenario = random_mission(seed, most_users=3, most_slots=24)
     for plan in STATIC(scenario), CIRCLE(scenario, radii=2):
@@ -33,6 +34,7 @@ def test_the_baselines_cope_with_no_time_to_spare(keys):
 
 
 @pytest.mark.parametrize("addition", ADDITIONS)
+@pytest.mark.slow
 def test_each_baseline_is_near_brute_force_with_each_addition(addition):
     scenario = scenario_of(**{"slot_s": 4} | ADDITIONS[addition])
     assert rate(STATIC, scenario) >= 0.97 * best_static_rate(scenario, points=12) > 0

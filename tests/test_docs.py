@@ -26,6 +26,7 @@ def shell(folder, script):
     return run(folder, "bash", "-ec", script, env=activated)
 
 
+@pytest.mark.slow
 def test_the_tutorial(tmp_path):
     printed = shell(tmp_path, "".join(blocks("docs/tutorial.md", "sh")))
     assert re.search("proved impossible: .*set power_control.*set trusted_users", printed)
@@ -44,6 +45,7 @@ def test_python_examples_print_a_result(page, tmp_path):
     assert re.search(r"\d\.\d+", run(tmp_path, sys.executable, "-c", example))
 
 
+@pytest.mark.slow
 def test_an_own_scheme_and_the_baselines_run_through_a_sweep(tmp_path):
     page = "docs/own-schemes.md"
     folder = new_project(tmp_path, *blocks(page, "yaml"), {"ellipse.py": blocks(page, "python")[0]})
@@ -55,6 +57,7 @@ def test_an_own_scheme_and_the_baselines_run_through_a_sweep(tmp_path):
         assert (summary.min_rate <= summary.min_rate.sel(scheme="fast")).all()
 
 
+@pytest.mark.slow
 def test_the_results_section_is_made_from_its_configuration_and_typeset(tmp_path):
     page, folder = "docs/results-section.md", new_project(tmp_path, "")
     shell(folder, *blocks(page, "sh"))

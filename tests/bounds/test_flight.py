@@ -17,6 +17,8 @@ from covertuav.schemes.shaf import shaf_path
 from tests.bounds.exhaustive import best_hexagonal_rate
 from tests.scenarios import EXPECTED, random_scenario, reference_case, scenario_of
 
+pytestmark = pytest.mark.slow
+
 
 @cache
 def case_bound(name):

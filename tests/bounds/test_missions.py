@@ -17,6 +17,8 @@ from tests.scenarios import (
     scenario_of,
 )
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("name", MISSION_RATES)
 def test_the_bound_closes_over_a_third_of_the_gap_to_the_best_known_plan(name):

@@ -75,6 +75,7 @@ def by_prices(name):
 
 @pytest.mark.parametrize("bound", [by_travel, by_perimeter, by_prices])
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_no_choice_of_parameters_takes_a_bound_below_the_search(name, bound):
     assert solved(name)[0] <= bound(name)
 

@@ -14,6 +14,8 @@ from covertuav.model.covert import rate_map
 from tests.bounds.test_flight import fast_rate
 from tests.scenarios import scenario_of
 
+pytestmark = pytest.mark.slow
+
 EAST = DIRECTIONS[2]
 #: Along the line from one user to the other: the end points, and how far 300 m then reach.
 FLIGHTS = {

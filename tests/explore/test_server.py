@@ -11,6 +11,8 @@ import pytest
 
 from tests.explore.driving import serving
 
+pytestmark = pytest.mark.slow
+
 UPGRADE = {
     "Connection": "Upgrade",
     "Upgrade": "websocket",

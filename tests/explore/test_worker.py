@@ -10,6 +10,8 @@ import covertuav
 from covertuav.explore import worker
 from covertuav.explore.request import Request
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_solve_that_is_no_longer_wanted_makes_way_for_the_next(monkeypatch):
     monkeypatch.setattr(worker, "PATIENCE_S", 0.01)

@@ -40,6 +40,7 @@ def texts(drawing):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("kind", [kind for kind in get_args(FigureKind) if kind != "heatmap"])
+@pytest.mark.slow
 def test_every_kind_copes_with_awkward_names_and_points_without_a_rate(folder, kind):
     folder.run(AWKWARD)
     drawing = draw_figure(FigureSection(kind=kind, studies="a"), [folder.summary()], Style())

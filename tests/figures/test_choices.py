@@ -76,6 +76,7 @@ def tick_labels(ax, which="x"):
 
 
 @pytest.mark.parametrize("number", NUMBERS)
+@pytest.mark.slow
 def test_any_number_is_drawn_as_the_csv_lists_it(draw, summaries, number):
     drawing = draw("a", y=number, x="period_s")
     column = number.removesuffix("_mean")

@@ -8,6 +8,8 @@ import pytest
 
 import covertuav
 
+pytestmark = pytest.mark.slow
+
 JUPYTER = "module://matplotlib_inline.backend_inline"
 
 

@@ -94,6 +94,7 @@ def first_run(folder, monkeypatch):
         ("paths: a", "paths: b", {"statements"}),
     ],
 )
+@pytest.mark.slow
 def test_an_edit_outdates_what_it_changes_and_so_does_its_reversal(folder, old, new, expected):
     for config in (CONFIG.replace(old, new, 1), CONFIG):
         assert outdated(folder, config) == expected

@@ -9,6 +9,8 @@ import pytest
 
 from tests.projects import ROOT
 
+pytestmark = pytest.mark.slow
+
 KERNEL = "from covertuav.support.kernels import kernel\n"
 OUTER = KERNEL + "from covertuav.inner import inner\n@kernel\ndef outer():\n    return inner()\n"
 CALL = "from covertuav.outer import outer; print(outer(), sum(outer.stats.cache_hits.values()))"

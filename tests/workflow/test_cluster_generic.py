@@ -13,6 +13,8 @@ import xarray as xr
 from tests.projects import ROOT, SNAKEMAKE, new_project, numbers, run, snakemake
 from tests.sweeps import PARKED
 
+pytestmark = pytest.mark.slow
+
 STUDY = """
 scenario: {slot_s: 20}
 schemes: {mine: {function: "parked.py:parked"}}

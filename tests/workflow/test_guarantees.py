@@ -17,6 +17,8 @@ from tests.projects import COVERTUAV, SNAKEMAKE, new_project, numbers, run, snak
 from tests.sweeps import PARKED
 from tests.workflow.test_habits import MODULE, STUDY, SUMMARY, around_snakefile
 
+pytestmark = pytest.mark.slow
+
 OWN = """
 scenario: {slot_s: 20}
 schemes: {mine: {function: "parked.py:parked"}}

@@ -10,6 +10,8 @@ import pytest
 from tests.projects import SCRIPTS, SNAKEMAKE, new_project, numbers, run, snakemake
 from tests.sweeps import PARKED
 
+pytestmark = pytest.mark.slow
+
 STUDY = "scenario: {slot_s: 20, altitude_m: %d}\nstudies: {a: {schemes: bm}, b: {schemes: bm}}\n"
 SUMMARY = "results/a/summary.nc"
 MODULE = """

@@ -11,6 +11,8 @@ from covertuav.storage.packing import pack
 from tests.projects import SNAKEMAKE, new_project, numbers, run
 from tests.sweeps import PARKED
 
+pytestmark = pytest.mark.slow
+
 NO_LOCKS = """
 #define _GNU_SOURCE
 #include <dlfcn.h>

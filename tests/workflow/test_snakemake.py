@@ -12,6 +12,8 @@ import xarray as xr
 from tests.projects import COVERTUAV, ROOT, SNAKEMAKE, new_project, numbers, run, snakemake
 from tests.sweeps import PARKED
 
+pytestmark = pytest.mark.slow
+
 SMALL = """
 scenario: {slot_s: 20}
 solvers: {psca: {max_iterations: 3}}

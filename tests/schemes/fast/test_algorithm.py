@@ -32,6 +32,7 @@ def test_never_below_the_benchmark_nor_above_the_bound(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_within_a_fifth_of_a_percent_of_psca(seed):
     scenario = random_scenario(seed, most_users=4, most_slots=40)
     assert rate(scenario) >= 0.998 * rate(scenario, "psca")

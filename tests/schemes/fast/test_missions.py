@@ -85,6 +85,7 @@ def test_power_control_is_searched_coarsely_unless_a_user_needs_less_than_a_slot
 
 
 @pytest.mark.parametrize("first_seed", range(0, 200, 50))
+@pytest.mark.slow
 def test_no_feasible_mission_with_few_slots_is_called_infeasible(first_seed):
     for seed in range(first_seed, first_seed + 50):
         mission, path = barely_feasible_mission(seed)

@@ -30,6 +30,8 @@ from tests.scenarios import (
     scenario_of,
 )
 
+pytestmark = pytest.mark.slow
+
 SMALL = scenario_of(slot_s=20)
 
 

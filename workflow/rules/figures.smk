@@ -64,11 +64,12 @@ rule figure:
         configuration=lambda _: pipeline.outline.configuration,
         kind=lambda wildcards: pipeline.figure_kind(wildcards.figure),
         style=lambda _: pipeline.style,
+        pdf_or_tex=lambda _, output: output[0],  # The rule `table` shares this command.
     message:
         "Drawing {wildcards.figure}"
     shell:
-        "{params.covertuav:q} step figure {params.section:q} {params.style:q} {output[0]:q} {input:q} "
-        "--configuration={params.configuration:q} > {log:q} 2>&1"
+        "{params.covertuav:q} step figure {params.section:q} {params.style:q} {params.pdf_or_tex:q} "
+        "{input:q} --configuration={params.configuration:q} > {log:q} 2>&1"
 
 
 use rule figure as table with:

@@ -115,6 +115,8 @@ class Reader:
         return self.page.evaluate(_PIXEL, [plot, x, y])
 
     def click(self, plot, x, y):
+        # Bokeh takes two clicks within 300 ms for a double click, however far apart they are.
+        self.page.wait_for_timeout(350)
         self.page.mouse.click(*self.pixel(plot, x, y))
 
     def press(self, label):

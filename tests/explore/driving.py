@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 
 #: Chromium's own traffic would only meet a closed network, and slow the start.
@@ -66,6 +67,7 @@ class Reader:
         self.page = browser.new_page(viewport={"width": width, "height": height})
         self.page.set_default_timeout(180_000)  # The first solve may compile.
         self.requests, self.errors = [], []
+        self._clicked_at = 0
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         assert self.page.goto(address).ok
@@ -116,8 +118,9 @@ class Reader:
 
     def click(self, plot, x, y):
         # Bokeh takes two clicks within 300 ms for a double click, however far apart they are.
-        self.page.wait_for_timeout(350)
+        time.sleep(max(0, self._clicked_at + 0.35 - time.monotonic()))
         self.page.mouse.click(*self.pixel(plot, x, y))
+        self._clicked_at = time.monotonic()
 
     def press(self, label):
         self.page.get_by_role("button", name=label, exact=True).click()

@@ -54,7 +54,8 @@ def judge(scenario: Scenario, attempt: Attempt) -> Verdict:
     excused = not scenario.can_reach_end and not evaluation.rate.any()
     if evaluation.violations and not excused:
         reason = f"the plan breaks {'; '.join(evaluation.violations)}"
-        return Verdict("failed", reason + _ROUNDING * evaluation.only_rounding, evaluation)
+        advice = _ROUNDING if evaluation.only_rounding else ""
+        return Verdict("failed", reason + advice, evaluation)
     if evaluation.min_rate > 0:
         return Verdict("ok", attempt.solution.note, evaluation)
     from covertuav.evaluation.reasons import why_unserved  # Imports Numba, which is slow.

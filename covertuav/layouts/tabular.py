@@ -34,10 +34,10 @@ def read_places(contents: str | bytes, path: Path, source: LayoutSource) -> List
     header_test = partial(is_header, source=source)
     most, skip_hidden = most_places(source), source.ignores(HIDDEN)
     table = parse_table(contents, path, header_test, most, source.sheet, skip_hidden=skip_hidden)
-    has_geometries = not (source.columns or has_axes(table.headings)) and wkt.geometry_columns(
-        table
-    )
-    listing = wkt.read_places(table, source) if has_geometries else _read_columns(table, source)
+    if not (source.columns or has_axes(table.headings)) and wkt.geometry_columns(table):
+        listing = wkt.read_places(table, source)
+    else:
+        listing = _read_columns(table, source)
     check_system(table, listing, source)
     return listing
 

@@ -61,8 +61,11 @@ def _nearest_path(scenario: Scenario, plan: Plan) -> Floats:
         limits += [move[0] - move[-1] == given[-1] - given[0]]
     else:
         limits += [move[0] == scenario.start - given[0], move[-1] == scenario.end - given[-1]]
-    covert = [norm(given[slots] - places + move[slots], axis=1) <= radii_m] if slots.size else []
-    for constraints in [limits + covert, limits][: 1 + len(covert)]:
+    attempts = [limits]
+    if slots.size:  # The discs are tried first, and dropped if no path can stay within them.
+        covert = norm(given[slots] - places + move[slots], axis=1) <= radii_m
+        attempts.insert(0, [*limits, covert])
+    for constraints in attempts:
         # An inaccurate answer is still a start for `flyable_path`, and the result is evaluated.
         with suppress(cp.SolverError), warnings.catch_warnings(action="ignore"):
             cp.Problem(cp.Minimize(norm(move, "fro")), constraints).solve(cp.CLARABEL)

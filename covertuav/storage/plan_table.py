@@ -62,18 +62,16 @@ class PlanTable:
                 self._check_heights(column, scenario.altitude_m)
 
     def _check_times(self, column: int, slot_s: float) -> None:
-        table = self.table
-        units = [
-            _SECONDS_PER_UNIT[w] for w in words(table.headings[column]) if w in _SECONDS_PER_UNIT
-        ]
+        table, heading = self.table, self.table.headings[column]
+        units = [_SECONDS_PER_UNIT[word] for word in words(heading) if word in _SECONDS_PER_UNIT]
         # Without a unit, a count of the rows may number the slots.
         is_count = not units and slot_s != 1 and table.counts_rows(column)
         if is_count or not any(map(is_number, table.column(column))):
-            self._warn_of_unread(column, f"the rows are taken to be slot_s = {slot_s:g} s apart")
+            outcome = f"the rows are taken to be slot_s = {slot_s:g} s apart"
+            logger.warning("%s, column %r is not read, so %s", table.path, heading, outcome)
             return
         time_s = self._numbers(column) * (units[0] if units else 1)
-        early = np.diff(time_s, prepend=-np.inf) <= 0
-        table.refuse(early, [column], "is not later than the row above; sort the rows by time")
+        _check_sorted(table, column, time_s, "time")
         table.refuse(
             misses_its_slot(time_s, slot_s),
             [column],
@@ -94,10 +92,6 @@ class PlanTable:
     def _numbers(self, column: int) -> Floats:
         # The coordinates help to settle the decimal mark.
         return self.table.numbers([column, *(_column(self.table, name) for name in _PATH)])[:, 0]
-
-    def _warn_of_unread(self, column: int, outcome: str) -> None:
-        heading = self.table.headings[column]
-        logger.warning("%s, column %r is not read, so %s", self.table.path, heading, outcome)
 
 
 def misses_its_slot(time_s: Floats, slot_s: float) -> Booleans:
@@ -143,8 +137,13 @@ def _check_other_columns(table: Table, columns: dict[str, int]) -> None:
         known = f"only {_SCHEDULE}, {_NOISE} and {_USER_POWER} are"
         logger.warning("%s, column %r is not read; %s", table.path, suspects[0], known)
     for column in table.headed("slot"):
-        unsorted = np.diff(table.numbers([column])[:, 0], prepend=-np.inf) <= 0
-        table.refuse(unsorted, [column], "is not later than the row above; sort the rows by slot")
+        _check_sorted(table, column, table.numbers([column])[:, 0], "slot")
+
+
+def _check_sorted(table: Table, column: int, values: Floats, by: str) -> None:
+    """A table that was sorted by another column would be scored as another path."""
+    early = np.diff(values, prepend=-np.inf) <= 0
+    table.refuse(early, [column], f"is not later than the row above; sort the rows by {by}")
 
 
 def _column(table: Table, name: str) -> int:

@@ -84,8 +84,10 @@ def _table(source: CaseTable, path: Path) -> Table:
     unfit = "encoding" if isinstance(contents, bytes) else "sheet"
     if getattr(source, unfit) is not None:
         raise InputError(f"{path}: `{unfit}` does not apply to this kind of file")
-    sheet, skip = source.sheet, source.ignores(HIDDEN)
-    return parse_table(contents, path, _is_header, MAX_CASES, sheet, 0, skip_hidden=skip)
+    skip = source.ignores(HIDDEN)
+    return parse_table(
+        contents, path, _is_header, MAX_CASES, source.sheet, least_numbers=0, skip_hidden=skip
+    )
 
 
 def _is_header(cells: Sequence[str]) -> bool:

@@ -3,7 +3,7 @@ VENV ?= .venv
 CORES ?= 8
 
 .PHONY: results test test-quick test-browser test-slurm lint lock
-.PHONY: bench bench-quality bench-baselines bench-sweep bench-explore
+.PHONY: bench bench-speed-up bench-quality bench-baselines bench-sweep bench-explore
 
 results: $(VENV)/installed
 	$(VENV)/bin/snakemake --cores $(CORES)
@@ -26,6 +26,9 @@ lint: $(VENV)/installed
 
 bench: $(VENV)/installed
 	$(VENV)/bin/python -m benchmarks.schemes
+
+bench-speed-up: $(VENV)/installed
+	$(VENV)/bin/python -m benchmarks.speed_up
 
 bench-quality: $(VENV)/installed
 	$(VENV)/bin/python -m benchmarks.quality

@@ -1,8 +1,9 @@
-"""How long `fast` takes, and how far the flight bound lies above it, on untuned sites."""
+"""How long `fast` takes, and how far each bound lies above it, on untuned sites."""
 
 import numpy as np
 
 import covertuav
+from covertuav.bounds.hover import hover_bound
 from covertuav.config.layouts import RandomLayout
 from covertuav.layouts import draw_users
 
@@ -26,12 +27,13 @@ def site(seed: int) -> covertuav.Scenario:
 
 
 def gap(seed: int) -> dict[str, float]:
-    """Return a site's kind, its gap, and the CPU time of `fast`."""
+    """Return a site's kind, the gap of each bound, and the CPU time of `fast`."""
     scenario = site(seed)
     point = covertuav.solve(scenario, "fast", bound="flight")
     return {
         "depot": scenario.start is not None,
         "period_s": scenario.parameters.period_s,
         "gap": (point.upper_bound / point.min_rate - 1).item(),
+        "hover_gap": hover_bound(scenario) / point.min_rate.item() - 1,
         "cpu_s": point.solve_time.item(),
     }

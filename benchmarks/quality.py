@@ -81,7 +81,8 @@ def count_falls(processes: Executor, ladders: Iterable[Ladder]) -> bool:
 def measure_gaps(processes: Executor) -> bool:
     """Print the gaps and times on the sites, and tell whether every plan is within its bound."""
     table = pd.DataFrame(processes.map(gap, SITE_SEEDS))
-    print(f"\nBound over fast on the sites: {_spread(table.gap)}")
+    print(f"\nFlight bound over fast on the sites: {_spread(table.gap)}")
+    print(f"Hover bound over fast on the sites: {_spread(table.hover_gap)}")
     print(f"fast takes {table.cpu_s.median():.2f} s as a median, {table.cpu_s.max():.1f} s at most")
     by_kind = table.groupby(["period_s", "depot"]).gap.agg(["size", "median", "max"])
     print(by_kind.to_string(float_format="{:.1%}".format), flush=True)

@@ -49,10 +49,11 @@ class Measurement(NamedTuple):
 def measure(scenario: Scenario, run: str) -> Measurement:
     """Solve in a new process, so that its peak memory is this solve's alone."""
     with ProcessPoolExecutor(1, get_context("spawn")) as process:
-        return process.submit(_measure_here, scenario, run).result()
+        return process.submit(measure_here, scenario, run).result()
 
 
-def _measure_here(scenario: Scenario, run: str) -> Measurement:
+def measure_here(scenario: Scenario, run: str) -> Measurement:
+    """Solve in this process, several times if one solve is too short to time."""
     scheme, settings = RUNS[run]
     solver = load_solver(choose_built_in(scheme, Solvers.model_validate(settings)))
     hover_bound(WARM_UP)
@@ -104,7 +105,7 @@ def compare_with_best_known(folder: str) -> None:
     best_known = pd.read_csv(TESTS / folder / "expected.csv", index_col="case").best_known
     rows = {}
     for name in track(list(best_known.index), folder.capitalize()):
-        found = _measure_here(covertuav.load_scenario(TESTS / folder / f"{name}.yaml"), "fast")
+        found = measure_here(covertuav.load_scenario(TESTS / folder / f"{name}.yaml"), "fast")
         share = 100 * found.rate / best_known[name]
         rows[name] = {"rate": found.rate, "cpu_s": found.cpu_s, "of_best_known_%": share}
     _show(f"fast on tests/{folder}", pd.DataFrame.from_dict(rows, orient="index"))

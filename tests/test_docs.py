@@ -13,7 +13,7 @@ from covertuav.config.parameters import Parameters
 from covertuav.sweep.project import Project
 from tests.projects import ROOT, SCRIPTS, new_project, numbers, run, snakemake
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "results/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def blocks(page, language):
@@ -104,3 +104,10 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", one).replace(" ", "-") for one in headings]
+
+
+def test_the_results_folder_says_what_each_figure_of_make_is():
+    page = (ROOT / "results/README.md").read_text("utf-8")
+    assert set(re.findall(r"`figures/(\w+)`", page)) == set(
+        load_config(ROOT / "config.yaml").sections.figures
+    )

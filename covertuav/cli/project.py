@@ -40,10 +40,11 @@ def new(
     ] = False,
 ) -> None:
     """Write a ready project. Nothing is overwritten."""
-    from covertuav.pipeline.scaffold import write_project
+    from covertuav.pipeline.scaffold import snakemake_command, write_project
 
     write_project(folder, paper)
-    print(f"Wrote a project. To run it:\n  cd {shlex.quote(str(folder))}\n  snakemake --cores 8")
+    commands = ["cd", str(folder)], [*snakemake_command(), "--cores", "8"]
+    print("Wrote a project. To run it:", *map(shlex.join, commands), sep="\n  ")
 
 
 @app.command()

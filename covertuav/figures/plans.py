@@ -77,8 +77,8 @@ def draw_power_speed(points: Sequence[xr.Dataset], naming: Naming) -> Drawing:
             _speed(speed_ax, point, look)
             for ax in user_axes:
                 _user_power(ax, point, look)
-    titles = [naming.label(settings(group[0]), keys) for group in groups]
-    label_figure(figure, axes[:, 0], titles, entries)
+    titles = [naming.label(settings(group[0]), keys) for group in groups for _ in axes[0]]
+    label_figure(figure, axes.flat, titles, entries)
     return Drawing(figure, tabulate(points, _slot_rows))
 
 

@@ -48,8 +48,10 @@ class Products:
     def files(self, name: str, recipe: Recipe | None = None) -> list[Path]:
         """Return a product's files by a recipe, or else by the one that it was made with."""
         folder, _, stem = name.rpartition("/")
+        if name == PROVENANCE:
+            return [self._results / f"{name}.html", self._results / "requirements.txt"]
         if not folder:
-            suffixes = ["html"] if name == PROVENANCE else ["html", "csv"]
+            suffixes = ["html", "csv"]
         elif stem == "summary" and folder != "figures":
             suffixes = ["nc", "csv"]
         elif (recipe := recipe or self.made(name)) and recipe.is_table:

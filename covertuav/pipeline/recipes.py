@@ -13,6 +13,7 @@ from covertuav.config.figures import FigureSection, Style
 from covertuav.config.section import Section
 from covertuav.pipeline.outline import Outline
 from covertuav.support.identity import fingerprint, fingerprint_of
+from covertuav.support.versions import package_versions
 
 PROVENANCE, STATEMENTS = "provenance", "statements"
 
@@ -77,6 +78,7 @@ def _recipe(sources: Mapping[str, str], *settings: Any) -> Recipe:
 
 @cache
 def _code() -> str:
-    """Return a fingerprint of the package's source, so that an upgrade remakes every product."""
+    """Return a fingerprint of the package's source and libraries. An upgrade remakes all."""
     files = sorted(Path(__file__).parents[1].rglob("*.py"))
-    return fingerprint(b"".join(map(Path.read_bytes, files)))
+    source = fingerprint(b"".join(map(Path.read_bytes, files)))
+    return fingerprint_of(source, package_versions())

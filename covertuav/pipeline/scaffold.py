@@ -1,5 +1,7 @@
 """The workflow that ships with the package, and the writing of a new project that uses it."""
 
+import shutil
+import sys
 from pathlib import Path
 
 from covertuav.support.errors import InputError
@@ -34,3 +36,14 @@ def write_project(folder: Path, paper: bool) -> None:
         (folder / path).parent.mkdir(parents=True, exist_ok=True)
         # Content alone is copied, or a read-only installation would make a read-only project.
         (folder / path).write_bytes(source.read_bytes())
+
+
+def snakemake_command() -> list[str]:
+    """Return the command that starts the Snakemake of this environment.
+
+    A Snakemake from another environment cannot import covertuav.
+    """
+    ours, on_path = Path(sys.executable).with_name("snakemake"), shutil.which("snakemake")
+    if not ours.exists():
+        return [sys.executable, "-m", "snakemake"]
+    return ["snakemake" if on_path and ours.samefile(on_path) else str(ours)]

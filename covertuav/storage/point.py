@@ -23,6 +23,7 @@ from covertuav.storage.records import (
 )
 from covertuav.storage.scenario import AIRCRAFT_KEYS, SCENARIO_ARRAYS, key_attributes, scenario_in
 from covertuav.support.errors import InputError
+from covertuav.support.versions import package_versions
 
 if TYPE_CHECKING:
     from covertuav.evaluation.simulation import Simulation
@@ -120,7 +121,10 @@ def verified(point: xr.Dataset, result: Result) -> xr.Dataset:
     A point of an earlier format version keeps all it has, and gains what it lacks.
     """
     fresh = point_dataset(result, scheme_of(point))
-    lacking = {*fresh.variables, *fresh.attrs} - {*point.variables, *point.attrs}
+    # The software that is installed now did not make the point.
+    software = {f"{package}_version" for package in package_versions()}
+    attributes = {key: value for key, value in fresh.attrs.items() if key not in software}
+    lacking = {*fresh.variables, *attributes} - {*point.variables, *point.attrs}
     agrees = (
         lacking <= _ADDED_LATER
         and all(
@@ -137,7 +141,7 @@ def verified(point: xr.Dataset, result: Result) -> xr.Dataset:
     whole = point.assign({name: fresh[name].variable for name in fresh if name in lacking})
     if point.attrs["format_version"] == 1 and hover_bound_may_be_stale(result.scenario.users):
         whole["upper_bound"] = fresh.upper_bound
-    return annotated(whole.assign_attrs(fresh.attrs | point.attrs))
+    return annotated(whole.assign_attrs(attributes | point.attrs))
 
 
 def scenario_of(point: xr.Dataset) -> Scenario:

@@ -2,8 +2,6 @@
 
 import json
 from dataclasses import replace
-from functools import cache
-from importlib.metadata import version
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,19 +16,13 @@ from covertuav.problem.scenario import Scenario
 from covertuav.schemes.choice import SchemeChoice
 from covertuav.storage import Record
 from covertuav.storage.scenario import scenario_in, scenario_record
+from covertuav.support.versions import package_versions
 
 if TYPE_CHECKING:
     from covertuav.evaluation.simulation import Simulation
 
 #: How the names of a simulated estimate and of its confidence limits end.
 ESTIMATE_SUFFIXES = {"value": "", "low": "_low", "high": "_high"}
-_PACKAGES = ("covertuav", "numpy", "scipy", "numba", "cvxpy", "clarabel", "xarray", "netCDF4")
-
-
-@cache
-def package_versions() -> dict[str, str]:
-    """Return the installed versions of the packages that a result depends on."""
-    return {package: version(package) for package in _PACKAGES}
 
 
 def provenance_record(scheme: SchemeChoice | None = None) -> Record:

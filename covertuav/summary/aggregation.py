@@ -17,13 +17,14 @@ from covertuav.problem.names import with_names
 from covertuav.problem.status import stated_reason
 from covertuav.storage import Record
 from covertuav.storage.netcdf import annotated
-from covertuav.storage.records import ESTIMATE_SUFFIXES, package_versions, result_in, result_record
+from covertuav.storage.records import ESTIMATE_SUFFIXES, result_in, result_record
 from covertuav.storage.scenario import AIRCRAFT_KEYS, key_attributes
 from covertuav.storage.store import Store
 from covertuav.storage.variables import OVER_WEIGHT
 from covertuav.summary.cells import is_weighted
 from covertuav.summary.statistics import gain_over, over_seeds
 from covertuav.support.arrays import Floats
+from covertuav.support.versions import package_versions
 from covertuav.sweep.study import Study
 from covertuav.sweep.workspace import Workspace
 

@@ -1,21 +1,24 @@
 """The page that says what each study ran, what that cost, and with which software."""
 
 import json
-import platform
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from importlib.metadata import version
 from pathlib import Path
 
 from covertuav.config.parameters import Parameters
-from covertuav.storage.records import package_versions
+from covertuav.storage import FORMAT_VERSION
+from covertuav.storage.atomic import write_text
 from covertuav.storage.store import Kind
 from covertuav.summary.pages import Rows, write_page
+from covertuav.support.versions import package_versions, requirements
 from covertuav.sweep.batches import keys_of
 from covertuav.sweep.cpu_times import cpu_times
 from covertuav.sweep.study import Study
 from covertuav.sweep.tally import tally_of
 from covertuav.sweep.workspace import Workspace, batch_of
+
+REQUIREMENTS = "requirements.txt"
 
 _LISTED_VALUES = 8
 _STEPS: dict[str, tuple[Kind, str]] = {
@@ -33,24 +36,33 @@ _LEAD = (
 
 
 def write_provenance(studies: Iterable[Study], workspace: Workspace, path: Path) -> None:
-    """Write the page for studies whose records are all in the store."""
+    """Write the page for finished studies, and the requirements file beside it."""
     tables: dict[str, Rows] = {}
+    has_other_software = False
     for study in studies:
         tables[f"Study {study.name}"] = [("key", "value"), *_settings(study, workspace).items()]
         headings = ("step", "what it does", "results", "jobs", "CPU time")
         tables[f"How {study.name} was made"] = [headings, *_steps(study, workspace)]
-        solved_with = [("points", "packages"), *_software(study, workspace)]
-        tables[f"The software that solved {study.name}"] = solved_with
-    software = {
-        "Python": platform.python_version(),
-        **package_versions(),
-        **{package: version(package) for package in ("snakemake", "matplotlib")},
-    }
+        software = _software(study, workspace)
+        has_other_software |= set(software) != {_listed(package_versions())}
+        tables[f"The software that solved {study.name}"] = [
+            ("points", "packages"),
+            *((f"{points:,}", packages) for packages, points in software.most_common()),
+        ]
     tables["The software that made the summaries and figures"] = [
         ("package", "version"),
-        *software.items(),
+        *package_versions().items(),
+        ("snakemake", version("snakemake")),
     ]
     write_page("Provenance", tables, path, _LEAD)
+    lines = [
+        f"# format_version {FORMAT_VERSION}. The software that made these summaries and figures.",
+        f"# With Python {package_versions()['python']}, run: pip install -r {REQUIREMENTS}",
+        *[f"# Some stored points were solved with other versions, which {path.name} lists."]
+        * has_other_software,
+        *requirements(),
+    ]
+    write_text(path.with_name(REQUIREMENTS), "\n".join(lines) + "\n")
 
 
 def _settings(study: Study, workspace: Workspace) -> dict[str, str]:
@@ -91,11 +103,14 @@ def _steps(study: Study, workspace: Workspace) -> Iterator[tuple[object, ...]]:
         yield step, purpose, f"{used.total():,}", f"{len(used):,}", cpu
 
 
-def _software(study: Study, workspace: Workspace) -> Iterator[tuple[str, str]]:
-    """Yield each set of packages that solved some of the study's points, and how many."""
+def _software(study: Study, workspace: Workspace) -> Counter[str]:
+    """Count the study's points by the packages that solved them."""
     records = workspace.stores["points"].read(study.point_keys, ["versions"])
-    for versions, points in Counter(record["versions"] for record in records).most_common():
-        yield f"{points:,}", ", ".join(map(" ".join, json.loads(versions).items()))
+    return Counter(_listed(json.loads(record["versions"])) for record in records)
+
+
+def _listed(versions: dict[str, str]) -> str:
+    return ", ".join(map(" ".join, versions.items()))
 
 
 def _seconds(seconds: float) -> str:

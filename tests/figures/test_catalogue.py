@@ -106,3 +106,15 @@ def test_the_whole_flight_figure_plots_the_summary_along_epsilon(folder):
     assert {"ε = 0.02", "1 of 3 points have no rate, and are left out."} < texts(drawing)
     with pytest.raises(SystemExit):
         folder.plan("{studies: {a: {}}, figures: {f: {kind: whole_flight, studies: a}}}")
+
+
+def test_power_and_speed_are_lettered_as_in_the_paper(folder):
+    folder.run("studies: {a: {schemes: bm, sweep: {period_s: [240, 120]}}}")
+    section = FigureSection(kind="power_speed", studies="a")
+    axes = draw_figure(section, [folder.summary()], Style()).figure.axes
+    assert [(ax.get_title("left"), ax.get_ylabel()) for ax in axes] == [
+        ("(a) T = 240 s", "Noise power (W)"),
+        ("(b) T = 240 s", "Speed (m/s)"),
+        ("(c) T = 120 s", "Noise power (W)"),
+        ("(d) T = 120 s", "Speed (m/s)"),
+    ]

@@ -1,11 +1,14 @@
+import platform
 import re
 import shutil
 from pathlib import Path
 
+import matplotlib as mpl
 import numpy as np
 
 from covertuav.cli import steps
 from covertuav.storage import records
+from tests.projects import ROOT
 
 CONFIG = """
 scenario: {slot_s: 20}
@@ -46,3 +49,13 @@ def test_the_page_names_the_packages_that_solved_the_points(folder, monkeypatch)
     rows = page(folder, CONFIG.replace("0.2]", "0.2, 0.3]"))
     assert rows["2"] == ["numpy 0.1"]
     assert f"numpy {np.__version__}," in rows["1"][0]
+    assert f"matplotlib {mpl.__version__}, python {platform.python_version()}" in rows["1"][0]
+    assert "solved with other versions" in Path("requirements.txt").read_text()
+
+
+def test_the_requirements_pin_the_packages_and_name_our_source(folder):
+    page(folder, CONFIG)
+    text = Path("requirements.txt").read_text()
+    assert f"\nnumpy=={np.__version__}\n" in text
+    assert f"\ncovertuav @ {ROOT.as_uri()}  #" in text
+    assert "other versions" not in text

@@ -82,12 +82,13 @@ rule provenance:
         summaries=summaries(pipeline.studies),
         definitions=ancient(lambda _: list(map(pipeline.definition, pipeline.studies))),
     output:
-        report(
+        page=report(
             "results/provenance.html",
             caption="../report/provenance.rst",
             category="Provenance",
             labels={"table": "Settings, costs and software"},
         ),
+        requirements="results/requirements.txt",
     log:
         "results/logs/provenance.log",
     localrule: True
@@ -101,6 +102,6 @@ rule provenance:
     message:
         "Recording provenance"
     shell:
-        "{params.covertuav:q} step provenance {output:q} {input.summaries:q} > {log:q} 2>&1 && "
+        "{params.covertuav:q} step provenance {output.page:q} {input.summaries:q} > {log:q} 2>&1 && "
         "{params.covertuav:q} step remove-abandoned --named={params.named:q} "
         "-- {params.configuration:q} >> {log:q} 2>&1"

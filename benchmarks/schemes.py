@@ -26,8 +26,8 @@ from covertuav.schemes.compiling import compile_all
 from covertuav.schemes.running import WARM_UP, load_solver, starting_path
 from covertuav.support.progress import track
 
-TESTS = Path(__file__).parent.parent / "tests"
-CASES = TESTS / "cases"
+DATA = Path(__file__).parent.parent / "tests" / "data"
+CASES = DATA / "cases"
 #: Each row's scheme and settings.
 RUNS: dict[str, tuple[str, dict[str, Any]]] = {
     "bm": ("bm", {}),
@@ -102,13 +102,13 @@ def compare_schemes(names: list[str]) -> None:
 
 def compare_with_best_known(folder: str) -> None:
     """Print the rate and time of `fast` on one folder of harder cases, all in this process."""
-    best_known = pd.read_csv(TESTS / folder / "expected.csv", index_col="case").best_known
+    best_known = pd.read_csv(DATA / folder / "expected.csv", index_col="case").best_known
     rows = {}
     for name in track(list(best_known.index), folder.capitalize()):
-        found = measure_here(covertuav.load_scenario(TESTS / folder / f"{name}.yaml"), "fast")
+        found = measure_here(covertuav.load_scenario(DATA / folder / f"{name}.yaml"), "fast")
         share = 100 * found.rate / best_known[name]
         rows[name] = {"rate": found.rate, "cpu_s": found.cpu_s, "of_best_known_%": share}
-    _show(f"fast on tests/{folder}", pd.DataFrame.from_dict(rows, orient="index"))
+    _show(f"fast on tests/data/{folder}", pd.DataFrame.from_dict(rows, orient="index"))
 
 
 def show_growth() -> None:

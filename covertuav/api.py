@@ -1,6 +1,5 @@
 """What the commands do, for a notebook. Bad input raises `InputError`."""
 
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, get_args
@@ -40,10 +39,10 @@ from covertuav.storage.point import (
 )
 from covertuav.storage.records import provenance_record, simulation_record
 from covertuav.summary.cells import is_summary, point_at
-from covertuav.support.errors import InputError
+from covertuav.support.errors import InputError, warn
 from covertuav.support.paths import FilePath, user_path
 from covertuav.support.progress import track
-from covertuav.sweep.resolving import resolve_scenario
+from covertuav.sweep.definition.resolving import resolve_scenario
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -105,10 +104,9 @@ def make_scenario(
         scenario.users if scenario.n_users > 1 else np.vstack([scenario.users, scenario.wardens])
     )
     if looks_like_degrees(places):
-        warnings.warn(
+        warn(
             "these positions look like latitudes and longitudes, and are taken for metres; for "
-            "degrees, use load_scenario with a layout that has `coordinates: lat_lon`",
-            stacklevel=2,
+            "degrees, use load_scenario with a layout that has `coordinates: lat_lon`"
         )
     return scenario
 

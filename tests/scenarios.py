@@ -10,9 +10,10 @@ from covertuav.config.parameters import Parameters
 from covertuav.model import least_covert_power
 from covertuav.problem.scenario import Scenario
 
-CASES = Path(__file__).parent / "cases"
-MISSIONS = Path(__file__).parent / "missions"
-DEPOTS = Path(__file__).parent / "depots"
+DATA = Path(__file__).parent / "data"
+CASES = DATA / "cases"
+MISSIONS = DATA / "missions"
+DEPOTS = DATA / "depots"
 PAPER_USERS = [[200, 0], [0, 120], [-200, 0], [0, -120]]
 
 with (CASES / "expected.csv").open() as table:

@@ -8,9 +8,9 @@ from covertuav.cli import steps
 from covertuav.config.file import load_config
 from covertuav.pipeline.rules import Pipeline
 from covertuav.storage.netcdf import read_netcdf
-from covertuav.sweep.batches import Batch
-from covertuav.sweep.project import Project
-from covertuav.sweep.workspace import RESULTS
+from covertuav.sweep.definition.batches import Batch
+from covertuav.sweep.definition.project import Project
+from covertuav.sweep.store.workspace import RESULTS
 
 #: A scheme that logs each call, and runs a file named `trap`, if there is one, at ε = 0.2.
 PARKED = """

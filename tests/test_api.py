@@ -16,6 +16,7 @@ PROMISED = {
     "load_scenario": "config keys",
     "shaf": "scenario",
     "solve": "scenario scheme bound settings",
+    "epsilon_for_flight": "scenario flight_epsilon scheme settings",
     "plan_for_path": "scenario position",
     "evaluate": "plan scenario",
     "simulate": "point settings",
@@ -26,6 +27,10 @@ PROMISED = {
     "Plan": "position scheduled_user an_power user_power",
     "scenario_of": "point",
 }
+
+
+def test_every_public_function_has_its_arguments_promised():
+    assert set(covertuav.__all__) - set(PROMISED) == {"InputError", "Scenario", "model"}
 
 
 @pytest.mark.parametrize("name", PROMISED)

@@ -10,7 +10,7 @@ import pytest
 import covertuav
 from covertuav.config.file import Configuration, load_config
 from covertuav.config.parameters import Parameters
-from covertuav.sweep.project import Project
+from covertuav.sweep.definition.project import Project
 from tests.projects import ROOT, SCRIPTS, new_project, numbers, run, snakemake
 
 PAGES = [ROOT / "README.md", ROOT / "results/README.md", *sorted(ROOT.glob("docs/**/*.md"))]

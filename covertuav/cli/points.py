@@ -1,6 +1,5 @@
 """The commands on a single point."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -19,7 +18,7 @@ from covertuav.cli.options import (
     path_argument,
 )
 from covertuav.storage import NETCDF_SUFFIXES
-from covertuav.support.errors import InputError
+from covertuav.support.errors import InputError, warn
 from covertuav.support.progress import stage
 
 if TYPE_CHECKING:
@@ -35,7 +34,7 @@ Point = Annotated[Path, path_argument("RESULT.nc", "A single point.")]
 @app.command()
 def shaf(config: Config, output: Output = None, overrides: Overrides = None) -> None:
     """Make the SHAF starting path for the file's scenario."""
-    from covertuav.sweep.resolving import resolve_scenario
+    from covertuav.sweep.definition.resolving import resolve_scenario
 
     check_output(output, NETCDF_SUFFIXES, config)
     scenario = resolve_scenario(configuration(config, overrides))
@@ -61,7 +60,7 @@ def solve(
 ) -> None:
     """Solve and evaluate the file's scenario."""
     from covertuav.schemes import compiling
-    from covertuav.sweep.resolving import resolve_scenario, resolve_scheme
+    from covertuav.sweep.definition.resolving import resolve_scenario, resolve_scheme
 
     check_output(output, NETCDF_SUFFIXES, config)
     file = configuration(config, overrides)
@@ -108,7 +107,7 @@ def evaluate(
     """Recompute every metric and constraint from a plan, anyone's."""
     from covertuav.cli.scoring import score_file
     from covertuav.storage.point import scenario_of
-    from covertuav.sweep.resolving import resolve_scenario
+    from covertuav.sweep.definition.resolving import resolve_scenario
 
     check_output(output, NETCDF_SUFFIXES, plan, config)
     scenario: covertuav.Scenario | None
@@ -198,7 +197,7 @@ def export(
     with replacing(output) as scratch:
         writer(dataset, scratch)
     if dataset.attrs.get("status", "ok") != "ok":
-        print(f"Warning: this plan is {dataset.status}: {dataset.reason}", file=sys.stderr)
+        warn(f"this plan is {dataset.status}: {dataset.reason}")
     print(f"Wrote {output}")
 
 

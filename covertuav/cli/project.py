@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from covertuav.cli.options import Overrides, expand, path_argument
-from covertuav.support.errors import InputError
+from covertuav.support.errors import InputError, warn
 from covertuav.support.paths import user_path
 
 if TYPE_CHECKING:
     from covertuav.pipeline.source import Source
-    from covertuav.sweep.study import Study
-    from covertuav.sweep.workspace import Workspace
+    from covertuav.sweep.definition.study import Study
+    from covertuav.sweep.store.workspace import Workspace
 
 app = typer.Typer()
 
@@ -58,12 +58,12 @@ def status(
     ] = None,
 ) -> None:
     """Show each study's points done, infeasible, failed and left, and the time left."""
-    from covertuav.sweep.tally import tally_of, tally_table
-    from covertuav.sweep.workspace import Workspace
+    from covertuav.sweep.store.tally import tally_of, tally_table
+    from covertuav.sweep.store.workspace import Workspace
 
     chosen, workspace = _studies(_source(config, overrides, results), studies), Workspace(results)
     for fault in workspace.damage():
-        print(f"Warning: {fault}; its points count as left.", file=sys.stderr)
+        warn(f"{fault}; its points count as left.")
     journaled = workspace.journaled()
     tallies = [tally_of(study, workspace, journaled) for study in chosen]
     print(tally_table(tallies, cores or os.cpu_count() or 1))
@@ -82,7 +82,7 @@ def forget(
     results: Results = _RESULTS,
 ) -> None:
     """Remove stored points, so that the next run solves them again."""
-    from covertuav.sweep import removal
+    from covertuav.sweep.store import removal
 
     if not (studies or schemes or failed or everything):
         raise InputError("say which points: --study, --scheme, --failed or --all")
@@ -104,8 +104,8 @@ def prune(
     from covertuav.pipeline.source import DEFAULT_FILE, Source
     from covertuav.storage.store import KINDS
     from covertuav.summary.usage import keys_in_summaries
-    from covertuav.sweep import removal
-    from covertuav.sweep.batches import keys_of
+    from covertuav.sweep.definition.batches import keys_of
+    from covertuav.sweep.store import removal
 
     workspace = _workspace(results)
     named = [_source(user_path(config), None, results) for config in configs or ()]
@@ -147,14 +147,14 @@ def _source(config: Path | None, overrides: list[str] | None, results: Path) -> 
 
 
 def _studies(source: "Source", only: list[str] | None) -> "list[Study]":
-    from covertuav.sweep.project import Project
+    from covertuav.sweep.definition.project import Project
 
     project = Project.of(source.read())
     return list((project.limited_to(only) if only else project).studies.values())
 
 
 def _workspace(results: Path) -> "Workspace":
-    from covertuav.sweep.workspace import Workspace
+    from covertuav.sweep.store.workspace import Workspace
 
     if not results.is_dir():
         raise InputError(f"there is no folder {results}; run this in the project, or use --results")

@@ -1,7 +1,6 @@
 """What the commands print about a point."""
 
 import math
-import sys
 from typing import TYPE_CHECKING
 
 import xarray as xr
@@ -12,6 +11,7 @@ from covertuav.problem.tolerances import TOLERANCE
 from covertuav.storage.point import scenario_of, simulation_of
 from covertuav.storage.variables import RATE
 from covertuav.summary.measures import error_text, least_detection_errors, strongest_listener
+from covertuav.support.errors import warn
 
 if TYPE_CHECKING:
     from covertuav.evaluation.findings import Finding
@@ -54,10 +54,7 @@ def warn_of_other_claim(given: xr.Dataset, point: xr.Dataset) -> None:
         return
     claimed, actual = claim.item(), point.min_rate.item()
     if math.isfinite(actual) and not math.isclose(claimed, actual, rel_tol=TOLERANCE):
-        print(
-            f"Warning: the file states min_rate {claimed:.8g}, but its plan gives {actual:.8g}",
-            file=sys.stderr,
-        )
+        warn(f"the file states min_rate {claimed:.8g}, but its plan gives {actual:.8g}")
 
 
 def report_simulation(point: xr.Dataset) -> bool:

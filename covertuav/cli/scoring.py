@@ -1,6 +1,5 @@
 """Scoring a plan from any source: as it stands, completed, or repaired."""
 
-import sys
 from numbers import Real
 from pathlib import Path
 
@@ -15,6 +14,7 @@ from covertuav.schemes.repair import covert_plan
 from covertuav.storage import NETCDF_SUFFIXES
 from covertuav.storage.plan_table import PlanTable, misses_its_slot, read_plan_table
 from covertuav.storage.point import plan_of, scenario_of, scheme_of
+from covertuav.support.errors import warn
 
 
 def score_file(file: Path, scenario: Scenario | None, repair: bool) -> xr.Dataset:
@@ -38,8 +38,7 @@ def score_file(file: Path, scenario: Scenario | None, repair: bool) -> xr.Datase
     if repair:
         plan = _repaired(scenario, plan)
     elif scenario.power_control and plan.user_power is None:
-        warning = f"Warning: {file} has no column user_power_w, so users send at full power"
-        print(warning, file=sys.stderr)
+        warn(f"{file} has no column user_power_w, so users send at full power")
     return covertuav.evaluate(plan, scenario)
 
 

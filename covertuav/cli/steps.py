@@ -13,9 +13,9 @@ import typer
 
 if TYPE_CHECKING:
     from covertuav.pipeline.products import Products
-    from covertuav.sweep.batches import Batch
-    from covertuav.sweep.study import Study
-    from covertuav.sweep.workspace import Workspace
+    from covertuav.sweep.definition.batches import Batch
+    from covertuav.sweep.definition.study import Study
+    from covertuav.sweep.store.workspace import Workspace
 
 app = typer.Typer(help="Steps of the workflow.", no_args_is_help=True)
 
@@ -31,7 +31,7 @@ def compile_kernels() -> None:
 @app.command()
 def shaf(batch: str, output: Path) -> None:
     """Write the starting paths of a batch."""
-    from covertuav.sweep import steps
+    from covertuav.sweep.running import steps
 
     with _job(batch, "shaf") as (_, manifest, study):
         steps.initialise(manifest, study, output)
@@ -40,7 +40,7 @@ def shaf(batch: str, output: Path) -> None:
 @app.command()
 def solve(batch: str, starts: Path, output: Path) -> None:
     """Solve a batch."""
-    from covertuav.sweep import steps
+    from covertuav.sweep.running import steps
 
     with _job(batch, "solve") as job:
         steps.solve(*job, starts, output)
@@ -49,7 +49,7 @@ def solve(batch: str, starts: Path, output: Path) -> None:
 @app.command()
 def evaluate(batch: str, attempts: Path) -> None:
     """Evaluate and store a batch."""
-    from covertuav.sweep import steps
+    from covertuav.sweep.running import steps
 
     with _job(batch, "evaluate") as job:
         steps.evaluate(*job, attempts)
@@ -58,7 +58,7 @@ def evaluate(batch: str, attempts: Path) -> None:
 @app.command()
 def bound(batch: str) -> None:
     """Store the flight bounds of a batch."""
-    from covertuav.sweep import steps
+    from covertuav.sweep.running import steps
 
     with _job(batch, "bound") as job:
         steps.bound(*job)
@@ -67,7 +67,7 @@ def bound(batch: str) -> None:
 @app.command()
 def simulate(batch: str) -> None:
     """Store the simulations of a batch."""
-    from covertuav.sweep import steps
+    from covertuav.sweep.running import steps
 
     with _job(batch, "simulate") as job:
         steps.simulate(*job)
@@ -90,7 +90,7 @@ def aggregate(definition: Path, summary: Path, table: Path, read: str = "{}") ->
     from covertuav.storage.netcdf import write_netcdf
     from covertuav.summary.aggregation import summarise
     from covertuav.summary.csv_files import tidy, write_table
-    from covertuav.sweep.job_files import read_definition
+    from covertuav.sweep.definition.job_files import read_definition
 
     check_unchanged(json.loads(read))
     study, products = read_definition(definition), _products()
@@ -133,7 +133,7 @@ def figure(
     """Make a figure or table that a configuration file names."""
     from covertuav.config.figures import FigureSection, Style
     from covertuav.figures.catalogue import draw_figure
-    from covertuav.figures.tables import typeset_table
+    from covertuav.figures.kinds.tables import typeset_table
     from covertuav.pipeline.recipes import figure_recipe
     from covertuav.storage.netcdf import read_netcdf
 
@@ -167,7 +167,7 @@ def provenance(output: Path, summaries: list[Path]) -> None:
     """Write the page that says what was run, what it cost, and with which software."""
     from covertuav.pipeline.recipes import table_recipe
     from covertuav.summary.provenance import write_provenance
-    from covertuav.sweep.job_files import definition, read_definition
+    from covertuav.sweep.definition.job_files import definition, read_definition
 
     products = _products()
     recipe = table_recipe(products.sources(summaries), map(products.name_of, summaries))
@@ -186,7 +186,7 @@ def remove_abandoned(configuration: str, named: str = "") -> None:
 
 def _products() -> "Products":
     from covertuav.pipeline.products import Products
-    from covertuav.sweep.workspace import RESULTS
+    from covertuav.sweep.store.workspace import RESULTS
 
     return Products(RESULTS)
 
@@ -196,7 +196,7 @@ def _results() -> "Iterator[Workspace]":
     """Yield the workflow's results. A damaged batch found there is redone by the next run."""
     from covertuav.storage.store import DamagedBatchError, set_aside
     from covertuav.support.errors import InputError
-    from covertuav.sweep.workspace import RESULTS, Workspace
+    from covertuav.sweep.store.workspace import RESULTS, Workspace
 
     try:
         yield Workspace(RESULTS)
@@ -208,8 +208,8 @@ def _results() -> "Iterator[Workspace]":
 
 @contextmanager
 def _job(batch: str, step: str) -> "Iterator[tuple[Workspace, Batch, Study]]":
-    from covertuav.sweep.cpu_times import log_cpu_time
-    from covertuav.sweep.job_files import read_batch
+    from covertuav.sweep.definition.job_files import read_batch
+    from covertuav.sweep.running.cpu_times import log_cpu_time
 
     with _results() as workspace, workspace.in_use():
         yield workspace, *read_batch(batch)

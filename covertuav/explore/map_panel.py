@@ -12,8 +12,8 @@ from covertuav.explore import widgets
 from covertuav.explore.background import Background
 from covertuav.explore.place_editor import PlaceEditor
 from covertuav.explore.rate_layer import RateLayer
-from covertuav.figures.path_marks import arrowheads, links
-from covertuav.figures.style import sender_colour
+from covertuav.figures.parts.path_marks import arrowheads, links
+from covertuav.figures.parts.style import sender_colour
 from covertuav.problem.plan import turns
 
 

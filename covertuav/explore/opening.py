@@ -14,7 +14,7 @@ from covertuav.storage import NETCDF_SUFFIXES
 from covertuav.storage.point import plan_of, verified
 from covertuav.summary.cells import is_summary
 from covertuav.support.errors import InputError
-from covertuav.sweep.workspace import RESULTS
+from covertuav.sweep.store.workspace import RESULTS
 
 _DEFAULT = Path("config.yaml")
 

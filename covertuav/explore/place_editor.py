@@ -11,8 +11,8 @@ from bokeh import models
 from covertuav import Scenario
 from covertuav.explore import widgets
 from covertuav.explore.places import Place, Role, new_place, places_of, with_role
-from covertuav.figures import labels
-from covertuav.figures.style import WARDEN, sender_colour
+from covertuav.figures.parts.style import WARDEN, sender_colour
+from covertuav.figures.text import labels
 
 _MARKERS: dict[Role, str] = {"user": "circle", "warden": "plus", "end point": "square"}
 _LOOKS = ("label", "label_offset", "marker", "angle", "size", "colour", "radius")

@@ -9,7 +9,7 @@ from bokeh.models import Select
 
 from covertuav.explore import widgets
 from covertuav.explore.study_views import CURVES, view_for
-from covertuav.figures.slicing import case_keys, numeric_axes
+from covertuav.figures.selection.slicing import case_keys, numeric_axes
 
 
 class StudyPanel:

@@ -6,9 +6,9 @@ from bokeh.layouts import column
 from bokeh.models import HoverTool, Range1d
 
 from covertuav.explore import widgets
-from covertuav.figures import labels
-from covertuav.figures.drawing import spread
-from covertuav.figures.style import sender_colour
+from covertuav.figures.parts.drawing import spread
+from covertuav.figures.parts.style import sender_colour
+from covertuav.figures.text import labels
 from covertuav.problem.plan import SILENT, turns
 
 _MOST_SLOTS = 3000

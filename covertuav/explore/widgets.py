@@ -19,8 +19,8 @@ from bokeh.models import (
 from bokeh.models.axes import Axis
 from bokeh.plotting import figure
 
-from covertuav.figures import labels
-from covertuav.figures.drawing import spread
+from covertuav.figures.parts.drawing import spread
+from covertuav.figures.text import labels
 
 INK, MUTED, ALERT = "#1f2933", "#616e7c", "#b3400a"
 _MOST_TICKS = 60

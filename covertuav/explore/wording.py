@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from covertuav.explore.request import Request
-from covertuav.figures import labels
+from covertuav.figures.text import labels
 from covertuav.problem.status import outcome
 from covertuav.storage.variables import RATE
 from covertuav.summary.measures import error_text, least_detection_errors, strongest_listener

@@ -6,17 +6,17 @@ from typing import Literal
 import xarray as xr
 
 from covertuav.config.figures import FigureSection, Style
-from covertuav.figures import plans
-from covertuav.figures.convergence import draw_convergence
-from covertuav.figures.covertness import draw_detection, draw_simulation
-from covertuav.figures.curve_roles import NAMED, OVERVIEW, RATE, Preset
-from covertuav.figures.curves import draw_curves
-from covertuav.figures.drawing import Drawing
-from covertuav.figures.finishing import finish
-from covertuav.figures.heatmap import draw_heatmap
-from covertuav.figures.naming import Naming
-from covertuav.figures.style import styled
-from covertuav.figures.whole_flight import draw_whole_flight
+from covertuav.figures.kinds import plans
+from covertuav.figures.kinds.convergence import draw_convergence
+from covertuav.figures.kinds.covertness import draw_detection, draw_simulation
+from covertuav.figures.kinds.curves import draw_curves
+from covertuav.figures.kinds.heatmap import draw_heatmap
+from covertuav.figures.kinds.whole_flight import draw_whole_flight
+from covertuav.figures.parts.drawing import Drawing
+from covertuav.figures.parts.finishing import finish
+from covertuav.figures.parts.style import styled
+from covertuav.figures.selection.curve_roles import NAMED, OVERVIEW, RATE, Preset
+from covertuav.figures.text.naming import Naming
 from covertuav.summary.cells import is_summary, points_of, select
 
 _OF_POINTS: dict[str, Callable[[Sequence[xr.Dataset], Naming], Drawing]] = {

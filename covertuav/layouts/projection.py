@@ -1,6 +1,5 @@
 """From coordinates as given to metres on a plane, and back to degrees."""
 
-import logging
 import re
 from contextlib import suppress
 from typing import TYPE_CHECKING
@@ -9,12 +8,11 @@ import numpy as np
 
 from covertuav.layouts.listing import DEGREES, Listing, Place
 from covertuav.support.arrays import Booleans, Floats
-from covertuav.support.errors import InputError
+from covertuav.support.errors import InputError, warn
 
 if TYPE_CHECKING:
     from pyproj import CRS
 
-logger = logging.getLogger(__name__)
 
 METRES_PER_UNIT = {
     "m": 1.0,
@@ -107,7 +105,7 @@ def _warn_if_outside(crs: "CRS", place: Place) -> None:
         width = (area.east - area.west) % 360 or 360
         is_inside = (longitude - area.west + margin) % 360 <= width + 2 * margin
         if not (is_inside and area.south - margin <= latitude <= area.north + margin):
-            logger.warning(
+            warn(
                 "%s in degrees lies outside the area of %s; check `crs`, and that the easting "
                 "comes first, which `columns` can set",
                 place,
@@ -165,7 +163,7 @@ def _check_not_degrees(listing: Listing) -> None:
         or looks_like_degrees(pairs[on_earth[order]])
         for order in orders
     ):
-        logger.warning("%s is taken for metres but could be degrees; %s", first, advice)
+        warn("%s is taken for metres but could be degrees; %s", first, advice)
 
 
 def _project(listing: Listing, order: str) -> tuple[Floats, str]:
@@ -196,7 +194,7 @@ def _project(listing: Listing, order: str) -> tuple[Floats, str]:
             f"users; give it as they are given, in degrees and in the order {order}"
         )
     if radius_m.max() > _TRUE_RADIUS_M:
-        logger.warning(
+        warn(
             "%s is %.0f km from the layout's centre, too far for a plane to keep distances true%s",
             listing.places[radius_m.argmax()],
             radius_m.max() / 1000,

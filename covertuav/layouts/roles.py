@@ -4,7 +4,6 @@ Each is read only from the column, or map's property, that a setting names. A fi
 column `weight` that means kilograms, and the same file must always give the same layout.
 """
 
-import logging
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -12,11 +11,9 @@ from pathlib import Path
 from covertuav.config.layouts import LayoutSource
 from covertuav.layouts.headings import is_height
 from covertuav.layouts.listing import Place, Role
-from covertuav.support.errors import InputError
+from covertuav.support.errors import InputError, warn
 from covertuav.support.limits import MAX_USERS, MAX_WARDENS
 from covertuav.tables.spelling import Cell, letters, parse_number, shown, words
-
-logger = logging.getLogger(__name__)
 
 UNREAD_HEIGHT = "is a height, which is not read: the model has level ground"
 
@@ -74,7 +71,7 @@ def warn_of_idle_values(places: Sequence[Place], cells: Sequence[Cell], heading:
     idle = [at for at, cell in enumerate(cells) if places[at].role != "user" and _is_nonzero(cell)]
     if idle:
         place = places[idle[0]]
-        logger.warning("%s: %r is not used for a %s", place.origin, heading, place.role)
+        warn("%s: %r is not used for a %s", place.origin, heading, place.role)
 
 
 def warn_of_unread(
@@ -88,7 +85,7 @@ def warn_of_unread(
 
 def warn_of_loss(loss: str, entry: str = "it") -> None:
     """Say what is not read, and which entry under `ignore` would hide the warning."""
-    logger.warning("%s. To hide this warning, list %s under `ignore`.", loss, entry)
+    warn("%s. To hide this warning, list %s under `ignore`.", loss, entry)
 
 
 def _loss(column: str | int, cells: Sequence[Cell], source: LayoutSource) -> str:

@@ -1,6 +1,5 @@
 """What a table says of its coordinate reference system, held against the setting `crs`."""
 
-import logging
 import re
 
 import numpy as np
@@ -8,11 +7,9 @@ import numpy as np
 from covertuav.config.layouts import LayoutSource
 from covertuav.layouts.listing import DEGREES, Listing
 from covertuav.layouts.projection import known_crs
-from covertuav.support.errors import InputError
+from covertuav.support.errors import InputError, warn
 from covertuav.tables import Table
 from covertuav.tables.spelling import letters, shown
-
-logger = logging.getLogger(__name__)
 
 _CRS_HEADING = re.compile(
     r"(crs|srs|srid|epsg|wkid|projection|(coord(inate)?|ref(erence)?)+sys(tem)?)(code|id|name)?"
@@ -47,11 +44,11 @@ def check_system(table: Table, listing: Listing, source: LayoutSource) -> None:
         return
     texts = [*table.headings, *(" ".join(note.texts) for note in table.notes)]
     if named := [table.headings[at] or f"column {at + 1}" for at in zones + systems]:
-        logger.warning("%s: %r names a CRS, which is not read; %s", table.path, named[0], _ADVICE)
+        warn("%s: %r names a CRS, which is not read; %s", table.path, named[0], _ADVICE)
     elif mention := next(filter(None, map(_EPSG.search, texts)), None):
-        logger.warning("%s mentions %s, which is not read; %s", table.path, mention[0], _ADVICE)
+        warn("%s mentions %s, which is not read; %s", table.path, mention[0], _ADVICE)
     elif is_far:
-        logger.warning("%s looks projected; %s", listing.places[0], _ADVICE)
+        warn("%s looks projected; %s", listing.places[0], _ADVICE)
 
 
 def _filled(table: Table, column: int) -> list[str]:

@@ -1,6 +1,5 @@
 """Layouts in text tables and workbooks."""
 
-import logging
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
@@ -21,12 +20,11 @@ from covertuav.layouts.roles import (
     warn_of_unread,
 )
 from covertuav.layouts.systems import check_system
+from covertuav.support.errors import warn
 from covertuav.tables import HIDDEN, Table, parse_table
 from covertuav.tables.angles import is_surely_angle
 from covertuav.tables.rows import Row
 from covertuav.tables.spelling import shown, words
-
-logger = logging.getLogger(__name__)
 
 
 def read_places(contents: str | bytes, path: Path, source: LayoutSource) -> Listing:
@@ -168,7 +166,7 @@ def _order_of_x_and_y(table: Table, columns: list[int], source: LayoutSource) ->
     if source.coordinates == as_on_a_map or not is_as_written or "east" in (first + second).lower():
         return as_on_a_map
     if not source.columns:
-        logger.warning(
+        warn(
             "%s: %r is taken for the latitude, as `coordinates` says. On a map x is the longitude, "
             "which lon_lat would read; to hide this warning, name the two under `columns`",
             table.path,
@@ -200,7 +198,7 @@ def _refuse_units_elsewhere(table: Table, allowed: tuple[str, ...]) -> None:
 def _warn_of_comment_marks(table: Table) -> None:
     marked = [row for row in table.rows if row.texts[0].startswith(("#", "%"))]
     if 0 < len(marked) < len(table.rows):
-        logger.warning(
+        warn(
             "%s, line %d: %s is read as a user; a comment needs a space after its mark",
             table.path,
             marked[0].line,

@@ -1,6 +1,5 @@
 """Layouts in TSPLIB files."""
 
-import logging
 import math
 import re
 from collections.abc import Iterator
@@ -10,11 +9,9 @@ from pathlib import Path
 from covertuav.config.layouts import LayoutSource
 from covertuav.layouts.listing import Listing, Place
 from covertuav.layouts.roles import most_places, warn_of_loss
-from covertuav.support.errors import InputError
+from covertuav.support.errors import InputError, warn
 from covertuav.support.limits import MAX_USERS
 from covertuav.tables.spelling import letters, parse_number, shown
-
-logger = logging.getLogger(__name__)
 
 _TYPES = ("EUC_2D", "CEIL_2D", "GEO")
 _DEMAND_ADVICE = "; `weight_column: DEMAND_SECTION` takes it for weights"
@@ -119,7 +116,7 @@ def _with_demands(text: str, path: Path, places: list[Place], column: str | int)
 def _warn_of_unread_sections(text: str, path: Path, source: LayoutSource) -> None:
     sections = set(re.findall(r"(?m)^[ \t]*(\w+_SECTION)\b", text))
     if source.depot is None and (depots := _depots(text, path)):
-        logger.warning(
+        warn(
             "%s: the depot is read as a user; set `depot: false` to keep it so%s",
             depots[0][0],
             ", or `depot: true` to start and end there" if len(depots) == 1 else "",

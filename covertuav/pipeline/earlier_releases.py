@@ -11,8 +11,8 @@ from covertuav.config.validation import check_known
 from covertuav.pipeline.products import Made, Products
 from covertuav.storage.atomic import write_text
 from covertuav.support.errors import InputError, exiting_on_error
-from covertuav.sweep import job_files
-from covertuav.sweep.workspace import RESULTS
+from covertuav.sweep.definition import job_files
+from covertuav.sweep.store.workspace import RESULTS
 
 
 class FirstReleasePipeline:

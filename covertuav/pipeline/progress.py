@@ -11,10 +11,10 @@ from snakemake.logging import logger
 
 from covertuav.pipeline.products import Products
 from covertuav.pipeline.run import Run
-from covertuav.support.errors import InputError
-from covertuav.sweep.monitor import Monitor
-from covertuav.sweep.tally import duration, tally_of, tally_table
-from covertuav.sweep.workspace import RESULTS, Workspace
+from covertuav.support.errors import InputError, warn
+from covertuav.sweep.running.monitor import Monitor
+from covertuav.sweep.store.tally import duration, tally_of, tally_table
+from covertuav.sweep.store.workspace import RESULTS, Workspace
 
 _TARGET = re.compile(rf"{RESULTS}/(figures/(?P<figure>[\w-]+)|(?P<study>[\w-]+)/\w+)\.\w+")
 _SHORTEST_PAUSE_S = 5
@@ -37,10 +37,9 @@ class Progress:
         workspace, products = Workspace(self._results), Products(self._results).on_disk()
         self._explain_missing_targets()
         for name in sorted(Products(self._results).unrecorded() - self._run.product_names):
-            print(
-                f"Warning: {RESULTS / name}.* is not in this configuration and has no record of "
-                "its making, so it may be out of date; delete it, or run its own configuration.",
-                file=sys.stderr,
+            warn(
+                f"{RESULTS / name}.* is not in this configuration and has no record of "
+                "its making, so it may be out of date; delete it, or run its own configuration."
             )
         if products == self._products_before and not self._has_begun():
             return

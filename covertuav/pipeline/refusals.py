@@ -9,7 +9,7 @@ from covertuav.pipeline.flags import is_given, is_only_showing, value_of
 from covertuav.pipeline.internals import Internals
 from covertuav.pipeline.request import Request, is_ours, our_settings
 from covertuav.support.errors import InputError
-from covertuav.sweep.workspace import RESULTS
+from covertuav.sweep.store.workspace import RESULTS
 
 _TOO_LATE = "comes after covertuav's rules, which are planned as they are read; move it above them"
 #: The rules whose inputs are named anew in each run. A module may give them a prefix.

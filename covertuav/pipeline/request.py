@@ -22,7 +22,7 @@ from covertuav.pipeline.flags import is_given, times_given
 from covertuav.pipeline.internals import Internals, config_words_of_profile
 from covertuav.pipeline.source import DEFAULT_FILE, Source
 from covertuav.support.errors import InputError
-from covertuav.sweep.project import Project
+from covertuav.sweep.definition.project import Project
 
 _STUDY = "study"
 
@@ -49,7 +49,9 @@ def read_request(snakemake: Internals, config: Mapping[str, Any], basedir: Path)
     file = source.read()
     whole = Project.of(file)
     if whole.style.rc or any("$" in label for _, label in written_labels(file.sections)):
-        from covertuav.figures.style_checks import check_style  # Imports Matplotlib, which is slow.
+        from covertuav.figures.parts.style_checks import (
+            check_style,  # Imports Matplotlib, which is slow.
+        )
 
         check_style(file)
     chosen = whole.limited_to(studies) if studies else whole

@@ -21,10 +21,10 @@ from covertuav.pipeline.request import our_settings, read_request
 from covertuav.pipeline.run import OUTLINE_KEY, Run
 from covertuav.pipeline.slurm import watch_job_states
 from covertuav.schemes import compiling
-from covertuav.support.errors import InputError, exiting_on_error
-from covertuav.sweep import job_files
-from covertuav.sweep.batches import MOST_TRIES, SPARE_MINUTES
-from covertuav.sweep.workspace import RESULTS, Workspace
+from covertuav.support.errors import InputError, exiting_on_error, warn
+from covertuav.sweep.definition import job_files
+from covertuav.sweep.definition.batches import MOST_TRIES, SPARE_MINUTES
+from covertuav.sweep.store.workspace import RESULTS, Workspace
 
 
 class Pipeline:
@@ -84,10 +84,9 @@ class Pipeline:
                 self._snakemake.force(outdated := self._run.outdated_files())
             stale = next(filter(os.path.exists, outdated), None)
             if stale and is_only_showing() and is_given("--report"):
-                print(
-                    f"Warning: {stale} is out of date, and perhaps more; run the workflow with "
-                    "this configuration before making its report.",
-                    file=sys.stderr,
+                warn(
+                    f"{stale} is out of date, and perhaps more; run the workflow with "
+                    "this configuration before making its report."
                 )
         return []
 

@@ -19,14 +19,15 @@ from covertuav.pipeline.products import Products
 from covertuav.pipeline.recipes import PROVENANCE, STATEMENTS, recipes_of
 from covertuav.pipeline.request import Request, merged_config
 from covertuav.storage.store import KINDS, Kind
+from covertuav.support.errors import warn
 from covertuav.support.identity import fingerprint
-from covertuav.sweep import job_files
-from covertuav.sweep.batches import keys_of
-from covertuav.sweep.planning import Capacity, plan_batches
-from covertuav.sweep.project import Project
-from covertuav.sweep.study import Study, point_key_of
-from covertuav.sweep.superseded import why_solved_again
-from covertuav.sweep.workspace import RESULTS, Workspace, batch_of
+from covertuav.sweep.definition import job_files
+from covertuav.sweep.definition.batches import keys_of
+from covertuav.sweep.definition.project import Project
+from covertuav.sweep.definition.study import Study, point_key_of
+from covertuav.sweep.running.planning import Capacity, plan_batches
+from covertuav.sweep.store.superseded import why_solved_again
+from covertuav.sweep.store.workspace import RESULTS, Workspace, batch_of
 
 #: Under this key, the configuration that jobs are given names the run's outline.
 OUTLINE_KEY = "covertuav_outline"
@@ -50,7 +51,7 @@ class Run:
         self.request, self._snakemake = request, snakemake
         self._workspace = Workspace(RESULTS)
         for fault in self._workspace.damage():
-            print(f"Warning: {fault}; its points will be redone.", file=sys.stderr)
+            warn(f"{fault}; its points will be redone.")
 
         cores, jobs = snakemake.cores_and_jobs()
         capacity = (

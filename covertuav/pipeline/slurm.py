@@ -9,6 +9,8 @@ from collections.abc import Mapping
 from inspect import iscoroutinefunction
 from typing import Any
 
+from covertuav.support.errors import warn
+
 _PLUGIN = "snakemake_executor_plugin_slurm"
 #: SLURM may requeue a job in these states, or leave it so for good.
 _INTERRUPTED = ("PREEMPTED", "NODE_FAIL")
@@ -35,10 +37,9 @@ def watch_job_states() -> None:
     if plugin is None:
         return
     if not _polls_through_query(plugin):
-        print(
-            "Warning: covertuav does not know this version of the SLURM plugin. If a job is "
-            "pre-empted or cancelled, Snakemake may wait for it for ever; version 2.8 is tested.",
-            file=sys.stderr,
+        warn(
+            "covertuav does not know this version of the SLURM plugin. If a job is "
+            "pre-empted or cancelled, Snakemake may wait for it for ever; version 2.8 is tested."
         )
         return
     query, states = plugin.query_job_status, JobStates()

@@ -1,6 +1,5 @@
 """Reading a plan, or a path alone, from a table that another tool wrote."""
 
-import logging
 import re
 from dataclasses import dataclass
 from functools import partial
@@ -14,11 +13,10 @@ from covertuav.problem.plan import SILENT, Plan
 from covertuav.problem.scenario import Scenario
 from covertuav.storage import check_format_version
 from covertuav.support.arrays import Booleans, Floats, Integers
+from covertuav.support.errors import warn
 from covertuav.support.limits import MAX_SLOTS, MAX_USERS
 from covertuav.tables import Table, parse_table, read_contents
 from covertuav.tables.spelling import has_headings, is_number, letters, shown, words
-
-logger = logging.getLogger(__name__)
 
 _PATH = ("x_m", "y_m")
 _SCHEDULE, _NOISE, _USER_POWER = "scheduled_user", "an_power_w", "user_power_w"
@@ -68,7 +66,7 @@ class PlanTable:
         is_count = not units and slot_s != 1 and table.counts_rows(column)
         if is_count or not any(map(is_number, table.column(column))):
             outcome = f"the rows are taken to be slot_s = {slot_s:g} s apart"
-            logger.warning("%s, column %r is not read, so %s", table.path, heading, outcome)
+            warn("%s, column %r is not read, so %s", table.path, heading, outcome)
             return
         time_s = self._numbers(column) * (units[0] if units else 1)
         _check_sorted(table, column, time_s, "time")
@@ -135,7 +133,7 @@ def _check_other_columns(table: Table, columns: dict[str, int]) -> None:
             )
     elif suspects:
         known = f"only {_SCHEDULE}, {_NOISE} and {_USER_POWER} are"
-        logger.warning("%s, column %r is not read; %s", table.path, suspects[0], known)
+        warn("%s, column %r is not read; %s", table.path, suspects[0], known)
     for column in table.headed("slot"):
         _check_sorted(table, column, table.numbers([column])[:, 0], "slot")
 

@@ -25,8 +25,8 @@ from covertuav.summary.cells import is_weighted
 from covertuav.summary.statistics import gain_over, over_seeds
 from covertuav.support.arrays import Floats
 from covertuav.support.versions import package_versions
-from covertuav.sweep.study import Study
-from covertuav.sweep.workspace import Workspace
+from covertuav.sweep.definition.study import Study
+from covertuav.sweep.store.workspace import Workspace
 
 _Columns = dict[str, np.ndarray]
 

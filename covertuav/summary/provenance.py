@@ -12,11 +12,11 @@ from covertuav.storage.atomic import write_text
 from covertuav.storage.store import Kind
 from covertuav.summary.pages import Rows, write_page
 from covertuav.support.versions import package_versions, requirements
-from covertuav.sweep.batches import keys_of
-from covertuav.sweep.cpu_times import cpu_times
-from covertuav.sweep.study import Study
-from covertuav.sweep.tally import tally_of
-from covertuav.sweep.workspace import Workspace, batch_of
+from covertuav.sweep.definition.batches import keys_of
+from covertuav.sweep.definition.study import Study
+from covertuav.sweep.running.cpu_times import cpu_times
+from covertuav.sweep.store.tally import tally_of
+from covertuav.sweep.store.workspace import Workspace, batch_of
 
 REQUIREMENTS = "requirements.txt"
 

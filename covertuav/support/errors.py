@@ -1,5 +1,6 @@
-"""The errors that users are meant to read."""
+"""The errors and warnings that users are meant to read."""
 
+import logging
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,6 +8,11 @@ from contextlib import contextmanager
 
 class InputError(ValueError):
     """Something the user gave cannot be used. The message names the cause."""
+
+
+def warn(message: str, *values: object) -> None:
+    """Give a warning, through the logger `covertuav`. Any `values` fill in `%s` in the message."""
+    logging.getLogger("covertuav").warning(f"Warning: {message}", *values)
 
 
 def explain(error: InputError | OSError) -> int:

@@ -15,7 +15,6 @@ Every use of Numba's private parts is in this module, and is tried before it is 
 """
 
 import errno
-import logging
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -27,14 +26,13 @@ import numba
 from llvmlite import binding
 from numba.extending import is_jitted, register_jitable
 
+from covertuav.support.errors import warn
 from covertuav.support.identity import fingerprint_of
 from covertuav.support.kernel_cache import cache_root, source_fingerprint
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 _config: Any = numba.config
 _CONFIG_LOCK = threading.Lock()
-
-logger = logging.getLogger(__name__)
 
 
 def kernel(function: _Function) -> _Function:
@@ -72,7 +70,7 @@ def _has_option(name: str) -> bool:
     with suppress(AttributeError):
         if not is_jitted(probe) or hasattr(cast(Any, probe).targetdescr.options, name):
             return True
-    logger.warning("Numba %s lacks the option %s, so kernels are slower.", numba.__version__, name)
+    warn("Numba %s lacks the option %s, so kernels are slower.", numba.__version__, name)
     return False
 
 
@@ -109,12 +107,12 @@ def _point_cache_at(compiled: Any, folder: Path) -> bool:
 def _usable_root() -> Path | None:
     """Return where kernels are cached, or warn that they cannot be."""
     if not (root := cache_root()):
-        logger.warning(
+        warn(
             "Neither the installation nor the home folder can be written to, so every process "
             "compiles anew. Set NUMBA_CACHE_DIR to a folder of your own."
         )
     elif not _numba_obeys(root / "probe"):
-        logger.warning(
+        warn(
             "Numba %s does not keep its cache where covertuav asks, so every process compiles "
             "anew. Unset NUMBA_CACHE_LOCATOR_CLASSES if it is set, or install an earlier Numba.",
             numba.__version__,

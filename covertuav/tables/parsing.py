@@ -3,19 +3,16 @@
 A row that may be damaged data is never passed over. It stays in the table, where it is refused.
 """
 
-import logging
 import re
 from collections.abc import Iterable, Sequence
 from itertools import islice
 from pathlib import Path
 
-from covertuav.support.errors import InputError
+from covertuav.support.errors import InputError, warn
 from covertuav.tables.delimited import split_text, with_label_heading
 from covertuav.tables.rows import Expected, HeaderTest, Row
 from covertuav.tables.spelling import shown, words
 from covertuav.tables.table import Table
-
-logger = logging.getLogger(__name__)
 
 #: Under `ignore`, this leaves out what a spreadsheet or a map would not show.
 HIDDEN = "hidden"
@@ -72,7 +69,7 @@ def warn_of_hidden(places: Sequence[str]) -> None:
     """Name what is read although whoever opens the file does not see it."""
     if places:
         more = f" and {len(places) - _MOST_NAMED} more" if places[_MOST_NAMED:] else ""
-        logger.warning(
+        warn(
             "%s%s: hidden in the file, but read. Unhide to keep; to leave out, delete or, in a "
             "configuration, list `%s` under `ignore`.",
             "; ".join(places[:_MOST_NAMED]),
@@ -184,7 +181,7 @@ def _body(rows: list[Row], header: Row | None, path: Path) -> list[Row]:
         if row.n_numbers:
             break
         if row.line > body[index - 1].line + 1:
-            logger.warning("%s, line %d: %s is taken for a note", path, row.line, shown(row.cells))
+            warn("%s, line %d: %s is taken for a note", path, row.line, shown(row.cells))
             return body[:index]
     return body
 

@@ -1,16 +1,13 @@
 """From a path to text, whatever program saved it."""
 
 import codecs
-import logging
 import re
 import stat
 from pathlib import Path
 
-from covertuav.support.errors import InputError
+from covertuav.support.errors import InputError, warn
 from covertuav.support.limits import MAX_FILE_BYTES
 from covertuav.tables.formats import ZIP_SIGNATURE, kml_in_archive, refuse_foreign
-
-logger = logging.getLogger(__name__)
 
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
 _BYTE_ORDER_MARKS = {
@@ -120,7 +117,7 @@ def _decode_western(data: bytes, path: Path) -> str:
         place = _line_at(damaged, damaged.index("\ufffd"))
         raise InputError(f"{path}, {place} is neither UTF-8 nor Western text; {_ENCODING_ADVICE}")
     first = next(index for index, character in enumerate(text) if not character.isascii())
-    logger.warning(
+    warn(
         "%s, %s is not UTF-8 and was read as cp1252. If that looks wrong, %s.",
         path,
         _line_at(text, first),

@@ -1,7 +1,6 @@
 """Excel workbooks."""
 
 import io
-import logging
 import sys
 import warnings
 from collections.abc import Iterator
@@ -13,11 +12,9 @@ from xml.etree.ElementTree import iterparse
 import openpyxl
 from openpyxl.reader.excel import ExcelReader
 
-from covertuav.support.errors import InputError
+from covertuav.support.errors import InputError, warn
 from covertuav.tables.rows import Expected, Row
 from covertuav.tables.spelling import Cell, shown
-
-logger = logging.getLogger(__name__)
 
 _EXCEL_ROWS = 1_048_576
 _SAMPLE_ROWS = 100
@@ -94,7 +91,7 @@ def _choose_sheet(
             "configuration, set `sheet`"
         )
     if unread := [name for name in numeric if name not in tables]:
-        logger.warning(
+        warn(
             "%s: the sheet %r is read, and the numbers on %s are not", path, *tables, shown(unread)
         )
     return tables[0]

@@ -2,7 +2,7 @@ import pytest
 
 from covertuav import InputError
 from covertuav.config.file import load_config, parse_overrides
-from covertuav.sweep.project import Project
+from covertuav.sweep.definition.project import Project
 from tests.projects import ROOT
 
 STUDY = "\nstudies: {a: {}}"

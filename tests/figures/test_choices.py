@@ -16,7 +16,7 @@ import covertuav
 from covertuav.config.figures import FigureSection, Style
 from covertuav.config.numbers import NUMBERS
 from covertuav.figures.catalogue import draw_figure, draw_study
-from covertuav.figures.tables import typeset_table
+from covertuav.figures.kinds.tables import typeset_table
 from tests.figures.test_catalogue import texts
 from tests.figures.test_fairness import PICKY, is_drawn
 from tests.projects import run

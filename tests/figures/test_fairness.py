@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 import covertuav
 from covertuav.config.figures import FigureSection, Style
 from covertuav.explore.study_panel import StudyPanel
-from covertuav.figures import labels
 from covertuav.figures.catalogue import draw_figure, draw_study
+from covertuav.figures.text import labels
 from tests.figures.test_catalogue import texts
 
 LONG = "a-very-long-name-for-the-site-of-"

@@ -12,7 +12,7 @@ from matplotlib.text import Annotation
 import covertuav
 from covertuav.config.figures import FigureKind, FigureSection, Style
 from covertuav.figures.catalogue import draw_figure, draw_overview, draw_study
-from covertuav.figures.path_marks import arrowheads, links
+from covertuav.figures.parts.path_marks import arrowheads, links
 from tests.figures.test_catalogue import texts
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -94,7 +94,7 @@ def test_the_second_version_states_a_whole_mission():
 def test_stored_points_get_their_whole_flight_error_without_a_solve(samples, folder, monkeypatch):
     # The later samples have weights, for which the benchmark has since been revised.
     if samples.name in ("v2", "v3"):
-        monkeypatch.setattr("covertuav.sweep.study.REVISIONS", ())
+        monkeypatch.setattr("covertuav.sweep.definition.study.REVISIONS", ())
     shutil.copytree(samples, folder.path, dirs_exist_ok=True)
     config = yaml.safe_load(Path("config.yaml").read_text())
     config["studies"]["sample"] |= {"schemes": "bm", "bound": "hover", "simulate": False}

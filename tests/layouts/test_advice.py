@@ -9,7 +9,7 @@ from covertuav.config.file import load_config
 from covertuav.config.layouts import RandomLayout
 from covertuav.layouts import draw_users
 from covertuav.support.errors import InputError
-from covertuav.sweep.resolving import resolve_studies
+from covertuav.sweep.definition.resolving import resolve_studies
 from tests.layouts.test_formats import SITE, TSPLIB, geojson, workbook
 
 

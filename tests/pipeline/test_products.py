@@ -149,7 +149,7 @@ def test_an_edit_to_any_source_file_changes_the_recipes(tmp_path):
     copy = shutil.copytree(projects.ROOT / "covertuav", tmp_path / "copy/covertuav", ignore=ignore)
     script = "from covertuav.pipeline.recipes import *; print(summary_recipe('', []).recipe)"
     before, unchanged = (projects.run(copy.parent, sys.executable, "-c", script) for _ in range(2))
-    with (copy / "figures/style.py").open("a") as source:
+    with (copy / "figures/parts/style.py").open("a") as source:
         source.write("# An upgrade")
     assert before == unchanged != projects.run(copy.parent, sys.executable, "-c", script)
 

@@ -2,7 +2,7 @@ import pytest
 import yaml
 
 from covertuav.pipeline.rules import Pipeline
-from covertuav.sweep.job_files import read_batch
+from covertuav.sweep.definition.job_files import read_batch
 
 CONFIG = """
 schemes: {mine: {function: "parked.py:parked"}}

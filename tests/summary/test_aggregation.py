@@ -10,7 +10,7 @@ import covertuav
 from covertuav import InputError
 from covertuav.storage.store import Store
 from covertuav.summary.aggregation import summarise
-from covertuav.sweep.workspace import Workspace
+from covertuav.sweep.store.workspace import Workspace
 
 RAGGED = """
 scenario: {slot_s: 20}

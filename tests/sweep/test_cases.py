@@ -6,7 +6,7 @@ import pytest
 import covertuav
 from covertuav import InputError
 from covertuav.config.file import load_config
-from covertuav.sweep.resolving import resolve_studies
+from covertuav.sweep.definition.resolving import resolve_studies
 from tests.layouts.test_formats import workbook
 
 LAYOUTS = """

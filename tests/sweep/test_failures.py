@@ -10,7 +10,7 @@ from covertuav import InputError
 from covertuav.cli import project as commands
 from covertuav.cli import steps
 from covertuav.schemes import benchmark, running
-from covertuav.sweep.batches import MOST_TRIES
+from covertuav.sweep.definition.batches import MOST_TRIES
 from tests.projects import COVERTUAV, run
 
 CONFIG = """

@@ -7,8 +7,8 @@ import pytest
 
 import covertuav
 from covertuav.config.file import load_config
-from covertuav.sweep.resolving import resolve_studies
-from covertuav.sweep.study import Study
+from covertuav.sweep.definition.resolving import resolve_studies
+from covertuav.sweep.definition.study import Study
 
 USERS = "users: [[0, 0], [300, 0], [120, 260]]"
 WATCHED = f"{USERS}, wardens: [[150, 400]]"

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from covertuav.sweep.isolation import Death, map_isolated
+from covertuav.sweep.running.isolation import Death, map_isolated
 
 #: Seconds after which a job is taken to hang.
 PATIENCE = 60
@@ -16,7 +16,7 @@ PATIENCE = 60
 JOB = """
 import ctypes, multiprocessing, os, signal, subprocess, sys
 from concurrent.futures import ProcessPoolExecutor
-from covertuav.sweep.isolation import map_isolated
+from covertuav.sweep.running.isolation import map_isolated
 
 def task(action):
     pool, executor = multiprocessing.Pool(1), ProcessPoolExecutor(1)

@@ -1,9 +1,9 @@
 import pytest
 
 from covertuav.storage.journal import new_journal
-from covertuav.sweep import monitor as module
-from covertuav.sweep.monitor import Monitor
-from covertuav.sweep.workspace import RESULTS, Workspace
+from covertuav.sweep.running import monitor as module
+from covertuav.sweep.running.monitor import Monitor
+from covertuav.sweep.store.workspace import RESULTS, Workspace
 
 CONFIG = """
 scenario: {slot_s: 20}

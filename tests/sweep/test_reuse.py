@@ -83,7 +83,9 @@ def test_a_new_version_solves_the_points_that_may_rest_on_it(folder, monkeypatch
 
 
 def revise(monkeypatch, scheme):
-    monkeypatch.setattr("covertuav.sweep.study.REVISIONS", (*REVISIONS, Revision(scheme, 999, "")))
+    monkeypatch.setattr(
+        "covertuav.sweep.definition.study.REVISIONS", (*REVISIONS, Revision(scheme, 999, ""))
+    )
 
 
 @pytest.mark.parametrize(("scheme", "solved"), [("fast", 0), ("bm", 4)])
@@ -109,7 +111,7 @@ def test_just_the_points_that_a_repair_affects_are_solved_again_and_the_run_says
     folder, monkeypatch, capsys
 ):
     with monkeypatch.context() as earlier:
-        earlier.setattr("covertuav.sweep.study.REVISIONS", REVISIONS[:3])
+        earlier.setattr("covertuav.sweep.definition.study.REVISIONS", REVISIONS[:3])
         folder.run(SITES)
     before = folder.summary().key
     assert "solved again" not in capsys.readouterr().err
@@ -124,7 +126,7 @@ def test_just_the_points_that_a_repair_affects_are_solved_again_and_the_run_says
 def test_fast_is_solved_again_only_with_power_control(folder, monkeypatch, capsys):
     study = "studies: {a: {schemes: [bm, fast], sweep: {power_control: [false, true]}}}"
     with monkeypatch.context() as earlier:
-        earlier.setattr("covertuav.sweep.study.REVISIONS", REVISIONS[:5])
+        earlier.setattr("covertuav.sweep.definition.study.REVISIONS", REVISIONS[:5])
         folder.run(study)
     before = folder.summary().key
     assert folder.run() == 1
@@ -237,7 +239,7 @@ def test_a_summary_waits_for_no_receipt_that_the_run_sets_aside(folder):
 
 def test_a_new_hover_bound_is_part_of_every_key(folder, monkeypatch):
     folder.run(CONFIG)
-    monkeypatch.setattr("covertuav.sweep.study.HOVER_BOUND_VERSION", 999)
+    monkeypatch.setattr("covertuav.sweep.definition.study.HOVER_BOUND_VERSION", 999)
     assert folder.run() == 8
 
 

@@ -10,10 +10,10 @@ from bokeh import models
 
 from covertuav.config.numbers import AVERAGED
 from covertuav.explore import widgets
-from covertuav.figures import labels
-from covertuav.figures.naming import Naming
-from covertuav.figures.scales import is_geometric
-from covertuav.figures.slicing import outcomes
+from covertuav.figures.parts.scales import is_geometric
+from covertuav.figures.selection.slicing import outcomes
+from covertuav.figures.text import labels
+from covertuav.figures.text.naming import Naming
 
 #: Takes the picked cell's position along some dimensions, as keywords.
 Choose = Callable[..., None]

@@ -9,8 +9,8 @@ from bokeh import events, models
 
 from covertuav.explore import widgets
 from covertuav.explore.study_views.base import RING, Choose, View
-from covertuav.figures import labels
-from covertuav.figures.naming import Naming
+from covertuav.figures.text import labels
+from covertuav.figures.text.naming import Naming
 from covertuav.problem.status import OUTCOMES
 
 #: The colour of each outcome but "ok".

@@ -8,9 +8,9 @@ from bokeh import models
 
 from covertuav.explore import widgets
 from covertuav.explore.study_views.base import RING, Choose, View
-from covertuav.figures import labels
-from covertuav.figures.slicing import numeric_axes
-from covertuav.figures.style import COLOURS
+from covertuav.figures.parts.style import COLOURS
+from covertuav.figures.selection.slicing import numeric_axes
+from covertuav.figures.text import labels
 
 _MARKERS = ("square", "circle", "triangle", "diamond", "hex")
 

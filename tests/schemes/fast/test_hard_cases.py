@@ -3,7 +3,6 @@
 import csv
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,15 +15,14 @@ from covertuav.schemes.fast.orders import OrderSearch
 from covertuav.schemes.fast.regions import shorten
 from covertuav.schemes.fast.scaling import scaled_problem, scheduled_rates
 from covertuav.schemes.fast.starts import dived, sampled
-from tests.scenarios import scenario_of
+from tests.scenarios import DATA, scenario_of
 
-TESTS = Path(__file__).parents[2]
-with (TESTS / "tight" / "expected.csv").open() as table:
+with (DATA / "tight" / "expected.csv").open() as table:
     EXPECTED = {row["case"]: row for row in csv.DictReader(table)}
 
 
 def tight_case(name):
-    return covertuav.load_scenario(TESTS / "tight" / f"{name}.yaml")
+    return covertuav.load_scenario(DATA / "tight" / f"{name}.yaml")
 
 
 def problem_and_tour(scenario):
@@ -90,10 +88,10 @@ compile_all()
 before = signatures()
 for seed in range(16):
     covertuav.solve(random_mission(seed, most_slots=30))
-covertuav.solve(covertuav.load_scenario("tests/tight/tight9.yaml"), effort=2)
+covertuav.solve(covertuav.load_scenario("tests/data/tight/tight9.yaml"), effort=2)
 assert before and signatures() == before, signatures() - before
 """
-    subprocess.run([sys.executable, "-c", script], cwd=TESTS.parent, check=True)
+    subprocess.run([sys.executable, "-c", script], cwd=DATA.parents[1], check=True)
 
 
 def test_a_site_far_too_wide_to_tour_is_served_from_where_the_rates_are_sharp():

@@ -1,0 +1,1 @@
+"""The drawings. `config/figure_kinds.py` names the function that draws each kind."""

@@ -1,0 +1,59 @@
+"""The figure of how iterative schemes approach their result."""
+
+import json
+from collections.abc import Sequence
+
+import pandas as pd
+import xarray as xr
+from matplotlib.artist import Artist
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+
+from covertuav.figures.parts.drawing import Drawing, label_figure, panels
+from covertuav.figures.parts.style import line
+from covertuav.figures.selection.comparison import caption, differing, tabulate
+from covertuav.figures.text.naming import Naming
+from covertuav.problem.plan import Iteration
+from covertuav.storage.variables import RATE
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def draw_convergence(points: Sequence[xr.Dataset], naming: Naming) -> Drawing:
+    """Draw the true rate at each iteration of each start, and how binary the schedule is."""
+    table = tabulate(points, _history_rows)
+    relaxed = bool((table.binary_gap > 0).any())
+    figure, axes = panels(1 + relaxed, 1, 0.38, sharex=True)
+    rate_ax, last_ax = axes[0, 0], axes[-1, 0]
+    entries: dict[str, Artist] = {}
+    for point in points:
+        for start, run in _history_rows(point).groupby("start", sort=False):
+            look = line(len(entries))
+            name = f"{caption(point, differing(points), naming)}, {start}"
+            entries[name] = rate_ax.plot(run.iteration, run.min_rate, marker=".", **look)[0]
+            if relaxed:
+                last_ax.plot(run.iteration, run.binary_gap.where(run.binary_gap > 0), **look)
+    over = " / weight" * any("user_weight" in point for point in points)
+    rate_ax.set_ylabel(f"Rate{over} ({RATE})")
+    titles = [f"Max-min rate{over} of the feasible plan made from the iterate"]
+    if relaxed:
+        last_ax.set(yscale="log", ylabel="Σ x(1 − x)")
+        last_ax.yaxis.set_major_formatter(FuncFormatter(_power_of_ten))
+        last_ax.yaxis.set_minor_formatter(NullFormatter())
+        titles.append("Distance of the schedule from binary")
+    last_ax.set_xlabel("Iteration")
+    last_ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    label_figure(figure, axes.flat, titles, entries)
+    return Drawing(figure, table)
+
+
+def _history_rows(point: xr.Dataset) -> pd.DataFrame:
+    table = pd.DataFrame({name: point[f"history_{name}"] for name in Iteration._fields})
+    table.insert(1, "iteration", table.groupby("start").cumcount() + 1)
+    settings = json.loads(point.attrs["solver_settings"])
+    names = settings["starts"] if point.attrs["scheme"] == "psca" else None
+    starts = [f"{names[start]} start" if names else f"start {start + 1}" for start in table.start]
+    return table.assign(start=starts)
+
+
+def _power_of_ten(value: float, _: int) -> str:
+    return f"10{str(int(f'{value:e}'.partition('e')[2])).translate(_SUPERSCRIPTS)}"

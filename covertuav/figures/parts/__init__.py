@@ -1,0 +1,1 @@
+"""What drawings are built from: the style, panels, axes, legends, marks and maps."""

@@ -1,0 +1,64 @@
+"""What a section's settings change in any figure, once it has been drawn."""
+
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.cbook import is_math_text
+from matplotlib.legend import Legend
+from matplotlib.text import Text
+
+from covertuav.config.figures import FigureSection, Style
+from covertuav.figures.parts.drawing import SERIES_LEGEND, StyledFigure, add_legend
+from covertuav.figures.text.labels import split_at_math_labels
+
+
+def finish(figure: StyledFigure, style: Style, section: FigureSection | None = None) -> None:
+    """Set the height and the legend's place, and keep users' names from being read as math."""
+    rc = figure.settings
+    rc_height = rc["figure.figsize"][1] if "figure.figsize" in style.rc else None
+    if height_in := (section and section.height_in) or rc_height:
+        figure.set_figheight(height_in)
+    if place := (section and section.legend) or ("legend.loc" in style.rc and rc["legend.loc"]):
+        _move_legends(figure, place)
+    labels = [section.axis(axis).label or "" for axis in "xyz"] if section else []
+    _allow_math(figure, [*labels, *style.scheme_names.values(), *style.layout_names.values()])
+
+
+def _move_legends(figure: StyledFigure, place: str) -> None:
+    hosts: list[Any] = [figure, *figure.subfigs]
+    for host in hosts:
+        for legend in [one for one in host.legends if one.get_gid() == SERIES_LEGEND]:
+            entries = _entries(legend)
+            legend.remove()
+            if place == "above":
+                add_legend(host, entries)
+            elif place == "below":
+                _add_below(host, entries)
+            elif place != "none":
+                host.axes[0].legend(list(entries.values()), list(entries), loc=place)
+
+
+def _add_below(host: Any, entries: dict[str, Artist]) -> None:
+    """Matplotlib would put all that is below the panels in one place, so make one legend of it."""
+    for key in list(host.legends):
+        entries |= _entries(key)
+        key.remove()
+    add_legend(host, entries, "lower")
+    if host.legends and (footnote := host.get_supxlabel()):
+        host.supxlabel("").set_in_layout(False)
+        host.legends[0].set_title(footnote, prop={"size": "small"})
+
+
+def _entries(legend: Legend) -> dict[str, Artist]:
+    pairs = zip(legend.texts, legend.legend_handles, strict=True)
+    return {text.get_text(): handle for text, handle in pairs if handle}
+
+
+def _allow_math(figure: StyledFigure, written: list[str]) -> None:
+    """Let a dollar sign start math only within a label that was written for the figure."""
+    for text in figure.findobj(Text):
+        if len(parts := split_at_math_labels(text.get_text(), written)) > 1:
+            parts[::2] = (plain.replace("$", r"\$") for plain in parts[::2])
+            text.set_text("".join(parts))
+        elif is_math_text(parts[0]):
+            text.set_parse_math(False)

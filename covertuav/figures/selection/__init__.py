@@ -1,0 +1,1 @@
+"""Which cells or points a figure shows, and what tells them apart."""

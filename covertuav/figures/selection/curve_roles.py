@@ -1,0 +1,88 @@
+"""Which swept key runs along a figure's axis, and which give its families of curves and panels."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import xarray as xr
+
+from covertuav.figures.parts.curve_looks import MOST_FILLS
+from covertuav.figures.selection.slicing import (
+    CATEGORIES,
+    MOST_CATEGORIES,
+    case_keys,
+    category_axes,
+    numeric_axes,
+    numeric_case_keys,
+)
+
+
+class Preset(NamedTuple):
+    """The key that a kind of figure prefers for x, and how many families and panels it may have."""
+
+    x: str | None
+    families: int
+    panels: int
+
+
+OVERVIEW, NAMED, RATE = Preset(None, 4, 3), Preset(None, 7, 6), Preset("period_s", 7, 6)
+
+
+@dataclass(frozen=True)
+class Roles:
+    """How a figure shows each swept key.
+
+    Attributes:
+        x: The key along the horizontal axis.
+        family: The key with a family for each value. A family has a curve for each scheme.
+        panel: The key with a panel for each value.
+        most: For each dimension that is shown, the most values that there is room for.
+    """
+
+    x: str
+    family: str | None
+    panel: str | None
+    most: dict[str, int | None]
+
+    @property
+    def categorical(self) -> bool:
+        """Whether the values along x have no order."""
+        return self.x in CATEGORIES
+
+
+def roles_of(summary: xr.Dataset, preset: Preset, x: str | None) -> Roles:
+    """Return the roles, with `x` along the axis if it is given."""
+    numeric, categories = numeric_axes(summary), category_axes(summary)
+    keys = [*sorted(numeric, key=lambda key: key != preset.x), *categories] or ["scheme"]
+    x = x or (not numeric and _number_for(summary, keys[0])) or keys[0]
+    along = str(summary[x].dims[0])
+    others = [key for key in keys if key not in (along, "scheme")]
+
+    several = summary.sizes["scheme"] > 1
+    families = min(preset.families, MOST_FILLS) if several else preset.families
+    # Several schemes leave no room for families if they have bands, or no lines to carry dashes.
+    is_full = several and ("seed" in summary.dims or x in CATEGORIES)
+    fits_only_panels = len(others) == 1 and families < summary.sizes[others[0]] <= preset.panels
+    ranked = iter(others)
+    family = None if is_full or fits_only_panels else next(ranked, None)
+    panel = next(ranked, None)
+
+    most = {along: MOST_CATEGORIES if x in CATEGORIES else None, "scheme": None}
+    most |= {key: room for key, room in [(family, families), (panel, preset.panels)] if key}
+    return Roles(x, family, panel, most)
+
+
+def is_one_each(summary: xr.Dataset, key: str) -> bool:
+    """Tell whether a key has another value at each place along its dimension."""
+    return len(set(summary[key].values)) == summary[key].size
+
+
+def _number_for(summary: xr.Dataset, category: str) -> str | None:
+    """Return a numeric key that can stand for the layouts, or for cases that have no names."""
+    if category == "layout":
+        keys = ["n_users"]
+    elif category == "case" and summary.case.dtype.kind == "i" and numeric_case_keys(summary):
+        keys = case_keys(summary)
+    else:
+        return None
+    stands_for = len(keys) == 1 and summary[keys[0]].dims == (category,)
+    return keys[0] if stands_for and is_one_each(summary, keys[0]) else None

@@ -1,0 +1,57 @@
+"""What a figure calls the values that it compares. No two values of a key share a label."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from covertuav.config.figures import Style
+from covertuav.figures.text import labels
+from covertuav.storage.variables import OVER_WEIGHT, describe
+from covertuav.summary.cells import is_weighted
+
+
+class Naming:
+    """Labels for the keys' values in some summaries, or in a point.
+
+    Attributes:
+        schemes: All schemes of the configuration, in the order in which they get their looks.
+    """
+
+    def __init__(self, datasets: Sequence[xr.Dataset], style: Style | None = None) -> None:
+        style = style or Style()
+        self._datasets = datasets
+        self._written = {"scheme": style.scheme_names, "layout": style.layout_names}
+        self._ticks: dict[str, dict[Any, str]] = {}
+        self.schemes = list(dict.fromkeys([*style.scheme_order, *self._values("scheme")]))
+
+    def tick(self, key: str, value: Any) -> str:
+        """Return a key's value alone."""
+        if key not in self._ticks:
+            values = self.schemes if key == "scheme" else list(dict.fromkeys(self._values(key)))
+            names = map(self._written.get(key, {}).get, values, labels.ticks(key, values))
+            self._ticks[key] = dict(zip(values, labels.distinct(names), strict=True))
+        return self._ticks[key].get(value) or labels.tick(key, value)
+
+    def label(self, values: Mapping[str, Any], keys: Iterable[str]) -> str:
+        """Return words such as "P-SCA, T = 120 s" for the values of `keys`."""
+        return ", ".join(self._setting(key, values[key]) for key in keys)
+
+    def number_title(self, name: str, summary: xr.Dataset) -> str:
+        """Return the name and units of a summary's number."""
+        title, units = labels.number_name(name), describe(name).get("units")
+        title += " / weight" * (name in OVER_WEIGHT and is_weighted(summary))
+        if "{}" in title:
+            title = title.replace("{}", self.tick("scheme", summary.attrs["baseline"]))
+        return f"{title} ({units})" if units else title
+
+    def _setting(self, key: str, value: Any) -> str:
+        if isinstance(value, str) or not (symbol := labels.symbol(key)):
+            return self.tick(key, value)
+        return f"{symbol} = {self.tick(key, value)} {describe(key).get('units', '')}".strip()
+
+    def _values(self, key: str) -> Iterable[Any]:
+        for dataset in self._datasets:
+            found = dataset[key].values if key in dataset.coords else dataset.attrs.get(key, ())
+            yield from np.ravel(found).tolist()

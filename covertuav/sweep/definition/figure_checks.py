@@ -1,0 +1,122 @@
+"""Finding, before any job starts, a figure or table that its studies cannot give."""
+
+import math
+
+from covertuav.config.figures import SUMMARY_KINDS, Axis, FigureSection
+from covertuav.config.numbers import BASELINE, NUMBERS, SEEDS, SIMULATION, TARGETS
+from covertuav.config.parameters import CATEGORY_KEYS
+from covertuav.config.validation import choices
+from covertuav.support.errors import InputError
+from covertuav.support.limits import MAX_FIGURE_POINTS, MAX_TABLE_ROWS
+from covertuav.sweep.definition.study import Study
+
+_CATEGORIES = ("case", "scheme", *CATEGORY_KEYS)
+
+
+def check_figure(figure: FigureSection, studies: list[Study]) -> None:
+    """Refuse a figure that cannot be made as it is described."""
+    if figure.kind in SUMMARY_KINDS and len(studies) > 1:
+        raise InputError(f"a figure of kind {figure.kind} is drawn from one study")
+    points = sum(math.prod(_sizes(figure, study).values()) for study in studies)
+    if figure.kind not in SUMMARY_KINDS and points > MAX_FIGURE_POINTS:
+        raise InputError(
+            f"this would draw {points:,} plans, and {MAX_FIGURE_POINTS} are allowed; "
+            "choose among them with `where`"
+        )
+    for study in studies:
+        if figure.kind == "simulation" and study.simulate is None:
+            raise InputError(f"the study {study.name!r} needs `simulate: true`")
+        if figure.kind == "whole_flight" and "epsilon" not in study.axes:
+            raise InputError(f"the study {study.name!r} needs `epsilon` under `sweep`")
+        if figure.kind in ("curves", "rate"):
+            _check_curves(figure, study)
+        elif figure.kind == "heatmap":
+            _check_heatmap(figure, study)
+        elif figure.kind == "table":
+            _check_table(figure, study)
+
+
+def _check_curves(figure: FigureSection, study: Study) -> None:
+    keys = [key for key in study.coordinates if key != "seed"]
+    keys += [key for key in study.cases if key not in _CATEGORIES]
+    sizes = [study.layouts[str(name)].n_users for name in study.axes.get("layout", ())]
+    if "n_users" not in keys and len(set(sizes)) == len(sizes) > 1:
+        keys.append("n_users")
+    _check_key("x", figure.axis("x"), keys, study)
+    _check_number(number := figure.axis("y").name or "min_rate", study)
+    if figure.bound and study.has_flight_targets:
+        raise InputError(
+            "no bound can be drawn: under `flight_epsilon` a point's bound holds only for the "
+            "epsilon that it chose, and not for all plans that meet the target"
+        )
+    if figure.bound and number not in ("min_rate", "min_rate_mean"):
+        raise InputError(f"the bound is one on min_rate, and cannot be drawn with {number}")
+
+
+def _check_heatmap(figure: FigureSection, study: Study) -> None:
+    sizes = _sizes(figure, study)
+    keys = [key for key, size in sizes.items() if key not in _CATEGORIES and size > 1]
+    if len(keys) < 2:
+        raise InputError(f"a heatmap needs two swept numeric keys, and this has {len(keys)}")
+    x, y, colour = figure.heatmap_axes()
+    _check_key("x", x, keys, study)
+    _check_key("y", y, [key for key in keys if key != x.name], study)
+    _check_number(colour.name or "min_rate", study)
+
+
+def _check_table(figure: FigureSection, study: Study) -> None:
+    for number in figure.y:
+        _check_number(number, study)
+    sizes = _sizes(figure, study)
+    rows = math.prod(size for key, size in sizes.items() if key not in ("seed", "scheme"))
+    if rows > MAX_TABLE_ROWS:
+        raise InputError(
+            f"this table would have {rows:,} rows, and {MAX_TABLE_ROWS} are allowed; choose among "
+            "them with `where`"
+        )
+
+
+def _check_key(which: str, axis: Axis, keys: list[str], study: Study) -> None:
+    if axis.name is None:
+        if axis.scale or axis.limits:
+            raise InputError(f"name the key `{which}` that its scale or limits are for")
+        return
+    if axis.name not in keys:
+        hint = choices(axis.name, keys)
+        raise InputError(f"the study {study.name!r} cannot have {axis.name!r} as `{which}`. {hint}")
+    if axis.name in _CATEGORIES and (axis.scale or axis.limits):
+        raise InputError(f"{axis.name} has no order, so it takes neither a scale nor limits")
+    if axis.scale == "log" and any(one is not None and one <= 0 for one in study.values(axis.name)):
+        raise InputError(f"{axis.name} has values of 0 or less, which a logarithmic axis lacks")
+
+
+def _check_number(name: str, study: Study) -> None:
+    has = {
+        SEEDS: "seed" in study.axes,
+        BASELINE: study.baseline is not None,
+        SIMULATION: study.simulate is not None,
+        TARGETS: study.has_flight_targets,
+    }
+    if name not in NUMBERS:
+        known = [number for number, needs in NUMBERS.items() if all(map(has.get, needs))]
+        raise InputError(f"{name!r} is no number of the summary. {choices(name, known)}")
+    if lacking := [need for need in NUMBERS[name] if not has[need]]:
+        raise InputError(f"for {name}, the study {study.name!r} needs {' and '.join(lacking)}")
+
+
+def _sizes(figure: FigureSection, study: Study) -> dict[str, int]:
+    """Return how many values of each dimension `where` keeps. A key of the cases chooses cases."""
+    varied = study.coordinates | study.cases
+    kept = {dimension: set(range(len(axis))) for dimension, axis in study.coordinates.items()}
+    for key, wanted in figure.where.items():
+        if key not in varied:
+            hint = choices(key, varied)
+            raise InputError(f"the study {study.name!r} does not sweep {key!r}. {hint}")
+        if unknown := [value for value in wanted if value not in varied[key]]:
+            hint = choices(str(unknown[0]), map(str, list(dict.fromkeys(varied[key]))[:20]))
+            raise InputError(f"the study {study.name!r} has no {key} = {unknown[0]}. {hint}")
+        matching = {at for at, value in enumerate(varied[key]) if value in wanted}
+        kept["case" if key in study.cases else key] &= matching
+    if not all(kept.values()):
+        raise InputError(f"no case of the study {study.name!r} has all the values under `where`")
+    return {dimension: len(indices) for dimension, indices in kept.items()}

@@ -1,0 +1,240 @@
+"""A study with every name resolved, and the identity of each of its cells.
+
+The scenarios form a grid of the cases and the swept keys, and are numbered in row-major order. A
+cell is a scenario with one scheme: `cell = scenario index × number of schemes + scheme index`.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import cache, cached_property
+from itertools import product, repeat
+from typing import Any
+
+import numpy as np
+
+from covertuav.config.aircraft import Aircraft
+from covertuav.config.parameters import MISSION_KEYS, PHYSICAL_KEYS, Parameters, count_slots
+from covertuav.config.section import Section
+from covertuav.config.simulation import SimulationSettings
+from covertuav.config.studies import Bound
+from covertuav.config.sweep import Value
+from covertuav.layouts import Layout
+from covertuav.problem.scenario import Scenario
+from covertuav.schemes.choice import SchemeChoice
+from covertuav.schemes.revisions import REVISIONS, Features
+from covertuav.storage import FORMAT_VERSION
+from covertuav.support.identity import fingerprint, fingerprint_of, later_version
+from covertuav.sweep.definition import point_key
+
+# Raise one of these whenever that step's numbers change, so that stored ones are made again.
+EVALUATION_VERSION = 1
+HOVER_BOUND_VERSION = 1
+FLIGHT_BOUND_VERSION = 3
+SIMULATION_VERSION = 1
+EPSILON_SEARCH_VERSION = 1
+
+
+def point_key_of(key: str) -> str:
+    """Return the key of the point that a simulation's key belongs to. Any other key is kept."""
+    return key.partition("-")[0]
+
+
+class Study(Section):
+    """All that decides the content of a summary.
+
+    Attributes:
+        base: The values of the keys that do not vary.
+        case_labels: The name or number of each case. Empty for a study without cases.
+        cases: For each key that the cases set, its value in each case.
+        axes: The swept keys and their values.
+        baseline: The name of the scheme that the others are compared with.
+    """
+
+    format_version: int = FORMAT_VERSION
+    name: str
+    base: Parameters
+    case_labels: tuple[str | int, ...] = ()
+    cases: dict[str, tuple[Value, ...]] = {}  # noqa: RUF012
+    axes: dict[str, tuple[Value, ...]]
+    layouts: dict[str, Layout]
+    schemes: tuple[SchemeChoice, ...]
+    baseline: str | None = None
+    bound: Bound
+    simulate: SimulationSettings | None
+    aircraft: Aircraft = Aircraft()
+
+    @property
+    def coordinates(self) -> dict[str, tuple[Value, ...]]:
+        """The dimensions of the summary and their values."""
+        return self._grid | {"scheme": tuple(scheme.name for scheme in self.schemes)}
+
+    @property
+    def size(self) -> int:
+        """The number of cells."""
+        return math.prod(map(len, self.coordinates.values()))
+
+    @property
+    def has_flight_targets(self) -> bool:
+        """Whether the study has the key `flight_epsilon`."""
+        return self.dimension_of("flight_epsilon") is not None
+
+    @cached_property
+    def digest(self) -> str:
+        """A fingerprint of the study, and so of its summary."""
+        versions = EVALUATION_VERSION, HOVER_BOUND_VERSION, FLIGHT_BOUND_VERSION, SIMULATION_VERSION
+        return fingerprint_of(self.model_dump_json(), versions)[:16]
+
+    def dimension_of(self, key: str) -> str | None:
+        """Return the dimension along which a key varies, if it does."""
+        return "case" if key in self.cases else key if key in self.axes else None
+
+    def values(self, key: str) -> tuple[Any, ...]:
+        """Return a key's values along its dimension, or its one value. None if it has neither."""
+        return self.cases.get(key) or self.axes.get(key) or (getattr(self.base, key, None),)
+
+    def by_scenario(
+        self, key: str, convert: Callable[[Any], Any] = lambda one: one
+    ) -> Iterator[Any]:
+        """Yield a key's value in each scenario, after converting each value once."""
+        values, dimension = list(map(convert, self.values(key))), self.dimension_of(key)
+        shape = list(map(len, self._grid.values()))
+        if dimension is None:
+            return repeat(values[0], math.prod(shape))
+        along = [-1 if name == dimension else 1 for name in self._grid]
+        return np.broadcast_to(np.array(values, object).reshape(along), shape).flat
+
+    def each(self, function: Callable[..., Any], *keys: str) -> Iterator[Any]:
+        """Yield a function of some keys for each scenario, calling it once for like values."""
+        return map(cache(function), *map(self.by_scenario, keys))
+
+    def combinations(self, *keys: str) -> Iterator[tuple[int | None, tuple[Any, ...]]]:
+        """Yield each combination of some keys' values, whatever the size of the rest of the grid.
+
+        With it comes the first case that has it, or None if the cases set none of these keys.
+        """
+        by_case = [key for key in keys if key in self.cases]
+        first_case: dict[tuple[Value, ...], int | None] = {} if by_case else {(): None}
+        for index, row in enumerate(zip(*(self.cases[key] for key in by_case), strict=True)):
+            first_case.setdefault(row, index)
+        choices = {key: self.values(key) for key in keys}
+        for row, case in first_case.items():
+            choices.update(zip(by_case, zip(row), strict=True))
+            for values in product(*choices.values()):
+                yield case, values
+
+    def scheme(self, cell: int) -> SchemeChoice:
+        """Return a cell's scheme."""
+        return self.schemes[cell % len(self.schemes)]
+
+    def scenario(self, cell: int) -> Scenario:
+        """Return a cell's scenario, stripped of all that is no part of its identity."""
+        chosen = self._varied(cell)
+        n_users = chosen.pop("n_users", None)
+        chosen.pop("flight_epsilon", None)
+        parameters = self.base.model_copy(update=chosen)
+        return point_key.canonical_scenario(
+            self.layouts[parameters.layout].with_users(n_users), parameters
+        )
+
+    def flight_epsilon(self, cell: int) -> float:
+        """Return a cell's target for the whole flight. Every plan meets that of 1."""
+        return self._varied(cell).get("flight_epsilon", 1.0)
+
+    def counts(self, cell: int) -> tuple[int, int, int]:
+        """Return a cell's number of users, of slots and of outside wardens."""
+        return self._counts[cell // len(self.schemes)]
+
+    def features(self, cell: int) -> Features:
+        """Return what decides which revisions affect a cell."""
+        return self._features[cell // len(self.schemes)]
+
+    def point_key(self, cell: int, revisions: int) -> str:
+        """Return a cell's identity as it was after so many of the schemes' revisions."""
+        scenario, scheme = divmod(cell, len(self.schemes))
+        identity = self._identities(self._features[scenario], revisions)[scheme]
+        return fingerprint(f"{self._scenarios[scenario]} {identity}".encode())
+
+    @cached_property
+    def point_keys(self) -> list[str]:
+        """Each cell's identity: its scenario, and its scheme with the settings and version."""
+        return [
+            fingerprint(f"{scenario} {identity}".encode())
+            for scenario, features in zip(self._scenarios, self._features, strict=True)
+            for identity in self._identities(features, len(REVISIONS))
+        ]
+
+    @cached_property
+    def bound_keys(self) -> list[str]:
+        """The identity of each cell's flight bound, which all schemes share. Empty if unused."""
+        if self.bound != "flight":
+            return []
+        versions = f"{FLIGHT_BOUND_VERSION}{later_version('hover', HOVER_BOUND_VERSION)}"
+        keys = (fingerprint(f"{one} {versions}".encode()) for one in self._scenarios)
+        return [key for key in keys for _ in self.schemes]
+
+    @cached_property
+    def simulation_keys(self) -> list[str]:
+        """The identity of each cell's simulation, `<point key>-<settings>`. Empty if unused."""
+        if self.simulate is None:
+            return []
+        settings = fingerprint_of(self.simulate.model_dump(), SIMULATION_VERSION)[:16]
+        return [f"{key}-{settings}" for key in self.point_keys]
+
+    def _varied(self, cell: int) -> dict[str, Any]:
+        rest, chosen = cell // len(self.schemes), {}
+        for key, values in reversed(self.axes.items()):
+            rest, index = divmod(rest, len(values))
+            chosen[key] = values[index]
+        return chosen | {key: values[rest] for key, values in self.cases.items()}
+
+    @property
+    def _grid(self) -> dict[str, tuple[Value, ...]]:
+        return ({"case": self.case_labels} if self.case_labels else {}) | self.axes
+
+    @cached_property
+    def _scenarios(self) -> list[str]:
+        def places(layout: str, n_users: int | None, seed: int) -> str:
+            return point_key.places_text(self.layouts[layout].with_users(n_users), seed)
+
+        def mission(layout: str, *values: Any) -> str:
+            return point_key.mission_text(self.layouts[layout], *values)
+
+        def target(value: float | None) -> str:
+            return "" if value in (None, 1) else f"flight {value!r} {EPSILON_SEARCH_VERSION}"
+
+        parts = (
+            self.each(places, "layout", "n_users", "seed"),
+            *(self.by_scenario(key, point_key.number_text) for key in PHYSICAL_KEYS),
+            self.each(mission, "layout", "user_power_dbm", *MISSION_KEYS),
+            self.by_scenario("flight_epsilon", target),
+        )
+        return [fingerprint(" ".join(one).rstrip().encode()) for one in zip(*parts, strict=True)]
+
+    @cached_property
+    def _features(self) -> list[Features]:
+        def features(name: str, epsilon: float, power_control: bool) -> Features:
+            layout = self.layouts[name]
+            unequal_weights = len(set(layout.weights or ())) > 1
+            return Features(unequal_weights, layout.n_wardens > 0, epsilon == 1, power_control)
+
+        return list(self.each(features, "layout", "epsilon", "power_control"))
+
+    @cached_property
+    def _identities(self) -> Callable[[Features, int], list[str]]:
+        """Gives the schemes' part of the keys, from the features and the number of revisions."""
+        versions = f"{EVALUATION_VERSION}{later_version('hover', HOVER_BOUND_VERSION)}"
+
+        @cache
+        def identities(features: Features, revisions: int) -> list[str]:
+            affecting = [each for each in REVISIONS[:revisions] if each.affects(features)]
+            return [f"{scheme.identity(affecting)} {versions}" for scheme in self.schemes]
+
+        return identities
+
+    @cached_property
+    def _counts(self) -> list[tuple[int, int, int]]:
+        def counts(name: str, n_users: int | None, *timing: float) -> tuple[int, int, int]:
+            layout = self.layouts[name]
+            return n_users or layout.n_users, count_slots(*timing), layout.n_wardens
+
+        return list(self.each(counts, "layout", "n_users", "period_s", "slot_s"))

@@ -1,0 +1,130 @@
+"""Solving a batch's points, such that no interruption decides a result.
+
+A point is marked in the journal while it is solved. Whatever ends the job or the point's process
+leaves that mark, and marked points go last. After `MOST_TRIES` such ends they are set aside as
+failed, so that the rest can be stored and summarised. The next run takes them up again.
+"""
+
+import random
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from covertuav.evaluation.result import upper_bound
+from covertuav.problem.plan import Attempt, Solution
+from covertuav.problem.scenario import Scenario
+from covertuav.schemes.flight_epsilon import trial_for_flight
+from covertuav.schemes.running import WARM_UP, Solver, attempt, load_built_in, load_solver
+from covertuav.storage import Record
+from covertuav.storage.journal import Journal
+from covertuav.storage.records import attempt_record, provenance_record
+from covertuav.storage.store import INTERRUPTED_REASON
+from covertuav.support.arrays import Floats
+from covertuav.support.progress import track
+from covertuav.sweep.definition.batches import MOST_TRIES
+from covertuav.sweep.definition.study import Study
+from covertuav.sweep.running.isolation import Death, map_isolated
+
+
+class Task(NamedTuple):
+    """A point to solve: its identity, its cell in the study, and its SHAF path."""
+
+    key: str
+    cell: int
+    start: Floats
+
+
+def solve_tasks(
+    study: Study, tasks: list[Task], marks: Counter[str], tries: int, journal: Journal
+) -> Iterator[Record]:
+    """Yield the record of each attempt.
+
+    Args:
+        study: The study that the tasks belong to.
+        tasks: The points that are left.
+        marks: How often each point has been interrupted, in any run.
+        tries: How many of this run's jobs for the batch have been interrupted.
+        journal: Where to mark the points.
+    """
+    if tries >= MOST_TRIES:
+        yield from (_failure(study, task, INTERRUPTED_REASON) for task in tasks if marks[task.key])
+        tasks = [task for task in tasks if not marks[task.key]]
+    # A large point is the likeliest to end the job.
+    tasks = sorted(tasks, key=lambda task: (marks[task.key], study.counts(task.cell)))
+    causes = []
+    for task, answer in _answers(study, tasks, journal):
+        if not isinstance(answer, Death):
+            yield answer
+        elif not answer.from_outside:
+            yield _failure(study, task, answer.cause)
+        elif tries >= MOST_TRIES:
+            yield _failure(study, task, INTERRUPTED_REASON)
+        else:
+            journal.mark(task.key)
+            causes.append(answer.cause)
+    if causes:  # Failing the job lets the workflow try again with more memory.
+        raise ChildProcessError(causes[0])
+
+
+def _answers(
+    study: Study, tasks: Sequence[Task], journal: Journal
+) -> Iterator[tuple[Task, Record | Death]]:
+    schemes = {scheme.name: scheme for scheme in (study.scheme(task.cell) for task in tasks)}
+    checks = [scheme.watch() for scheme in schemes.values()]
+    if tasks:
+        _preload(name for name, scheme in schemes.items() if not scheme.own)
+    with closing(map_isolated(partial(_solve, study, {}), tasks)) as answers:
+        for task in track(tasks, "Solving"):
+            with journal.working_on(task.key):
+                answer = next(answers)
+            for check_unchanged in checks:
+                check_unchanged()
+            yield task, answer
+
+
+def _preload(names: Iterable[str]) -> None:
+    """Load our own code before any point has started, so that none is blamed if that fails."""
+    try:
+        upper_bound(WARM_UP, "hover")
+        for name in names:
+            load_built_in(name)
+    except OSError as error:
+        cause = f"{error.strerror or error}, while loading or caching the numerical kernels"
+        raise OSError(error.errno, cause, error.filename) from error
+
+
+def _solve(study: Study, loaded: dict[str, Solver], task: Task) -> Record | Death:
+    """Run in a child process, which keeps each scheme that it has `loaded`."""
+    scheme, scenario = study.scheme(task.cell), study.scenario(task.cell)
+    if scheme.name not in loaded:
+        loaded[scheme.name] = load_solver(scheme)
+    solver, target = partial(_seeded, loaded[scheme.name]), study.flight_epsilon(task.cell)
+    try:
+        if target == 1:
+            record = attempt_record(scenario, attempt(solver, scenario, task.start))
+        else:
+            scenario, made, verdict = trial_for_flight(solver, scenario, target)
+            record = attempt_record(scenario, made)
+            record |= {"chosen_epsilon": scenario.epsilon, "search_reason": verdict.reason}
+    except MemoryError:
+        return Death("the scheme ran out of memory", from_outside=True)
+    finally:
+        sys.stdout.flush()
+    return record | provenance_record(scheme) | {"key": task.key}
+
+
+def _seeded(solver: Solver, scenario: Scenario, start: Floats) -> Solution:
+    """An own scheme that draws from a global generator must not depend on its batch."""
+    random.seed(0)
+    np.random.seed(0)  # noqa: NPY002
+    return solver(scenario, start)
+
+
+def _failure(study: Study, task: Task, reason: str) -> Record:
+    record = attempt_record(study.scenario(task.cell), Attempt(None, reason, 0.0))
+    return record | provenance_record(study.scheme(task.cell)) | {"key": task.key}

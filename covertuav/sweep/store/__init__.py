@@ -1,0 +1,1 @@
+"""Looking after a results folder: what it holds, and removing work from it."""

@@ -66,16 +66,22 @@ def make_scenario(
     """Return a scenario with the paper's values, except for those given.
 
     Args:
-        users: [x, y] in m for each user. The default is the paper's four.
+        users: Positions in m, shape (user, axis). The default is the paper's four users.
         names: A label for each user.
-        wardens: [x, y] in m for each outside warden.
-        warden_names: A label for each of those.
-        weights: One for each user. The objective is the least of their rates over these.
-        power_dbm: Each user's own power, in place of `user_power_dbm`.
+        wardens: The outside wardens' positions in m, shape (warden, axis).
+        warden_names: A label for each outside warden.
+        weights: Shape (user,). The objective is the least of the users' rates divided by weights.
+        power_dbm: Each user's own power in dBm, shape (user,), in place of `user_power_dbm`.
         start: [x, y] in m where the path begins. Without it the path is closed, anywhere.
-        end: Where the path ends. The default is the start.
+        end: [x, y] in m where the path ends. The default is the start.
         aircraft: Keys of the configuration's `aircraft`, for the flight energy.
         **keys: Scenario keys, such as `epsilon=0.1`.
+
+    Examples:
+        >>> import covertuav
+        >>> scenario = covertuav.make_scenario([[0, 0], [200, 0]], period_s=100, slot_s=20)
+        >>> scenario.n_users, scenario.n_slots
+        (2, 5)
     """
     if users is None and keys.get("layout", "paper") != "paper":
         raise InputError("give the positions as `users`, or use load_scenario for named layouts")
@@ -112,12 +118,38 @@ def make_scenario(
 
 
 def load_scenario(config: FilePath, **keys: Any) -> Scenario:
-    """Return the `scenario` of a configuration file, with the scenario `keys` overridden."""
+    """Return the `scenario` of a configuration file, with the scenario `keys` overridden.
+
+    Args:
+        config: The path of a YAML configuration file.
+        **keys: Scenario keys, in the units that their names give, such as `period_s=100`.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> from tempfile import TemporaryDirectory
+        >>> import covertuav
+        >>> with TemporaryDirectory() as folder:
+        ...     config = Path(folder, "config.yaml")
+        ...     _ = config.write_text("scenario: {epsilon: 0.1}")
+        ...     scenario = covertuav.load_scenario(config, period_s=100, slot_s=20)
+        >>> scenario.epsilon, scenario.n_slots
+        (0.1, 5)
+    """
     return resolve_scenario(load_config(user_path(config), keys))
 
 
 def shaf(scenario: Scenario) -> xr.Dataset:
-    """Return the SHAF starting path as a point, in which the nearest user sends."""
+    """Return the SHAF starting path as a point, in which the nearest user sends.
+
+    Args:
+        scenario: The problem. The point's `position` is in m, shape (slot, axis).
+
+    Examples:
+        >>> import covertuav
+        >>> scenario = covertuav.make_scenario(slot_s=20)
+        >>> covertuav.shaf(scenario)["position"].shape
+        (12, 2)
+    """
     frame, path = centred(scenario), starting_path(scenario)
     plan = covert_plan(frame, path, squared_range(frame, path).argmin(axis=1))
     return point_dataset(assess_plan(scenario, uncentred(scenario, plan)), "shaf")
@@ -137,6 +169,15 @@ def solve(
         scheme: `bm`, `psca`, `fast`, or a function from a scenario to a `Plan`.
         bound: `hover` is instant; `flight` is tighter, and takes seconds.
         **settings: The scheme's keys under `solvers`, or keyword arguments for the function.
+
+    Examples:
+        >>> import covertuav
+        >>> scenario = covertuav.make_scenario(slot_s=20)
+        >>> point = covertuav.solve(scenario, "bm")
+        >>> point.attrs["status"]
+        'ok'
+        >>> round(float(point["min_rate"]), 2)  # In bit/s/Hz.
+        1.73
     """
     check_known("bound", bound, get_args(Bound))
     choice, solver = _chosen(scenario, scheme, settings)
@@ -152,8 +193,19 @@ def epsilon_for_flight(
     """Return about the largest ε, at most the scenario's own, that is enough for a whole flight.
 
     The scheme's plan at that ε serves every user, and its `flight_detection_error` is at least
-    1 − `flight_epsilon`. Raises `InputError` if there is no such plan. The other arguments are
-    those of `solve`.
+    1 − `flight_epsilon`. Raises `InputError` if there is no such plan.
+
+    Args:
+        scenario: The problem.
+        flight_epsilon: The covertness parameter for the whole flight, a scalar between 0 and 1.
+        scheme: As for `solve`.
+        **settings: As for `solve`.
+
+    Examples:
+        >>> import covertuav
+        >>> scenario = covertuav.make_scenario(slot_s=20)
+        >>> round(covertuav.epsilon_for_flight(scenario, 0.1, "bm"), 2)
+        0.01
     """
     _, solver = _chosen(scenario, scheme, settings)
     return search_epsilon(solver, scenario, flight_epsilon).scenario.epsilon
@@ -195,7 +247,19 @@ def _point(scenario: Scenario, made: Attempt, scheme: SchemeChoice, bound: Bound
 
 
 def plan_for_path(scenario: Scenario, position: ArrayLike) -> Plan:
-    """Complete a path, shape (slot, axis), with the best covert powers and a max-min schedule."""
+    """Complete a path, shape (slot, axis), with the best covert powers and a max-min schedule.
+
+    Args:
+        scenario: The problem.
+        position: The UAV's ground position in m, with one row for each of the scenario's slots.
+
+    Examples:
+        >>> import covertuav
+        >>> scenario = covertuav.make_scenario(slot_s=20)
+        >>> plan = covertuav.plan_for_path(scenario, [[0, 0]] * scenario.n_slots)
+        >>> plan.position.shape, plan.an_power.shape
+        ((12, 2), (12,))
+    """
     path: Any = position
     idle = np.zeros(scenario.n_slots, np.int64)
     checked = checked_plan(scenario, Plan(path, idle, idle.astype(float)))
@@ -206,6 +270,18 @@ def evaluate(plan: Plan | xr.Dataset, scenario: Scenario | None = None) -> xr.Da
     """Recompute every metric and constraint of a plan, and return them as a point.
 
     A point brings its own scenario. A plan that breaks a constraint gets the status `failed`.
+
+    Args:
+        plan: A point, or a `Plan` with positions in m, shape (slot, axis), and powers in W, shape
+            (slot,).
+        scenario: The problem. It is required for a `Plan`, and replaces a point's own scenario.
+
+    Examples:
+        >>> import covertuav
+        >>> scenario = covertuav.make_scenario(slot_s=20)
+        >>> point = covertuav.solve(scenario, "bm")
+        >>> covertuav.evaluate(point).attrs["status"]
+        'ok'
     """
     if isinstance(plan, xr.Dataset):
         result = assess_plan(scenario or scenario_of(plan), plan_of(plan))
@@ -218,7 +294,18 @@ def evaluate(plan: Plan | xr.Dataset, scenario: Scenario | None = None) -> xr.Da
 def simulate(point: xr.Dataset, **settings: Any) -> xr.Dataset:
     """Return the point with Monte Carlo estimates of its detection error and outage.
 
-    The settings are `samples`, `channel_uses`, `confidence` and `seed`.
+    Args:
+        point: A point with a plan, as `solve` returns it.
+        **settings: `samples` (draws for each slot and warden), `channel_uses` (in each slot),
+            `confidence` (a probability) and `seed`.
+
+    Examples:
+        >>> import covertuav
+        >>> scenario = covertuav.make_scenario(slot_s=20)
+        >>> point = covertuav.solve(scenario, "bm")
+        >>> simulated = covertuav.simulate(point, samples=1000)
+        >>> simulated["simulated_outage"].dims
+        ('slot',)
     """
     from covertuav.evaluation.simulation import simulate_plan  # Imports SciPy, which is slow.
 
@@ -230,17 +317,54 @@ def simulate(point: xr.Dataset, **settings: Any) -> xr.Dataset:
 
 
 def save(dataset: xr.Dataset, path: FilePath) -> None:
-    """Write a point as NetCDF-4. The file appears whole or not at all."""
+    """Write a point as NetCDF-4. The file appears whole or not at all.
+
+    Args:
+        dataset: The point.
+        path: The file to write.
+
+    Examples:
+        >>> import covertuav
+        >>> scenario = covertuav.make_scenario(slot_s=20)
+        >>> point = covertuav.solve(scenario, "bm")
+        >>> from tempfile import TemporaryDirectory
+        >>> with TemporaryDirectory() as folder:
+        ...     covertuav.save(point, f"{folder}/point.nc")
+        ...     covertuav.load(f"{folder}/point.nc").attrs["status"]
+        'ok'
+    """
     write_netcdf(dataset, user_path(path))
 
 
 def load(path: FilePath) -> xr.Dataset:
-    """Read a point or a summary, of this or any earlier release, into memory."""
+    """Read a point or a summary, of this or any earlier release, into memory.
+
+    Args:
+        path: A NetCDF file, from `save` or from the workflow.
+
+    Examples:
+        >>> import covertuav
+        >>> summary = covertuav.load("results/sample/summary.nc")
+        >>> summary["epsilon"].values.tolist()
+        [1e-06, 0.03]
+    """
     return read_netcdf(user_path(path))
 
 
 def load_point(summary: FilePath | xr.Dataset, /, **coordinates: Any) -> xr.Dataset:
-    """Return the whole point of one cell of a summary, such as `scheme="psca", epsilon=0.03`."""
+    """Return the whole point of one cell of a summary, such as `scheme="psca", epsilon=0.03`.
+
+    Args:
+        summary: A study's summary, or the path of its file. The results folder must still hold the
+            store.
+        **coordinates: The cell's value on each dimension of the summary, in that dimension's units.
+
+    Examples:
+        >>> import covertuav
+        >>> point = covertuav.load_point("results/sample/summary.nc", scheme="bm", epsilon=0.03)
+        >>> round(float(point["min_rate"]), 2)  # In bit/s/Hz.
+        1.29
+    """
     dataset = summary if isinstance(summary, xr.Dataset) else load(summary)
     if not is_summary(dataset):
         raise InputError(f"{dataset.encoding.get('source', 'this')} is not a study's summary")
@@ -248,7 +372,17 @@ def load_point(summary: FilePath | xr.Dataset, /, **coordinates: Any) -> xr.Data
 
 
 def plot(dataset: xr.Dataset) -> "Figure":
-    """Draw a point or a summary."""
+    """Draw a point or a summary.
+
+    Args:
+        dataset: A point or a summary, as `solve` or `load` returns it.
+
+    Examples:
+        >>> import covertuav
+        >>> scenario = covertuav.make_scenario(slot_s=20)
+        >>> point = covertuav.solve(scenario, "bm")
+        >>> figure = covertuav.plot(point)  # A Matplotlib figure, which `savefig` writes.
+    """
     from covertuav.figures.catalogue import draw_overview  # Imports Matplotlib, which is slow.
 
     return draw_overview(dataset if is_summary(dataset) else evaluate(dataset)).figure

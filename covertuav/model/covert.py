@@ -38,6 +38,17 @@ def least_covert_power(scenario: Scenario, position: ArrayLike) -> Floats:
     """Return the noise power in W that hides each user at its full power, shape (..., user).
 
     It may exceed the scenario's power limit, and is infinite for a user inside a warden's disc.
+
+    Args:
+        scenario: The problem.
+        position: The UAV's ground position in m, shape (..., axis).
+
+    Examples:
+        >>> from covertuav.model import least_covert_power
+        >>> from covertuav import make_scenario
+        >>> scenario = make_scenario([[0, 0], [200, 0]])
+        >>> least_covert_power(scenario, [0, 0]).round(3).tolist()
+        [0.208, 0.042]
     """
     ranges = squared_range(scenario, position)
     power_w = np.zeros_like(ranges)
@@ -71,6 +82,19 @@ def uplink_rate(
     """Return each user's rate in bit/s/Hz, for powers that broadcast to (..., user).
 
     By default, each user sends at its full power.
+
+    Args:
+        scenario: The problem.
+        position: The UAV's ground position in m, shape (..., axis).
+        an_power_w: The largest artificial noise power P_u,max that the UAV sends, in W.
+        user_power_w: The power that each user sends, in W.
+
+    Examples:
+        >>> from covertuav.model import uplink_rate
+        >>> from covertuav import make_scenario
+        >>> scenario = make_scenario([[0, 0], [200, 0]])
+        >>> uplink_rate(scenario, [0, 0], an_power_w=0.1).round(2).tolist()
+        [8.34, 6.04]
     """
     sent_w = scenario.max_user_power_w if user_power_w is None else user_power_w
     signal_w = np.multiply(sent_w, air_gain(scenario, position))
@@ -79,7 +103,19 @@ def uplink_rate(
 
 
 def rate_map(scenario: Scenario, position: ArrayLike) -> Floats:
-    """Return R_k(q) in bit/s/Hz, shape (..., user); 0 where user k cannot be hidden."""
+    """Return R_k(q) in bit/s/Hz, shape (..., user); 0 where user k cannot be hidden.
+
+    Args:
+        scenario: The problem.
+        position: The UAV's ground position in m, shape (..., axis).
+
+    Examples:
+        >>> from covertuav.model import rate_map
+        >>> from covertuav import make_scenario
+        >>> scenario = make_scenario([[0, 0], [200, 0]])
+        >>> rate_map(scenario, [0, 0]).round(2).tolist()
+        [7.31, 7.22]
+    """
     needed_w = least_covert_power(scenario, position)
     sent_w = scenario.max_user_power_w * sending_share(scenario, needed_w)
     return uplink_rate(scenario, position, np.minimum(needed_w, scenario.max_an_power_w), sent_w)

@@ -9,7 +9,18 @@ from covertuav.support.arrays import Floats
 
 
 def flight_power(aircraft: Aircraft, speed_mps: ArrayLike) -> Floats:
-    """Return the power in W at a steady speed: blade profile, induced and parasite power."""
+    """Return the power in W at a steady speed: blade profile, induced and parasite power.
+
+    Args:
+        aircraft: The constants of the rotary wing.
+        speed_mps: The speed in m/s, of any shape. The result has the same shape.
+
+    Examples:
+        >>> from covertuav.model import flight_power
+        >>> from covertuav import make_scenario
+        >>> flight_power(make_scenario().aircraft, [0, 10]).round(1).tolist()
+        [168.5, 126.0]
+    """
     speed = np.asarray(speed_mps, dtype=float)
     blade_w = aircraft.blade_power_w * (1 + 3 * (speed / aircraft.tip_speed_mps) ** 2)
     # √(1 + x²) − x is written as 1/(√(1 + x²) + x), which loses no digits at speed.
@@ -26,5 +37,16 @@ def path_energy(aircraft: Aircraft, position: ArrayLike, slot_s: float) -> float
 
 
 def flight_energy(scenario: Scenario, position: ArrayLike) -> float:
-    """Return the energy in J that the scenario's aircraft spends on a path, shape (slot, axis)."""
+    """Return the energy in J that the scenario's aircraft spends on a path, shape (slot, axis).
+
+    Args:
+        scenario: The problem, which gives the aircraft and the length of a slot.
+        position: The UAV's ground position in m, shape (slot, axis).
+
+    Examples:
+        >>> from covertuav.model import flight_energy
+        >>> from covertuav import make_scenario
+        >>> round(flight_energy(make_scenario(slot_s=20), [[0, 0], [100, 0], [0, 0]]))
+        9114
+    """
     return path_energy(scenario.aircraft, position, scenario.slot_s)

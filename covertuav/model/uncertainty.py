@@ -24,6 +24,18 @@ def worst_warden_position(scenario: Scenario, position: ArrayLike, user: ArrayLi
 
     The UAV's `position`, shape (..., axis), broadcasts with `user`. A warden whose disc holds the
     user stands right beside it.
+
+    Args:
+        scenario: The problem. The result is in m, in the frame of its users.
+        position: The UAV's ground position in m, shape (..., axis).
+        user: The index of the sender, counted from 0, shape (...).
+
+    Examples:
+        >>> from covertuav.model import worst_warden_position
+        >>> from covertuav import make_scenario
+        >>> scenario = make_scenario([[0, 0]], wardens=[[300, 400]], warden_uncertainty_m=50)
+        >>> worst_warden_position(scenario, [0, 0], user=0).round().tolist()
+        [[270.0, 360.0]]
     """
     uav, home = np.broadcast_arrays(np.asarray(position, float), scenario.users[np.asarray(user)])
     worst = np.empty((*uav.shape[:-1], scenario.n_wardens, 2))

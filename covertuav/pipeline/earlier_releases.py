@@ -1,4 +1,4 @@
-"""All in the workflow that serves only the projects and folders of earlier releases."""
+"""Support for the projects and results folders of earlier releases."""
 
 import json
 import re
@@ -18,8 +18,8 @@ from covertuav.sweep.store.workspace import RESULTS
 class FirstReleasePipeline:
     """What a project with its own `workflow/rules` imports as `Pipeline`.
 
-    Those rules use the names below, and others that today's pipeline still has. They match any
-    name of a study or a figure, so an unknown one is refused here.
+    The project's rules use the names below, and other names that the current pipeline still has.
+    The rules match any name of a study or a figure, so unknown names are refused here.
     """
 
     def __init__(self, workflow: Any, config: dict[str, Any] | None = None) -> None:
@@ -61,12 +61,12 @@ class FirstReleasePipeline:
         """Do nothing: all that the jobs need is already there."""
 
     def finish(self) -> None:
-        """Remove the figures that have left the configuration, which those rules' jobs do not."""
+        """Remove figures that are no longer configured, since the old rules do not."""
         products, outline = Products(RESULTS), self._today.outline
         products.remove(products.abandoned(outline.configuration, outline.named_products))
 
     def _check(self, kind: str, name: str, known: list[str]) -> None:
-        self._today.before_jobs(None)  # Those rules have no input that asks for this.
+        self._today.before_jobs(None)  # The old rules have no input that calls this.
         with exiting_on_error():
             check_known(kind, name, known)
 
@@ -79,7 +79,7 @@ def copy_definition(digest: str, output: Path) -> None:
 
 
 def split_shared_records(results: Path) -> None:
-    """Give each named product its own record, where one file holds those of all."""
+    """Split the old file of all products' records into one record for each product."""
     products, shared = Products(results), results / ".products.json"
     with suppress(OSError, ValueError, KeyError, TypeError):
         listed = json.loads(shared.read_bytes())["products"]

@@ -1,4 +1,4 @@
-"""Snakemake's command line, of which a Snakefile is told nothing."""
+"""Reading Snakemake's command line, which Snakemake does not pass to a Snakefile."""
 
 import sys
 from itertools import pairwise

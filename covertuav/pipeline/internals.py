@@ -28,7 +28,7 @@ class Internals:
         return _relative(self._read("config_settings.configfiles"))
 
     def files_so_far(self) -> list[Path]:
-        """Return those, and then the files of the `configfile:` directives that have been read."""
+        """Return the `--configfile` files, then those of the `configfile:` directives so far."""
         return _relative(self._read("configfiles"))
 
     def config_words(self) -> list[str]:
@@ -36,13 +36,13 @@ class Internals:
         return list(self._read("config_settings.config_args") or ())
 
     def given_config(self) -> dict[str, Any]:
-        """Return what Snakemake has made of the command line's files and words."""
+        """Return the configuration that Snakemake merged from `--configfile` and `--config`."""
         return dict(self._read("config_settings.overwrite_config"))
 
     def give_jobs(self, config_file: Path) -> None:
-        """Have jobs that read the Snakefile again take this in place of those files and words.
+        """Give this configuration to the jobs, in place of `--configfile` and `--config`.
 
-        Snakemake would have each of them read the user's file, which may be edited meanwhile.
+        Otherwise each job would read the user's file again, and the file may have been edited.
         """
         settings = self._read("config_settings")
         settings.configfiles, settings.config_args = [config_file.absolute()], []
@@ -61,7 +61,7 @@ class Internals:
         self._read("dag.forcefiles.update")(files)
 
     def is_executing(self) -> bool:
-        """Tell a run or a dry run from a report, which no documented name does."""
+        """Tell whether this is a run or a dry run, and not a report."""
         return self._read("remote_execution_settings") is not None
 
     def submits_immediately(self) -> bool:

@@ -1,6 +1,6 @@
-"""All that the rules need to know of a run.
+"""The outline: everything that the rules need to know about a run.
 
-Snakemake reads the Snakefile again in every cluster job and every `run:` rule. Those read the
+Snakemake reads the Snakefile again in every cluster job and every `run:` rule. These jobs read the
 outline that the main process wrote, and so see the same run without planning it again.
 """
 
@@ -14,7 +14,7 @@ class StudyOutline(Section):
     Attributes:
         digest: The fingerprint of its definition.
         receipts: The batches, finished or not, that hold its records.
-        overviews: The figures that it gets unasked.
+        overviews: The figures that are drawn for the study by default.
         files: The fingerprint of each table or scheme that it was read from.
     """
 
@@ -44,7 +44,7 @@ class Outline(Section):
     Attributes:
         configuration: The file that it was read from.
         named_products: The figures and tables that the whole configuration names.
-        left_out: The files of ours that this run cannot keep current, each with the reason.
+        left_out: The outputs that this run cannot keep up to date, each with the reason.
         statements: The study for each group of the paper's statements.
         summary_mb: The memory that reading the store or a whole summary may take.
     """

@@ -1,7 +1,8 @@
 """The summaries, figures and tables in a results folder, and the record of how each was made.
 
-A product's name is its path in the folder without a suffix, such as `rate/summary`. Its record is
-a hidden file beside it, such as `rate/.summary.made.json`. Losing that only has it made again.
+A product's name is its path in the folder without a suffix, such as `rate/summary`. Its record is a
+hidden file beside it, such as `rate/.summary.made.json`. If the record is lost, the product is
+simply made again.
 """
 
 import os
@@ -46,7 +47,7 @@ class Products:
         return os.path.relpath(file.with_suffix(""), self._results)
 
     def files(self, name: str, recipe: Recipe | None = None) -> list[Path]:
-        """Return a product's files by a recipe, or else by the one that it was made with."""
+        """Return a product's files under the given recipe, or else under its recorded recipe."""
         folder, _, stem = name.rpartition("/")
         if name == PROVENANCE:
             return [self._results / f"{name}.html", self._results / "requirements.txt"]
@@ -74,14 +75,14 @@ class Products:
         write_text(self._record_file(name), made.model_dump_json())
 
     def made(self, name: str) -> Made | None:
-        """Return a product's record, if it has a sound one."""
+        """Return a product's record, if the record exists and can be read."""
         try:
             return Made.model_validate_json(self._record_file(name).read_bytes())
         except (FileNotFoundError, NotADirectoryError, ValidationError):
             return None
 
     def sources(self, summaries: Iterable[Path]) -> dict[str, str]:
-        """Return the recipes that these summaries were made by, as the `sources` of another."""
+        """Return these summaries' recorded recipes, for the `sources` of another recipe."""
         records = {name: self.made(name) for name in map(self.name_of, summaries)}
         return {name: made.recipe if made else "" for name, made in records.items()}
 
@@ -101,7 +102,7 @@ class Products:
         )
 
     def on_disk(self) -> dict[str, Made]:
-        """Return the record of every product that has one, and a file."""
+        """Return the record of every product that has both a record and a file."""
         records = {}
         for file in *self._results.glob(f".*{_RECORD}"), *self._results.glob(f"*/.*{_RECORD}"):
             name = self.name_of(file.with_name(file.name[1:].removesuffix(".json")))

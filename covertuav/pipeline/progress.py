@@ -18,12 +18,12 @@ from covertuav.sweep.store.workspace import RESULTS, Workspace
 
 _TARGET = re.compile(rf"{RESULTS}/(figures/(?P<figure>[\w-]+)|(?P<study>[\w-]+)/\w+)\.\w+")
 _SHORTEST_PAUSE_S = 5
-#: A long run reports less often: the pause is this share of its time so far.
+#: A long run reports less often: the interval is this share of the elapsed time.
 _PAUSE_SHARE = 0.05
 
 
 class Progress:
-    """Follows a run by the files that its jobs write. With the first, it becomes the last run."""
+    """Follows a run by its jobs' files. The first such file marks it as the last run."""
 
     def __init__(self, run: Run) -> None:
         self._run, self._results = run, RESULTS.absolute()
@@ -51,7 +51,7 @@ class Progress:
             print(f"\n{tally_table(tallies, self._run.workers)}\n", file=sys.stderr)
 
     def _explain_missing_targets(self) -> None:
-        """Snakemake says only that it has no rule for a mistyped name."""
+        """Explain a mistyped target, for which Snakemake says only that it has no rule."""
         outline = self._run.outline
         for target in filter(None, map(_TARGET.fullmatch, sys.argv)):
             name = target["figure"] or target["study"]
@@ -77,7 +77,7 @@ class Progress:
         while not self._ended.wait(
             max(_SHORTEST_PAUSE_S, _PAUSE_SHARE * (time.monotonic() - began))
         ):
-            with suppress(OSError):  # A hiccup of the file system only delays the report.
+            with suppress(OSError):  # A passing file system error only delays the report.
                 for study, (done, points, seconds) in monitor.look().items():
                     if done != reported[study]:
                         left = f", {duration(seconds)} left" if seconds else ""

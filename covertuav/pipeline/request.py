@@ -97,7 +97,7 @@ def merged_config(snakemake: Internals) -> dict[str, Any]:
 
 
 def our_settings(config: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the entries of a `config` that mean something to us."""
+    """Return the entries of a `config` that belong to covertuav."""
     return {key: value for key, value in config.items() if _is_our_key(key)}
 
 
@@ -145,7 +145,7 @@ def _holds(whole: Any, part: Any) -> bool:
 
 
 def _words(snakemake: Internals) -> list[str]:
-    """Return the profile's `config`, and after it the words of `--config`, which so win."""
+    """Return the profile's `config`, followed by the `--config` words, which override it."""
     words = snakemake.config_words()
     if times_given("--configfile", "--configfiles") > 1:
         raise InputError("give one file with --configfile; files are not merged")
@@ -162,7 +162,7 @@ def _words(snakemake: Internals) -> list[str]:
 
 
 def _words_for_us(words: list[str], config: Mapping[str, Any]) -> list[str]:
-    """Leave out the words for a Snakefile that has us as a module, and name them."""
+    """Leave out and report the `--config` words meant for a Snakefile that imports ours."""
     ours = [word for word in words if _is_our_key(_key(word)) or _key(word) in config]
     if others := [_key(word) for word in words if word not in ours]:
         print(f"No key of covertuav, so left to the Snakefile: {' '.join(others)}", file=sys.stderr)

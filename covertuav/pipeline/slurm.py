@@ -23,7 +23,7 @@ class JobStates:
         self._interrupted: set[str] = set()
 
     def translate(self, reported: Mapping[str, str]) -> dict[str, str]:
-        """Return the states of one poll. A job that stays interrupted for two has failed."""
+        """Return the states of one poll. A job that is interrupted in two polls has failed."""
         # sacct says `CANCELLED by 1000`.
         states = {job: state.partition(" ")[0] for job, state in reported.items()}
         interrupted = {job for job, state in states.items() if state in _INTERRUPTED}

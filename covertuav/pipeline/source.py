@@ -20,7 +20,7 @@ _IN_SNAKEFILE = "the Snakefile's `config`"
 
 @dataclass(frozen=True)
 class Source:
-    """A file or the `sections` that a Snakefile sets, and the overrides. Paths hold from `file`."""
+    """A file or a Snakefile's `sections`, and the overrides. Paths are relative to `file`."""
 
     file: Path
     overrides: dict[str, Any] = field(default_factory=dict)
@@ -37,7 +37,7 @@ class Source:
         return config_in(Document(_IN_SNAKEFILE, self.sections), self.file, self.overrides)
 
     def with_overrides(self, further: dict[str, Any]) -> Self:
-        """Return the source with more overrides, which win."""
+        """Return the source with more overrides, which take precedence."""
         return replace(self, overrides=merged_overrides(self.overrides, further))
 
     def record_as_last_run(self, results: Path) -> None:
@@ -57,7 +57,7 @@ class Source:
 
 
 def check_unchanged(fingerprints: dict[str, str]) -> None:
-    """Refuse to go on from a plan whose files have been rewritten, as by a rule of the user's."""
+    """Refuse to continue if an input file has changed since the run was planned."""
     for file, planned in fingerprints.items():
         if fingerprint(Path(file).read_bytes()) != planned:
             raise InputError(

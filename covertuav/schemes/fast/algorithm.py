@@ -1,4 +1,4 @@
-"""The scheme as a whole: a search that spends by difficulty, with the benchmark as a floor."""
+"""The whole scheme. It searches longer on harder scenarios, and is never worse than `bm`."""
 
 from dataclasses import replace
 from functools import cache
@@ -25,20 +25,20 @@ from covertuav.schemes.repair import covert_plan
 from covertuav.schemes.shaf import shaf_path
 from covertuav.support.arrays import Floats
 
-#: A plan must beat the benchmark by more than rounding could take away again.
+#: A plan must beat the benchmark by this factor, so that rounding errors cannot undo its lead.
 _CLEAR_LEAD = 1 + 1e-9
 
 
 def solve_fast(scenario: Scenario, start: Floats, settings: FastSettings) -> Solution:
     """Return the best plan of `effort` rounds, or the benchmark's on the SHAF path `start`.
 
-    Each round repeats those before it exactly, so more effort never gives less.
+    Each round first repeats the earlier rounds exactly, so more effort never lowers the rate.
     """
     _load_kernels()
     forwards = _solve(scenario, start, settings)
     if not scenario.direct_flight_m or not scenario.can_reach_end:
         return forwards
-    # A flight from the end to the start is as good, but the search for it takes other turns.
+    # A reversed flight has the same rate, but searching in reverse may find a better plan.
     swapped = replace(scenario, start=scenario.end, end=scenario.start)
     backwards = _solve(swapped, shaf_path(swapped), settings)
     path, schedule = backwards.plan.position[::-1], backwards.plan.scheduled_user[::-1]
@@ -48,7 +48,7 @@ def solve_fast(scenario: Scenario, start: Floats, settings: FastSettings) -> Sol
 
 @cache
 def _load_kernels() -> None:
-    """Let the first solve, which is a warm-up, reach the kernels that only hard scenarios need."""
+    """Solve a small, hard scenario once, so that the warm-up loads every kernel."""
     users = np.array([[0, 0], [300, 0], [90, 260], [420, 330]])
     scenario = Scenario(Parameters(period_s=55, slot_s=5, max_an_power_dbm=30), users)
     _solve(scenario, shaf_path(scenario), FastSettings())
@@ -81,11 +81,11 @@ def _solve(scenario: Scenario, start: Floats, settings: FastSettings) -> Solutio
 
 
 def _drafts(problem: Problem, peaks: Floats) -> tuple[OrderSearch, list[Draft]]:
-    """Search the orders, the more widely the more of the hover bound is lost to travel."""
+    """Search the visiting orders. Widen the search when travel costs much of the rate."""
     orders = OrderSearch(problem, peaks)
     drafts = orders.from_peaks()
     if problem.coarseness > 1 and orders.rate * problem.need.min() * problem.slots < 1:
-        # Some user needs less than one slot, so the rounding decides, and rewards a fine search.
+        # Some user needs less than one slot, so rounding decides the rate. Use fine tolerances.
         return _drafts(problem._replace(coarseness=1.0), peaks)
     if orders.rate < tuning.EASY:
         drafts += orders.widen()
@@ -98,13 +98,13 @@ def _drafts(problem: Problem, peaks: Floats) -> tuple[OrderSearch, list[Draft]]:
 
 
 def _candidates(orders: OrderSearch, drafts: list[Draft]) -> SlotSearch:
-    """Search the whole slots: near the drafts, and without them where they are no guide."""
+    """Round the drafts to whole slots. If that loses much, also start directly from tours."""
     slots = SlotSearch(orders.problem)
     slots.round_drafts(drafts)
     if slots.rate <= orders.rate * tuning.FAR_SHORT:
         for tour in orders.sparse_tours():
             slots.improve(through_stops(orders.problem, tour))
-    # Exchanges can lead to blocks that no tour had.
+    # Exchanging slots can give a visiting order that no tour had, so search on from that order.
     while orders.is_wide and (best := slots.best):
         drafts = orders.from_start((best.path, best.schedule), best.optimum.price)
         slots.round_drafts(drafts)

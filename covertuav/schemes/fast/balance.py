@@ -1,7 +1,7 @@
-"""Schedules along a fixed path: evening out the users' totals, and how far that can go.
+"""Schedules along a fixed path: balancing the users' totals, and a bound on the least total.
 
-A user's bid for a slot is its price times its rate there. An offer is a slot with a new owner, and
-it wastes the difference between the two bids.
+A user's bid for a slot is its price (its multiplier) times its rate in that slot. An offer
+reassigns one slot to another user, and its cost is the difference between the two users' bids.
 """
 
 import math

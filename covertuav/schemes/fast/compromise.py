@@ -1,7 +1,7 @@
 """A second start for sites so wide that the UAV can come near to few of the users.
 
 Shrinking the tour of the peaks treats all users alike, although some rate maps are far sharper than
-others. Here each stop only has to give its user a common rate, the highest whose tour still fits.
+others. Here each stop must give its user a common rate, which is raised while the tour still fits.
 """
 
 import numpy as np
@@ -20,7 +20,7 @@ _POWERS = np.geomspace(1.2, 1e12, 300)
 
 
 def compromise(problem: Problem, tour: Tour) -> tuple[Problem, Floats] | None:
-    """Return the problem rescaled as if those stops were the peaks, and the stops by user."""
+    """Return the problem rescaled as if the new stops were the peaks, and the stops by user."""
     if not np.diff(problem.maps.wardens.first_row).all():
         return None
     fixed, rates = int(problem.has_fixed_ends), _rates_by_power(problem)
@@ -50,9 +50,9 @@ def compromise(problem: Problem, tour: Tour) -> tuple[Problem, Floats] | None:
 
 
 def _rates_by_power(problem: Problem) -> Floats:
-    """Return a slot's worth where it takes each of the `_POWERS`, shape (user, power).
+    """Return a slot's rate where hiding takes each of the `_POWERS`, shape (user, power).
 
-    From afar, a user is about as distant as its dearest warden.
+    From far away, a user is about as distant as its warden with the highest cost.
     """
     maps, rates = problem.maps, []
     for user, cost in enumerate(

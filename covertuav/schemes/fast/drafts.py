@@ -36,7 +36,7 @@ def draft_of(problem: Problem, tour: Tour, to_beat: float = 0.0) -> Draft:
 
 
 def rescheduled(problem: Problem, draft: Draft) -> Draft:
-    """Give each slot to the user who bids most for it, while that adds or drops a block and gains.
+    """Give each slot to its highest bidder, while that changes the blocks and raises the rate.
 
     This finds users that the path passes a second time, such as those on a line.
     """

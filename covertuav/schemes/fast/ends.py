@@ -1,7 +1,7 @@
 """Tours that serve a user right at a fixed start or end.
 
-With few slots, a plan may need the first and the last one too. The other tours miss that, since
-they give every user a stop, and a move, of its own.
+With few slots, a plan may have to serve users in the first and the last slot too. The other tours
+miss such plans, since they give every user its own stop and a move to reach that stop.
 """
 
 from itertools import islice, product

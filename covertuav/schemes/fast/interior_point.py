@@ -35,8 +35,8 @@ _Programme = TypeVar("_Programme")
 _MOST_ITERATIONS = 50
 #: Until the step lengths add up to this, the multipliers are too rough to bound the optimum.
 _SETTLING_STEPS = 2.0
-#: The Lagrangian bounds the optimum only where it is stationary. This share of the duality gap and
-#: the residual is added for what it lacks of that.
+#: The Lagrangian bounds the optimum only at a stationary point. This share of the duality gap and
+#: the residual is added as a margin, since the iterate is not exactly stationary.
 _DOUBT = 0.35
 #: A step goes at most this share of the way to where a slack or a multiplier would vanish.
 _FRACTION_TO_BOUNDARY = 0.95

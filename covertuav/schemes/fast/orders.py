@@ -19,7 +19,7 @@ from covertuav.support.arrays import Floats, Integers
 
 
 class OrderSearch:
-    """A local search in which a tour's length only proposes, and its draft's rate decides.
+    """A local search that proposes short tours, and judges each tour by its draft's rate.
 
     Attributes:
         best: The tour with the best draft so far. At first it is a short tour of the peaks.
@@ -45,7 +45,7 @@ class OrderSearch:
         power_control = problem.maps.power_control
         self._outer_size = tuning.OUTER_REGIONS if power_control else tuning.FULL_REGIONS
         self._kick_numbers = itertools.count()
-        self._budget = problem.economy**-2
+        self._budget = problem.effort_divisor**-2
 
     @cached_property
     def _random(self) -> np.random.Generator:
@@ -71,7 +71,7 @@ class OrderSearch:
         return drafts
 
     def kick(self) -> list[Draft]:
-        """Descend, by turns, from two random moves off the best tour and from random regions."""
+        """Restart the descent, alternately from a perturbed best tour and from random regions."""
         tour, self.is_wide = self.best, True
         if next(self._kick_numbers) % 2:
             size = self._random.uniform(*tuning.KICK_SHARES), self._outer_size[1]
@@ -88,12 +88,12 @@ class OrderSearch:
         return [draft, *self._descent(draft)] if draft.rate > self.rate * tuning.GOOD_KICK else []
 
     def sparse_tours(self) -> list[Tour]:
-        """Return the tours to try with one slot at each stop, where the drafts are no guide."""
+        """Return the tours to try with one slot at each stop, when the drafts round badly."""
         tours = self.shortest or [self.of_peaks]
         return tours + tours_serving_at_ends(self.problem, tours[0], self._outer_size)
 
     def _kicks(self) -> int:
-        """Return how many kicks in a row must fail. Near infeasibility, every metre counts."""
+        """Return how many failed kicks in a row end the search. Harder scenarios get more."""
         difficulty = (1 - self.rate) / math.sqrt(max(self.rate, tuning.POOR)) if self.rate else 0.0
         if self.problem.maps.power_control:
             return round(difficulty)

@@ -176,7 +176,7 @@ def _relaxed_spans(columns: Columns) -> tuple[Integers, Integers]:
 
 @inner_loop
 def _count_power_constraints(problem: Problem, mesh: Mesh, columns: Columns) -> int:
-    """A node with a noise power has one for each warden, the limit, and b ≥ 1 if b is unknown."""
+    """Count the power constraints: at each node its wardens, the limit, and b ≥ 1 if needed."""
     count = 0
     for node, user in enumerate(mesh.user):
         if columns.power[node] != CONSTANT:

@@ -33,7 +33,7 @@ class Regions(NamedTuple):
 
 @subroutine
 def regions_of(problem: Problem, size: tuple[float, float]) -> Regions:
-    """Return the regions of a size: a share of the headroom, and the most that this may be."""
+    """Return the regions of a size, which is a share of the headroom and a cap (see `tuning`)."""
     position = problem.maps.wardens.position
     centre = np.empty(len(position), np.complex128)
     for row in range(len(position)):

@@ -13,7 +13,7 @@ from covertuav.support.kernels import kernel
 
 @kernel
 def whole_lengths(problem: Problem, mesh: Mesh, total: Floats, negligible: float) -> Integers:
-    """Round the blocks down, and give the slots left over, one by one, to the poorest user.
+    """Round the blocks down, and give each spare slot to the user with the lowest total.
 
     Pauses are rounded up, unless their fraction is `negligible` or less. Whole lengths stay.
     """
@@ -28,7 +28,7 @@ def whole_lengths(problem: Problem, mesh: Mesh, total: Floats, negligible: float
         if user == SILENT or not mesh.relaxed[span]:
             length[span] = int(mesh.length[span] + 1 - negligible)
         else:
-            # One less, since a rich user may have to give more than its fraction.
+            # Subtract one more, since a user with a high total may have to give up a whole slot.
             length[span] = max(0, int(mesh.length[span]) - 1)
             total[user] += worth[span] * (length[span] - mesh.length[span])
     spare = problem.slots - (spans + 1) // 2 - sum(length)

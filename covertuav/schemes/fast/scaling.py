@@ -46,11 +46,11 @@ class Problem(NamedTuple):
     coarseness: float
 
     @property
-    def economy(self) -> float:
-        """By how much the searches are cut down, where they are coarse or users are many.
+    def effort_divisor(self) -> float:
+        """The factor, 1 or more, by which coarse tolerances or many users shorten the searches.
 
-        The wide search shrinks with its square. Fewer drafts are rounded, and a candidate must lose
-        more before the dearer roundings are tried.
+        The budget of the wide search is divided by the square of this factor. Fewer drafts are
+        rounded, and a candidate must lose more rate before the slower roundings are tried.
         """
         return max(math.sqrt(self.coarseness), len(self.need) / tuning.MANY_USERS)
 

@@ -30,7 +30,7 @@ class Tour(NamedTuple):
 
 
 def order_of(problem: Problem, users: list[int]) -> tuple[int, ...]:
-    """Return the order of service. That of a closed flight is alike for any start and direction."""
+    """Return the order of service. A closed flight's start and direction do not affect it."""
     turns = [user for user, _ in groupby(users) if user != SILENT]
     if problem.has_fixed_ends:
         return tuple(turns)
@@ -70,7 +70,8 @@ def sketch(problem: Problem, tour: Tour, segments: int) -> Mesh:
                 place = stop[block] + away * way[block, side]
                 to_far_end = (1 - away) * flying[block, side]
                 time = block_slots - to_far_end if side == _OUT else to_far_end
-                # Its phase if the nodes were evenly spaced. Some of it gives every segment time.
+                # The node's phase if nodes were evenly spaced. Mixing it in gives every segment
+                # some time.
                 even = side if is_outer else (side * (segments + 1) + piece) / (2 * segments + 1)
                 phase[node] = (1 - SPARE_TIME) * time / block_slots + SPARE_TIME * even
                 position[node, 0], position[node, 1] = place.real, place.imag
@@ -176,7 +177,7 @@ def _hover_slots(problem: Problem, users: Integers, flying: Floats, slots: float
             flown[user] += flying[block, _IN] + flying[block, _OUT]
             visits[user] += fixed <= block < len(users) - fixed
     for block, user in enumerate(users):
-        hovering[block] = 1  # At a fixed end, nobody lingers.
+        hovering[block] = 1  # The UAV does not hover at a fixed end.
         if fixed <= block < len(users) - fixed:
             due = problem.need[user] * max(slots, 1.0)
             hovering[block] = max(due - flown[user], LEAST_HOVER * due) / visits[user]

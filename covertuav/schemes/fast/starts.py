@@ -14,7 +14,8 @@ from covertuav.support.arrays import Floats, Integers
 #: A path and a schedule. They may break the limits slightly.
 Start = tuple[Floats, Integers]
 
-#: A length below this counts as 0. A block keeps a tenth of it, since its segments need some reach.
+#: A length below this counts as 0. A block keeps a tenth of this value, since its segments need a
+#: positive reach.
 _NO_LENGTH = 0.01
 
 

@@ -79,13 +79,13 @@ class SlotSearch:
         return self.rate >= draft.rate * (1 - self._problem.tie)
 
     def _is_far(self, draft: Draft) -> bool:
-        """Tell whether the best rate is so far below a draft's that slower methods are worth it."""
-        return self.rate < draft.rate * tuning.FAR**self._problem.economy
+        """Tell whether the best rate is far enough below a draft's to justify slower methods."""
+        return self.rate < draft.rate * tuning.FAR**self._problem.effort_divisor
 
     def _rounded(self, drafts: Sequence[Draft]) -> Iterator[Candidate]:
         """Yield candidates from the best drafts, until the best rate is near theirs."""
         ranked = sorted(drafts, key=lambda draft: -draft.rate)
-        most_drafts = math.ceil(tuning.MOST_ROUNDED / self._problem.economy)
+        most_drafts = math.ceil(tuning.MOST_ROUNDED / self._problem.effort_divisor)
         for rank, draft in enumerate(ranked[:most_drafts]):
             if self._is_near(draft):
                 return
@@ -167,7 +167,9 @@ class SlotSearch:
     ) -> Candidate:
         """Optimise the path for a fixed schedule, and keep the result if it is the best."""
         problem = self._problem
-        segments = max(tuning.DRAFT_SEGMENTS, round(tuning.WHOLE_SEGMENTS / problem.economy**0.5))
+        segments = max(
+            tuning.DRAFT_SEGMENTS, round(tuning.WHOLE_SEGMENTS / problem.effort_divisor**0.5)
+        )
         mesh = mesh_of(*start, problem.step, segments, False)
         optimum = optimise(problem, mesh, price, self._tolerance, to_beat)
         path, schedule = path_of(mesh, mesh.length.astype(np.int64))

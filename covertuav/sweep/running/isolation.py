@@ -1,4 +1,4 @@
-"""Running tasks in a child process, so that one that crashes takes no other with it."""
+"""Running tasks in a child process, so that a crash in one task does not end the others."""
 
 import multiprocessing
 import os
@@ -13,10 +13,10 @@ from typing import Any, Self, TypeVar, cast
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
-#: A forked child has the kernels that its parent loaded, and an own scheme's workers have its file.
-#: Python 3.14 no longer forks unless asked.
+#: A forked child inherits the loaded kernels, and the workers of a user's scheme inherit the
+#: scheme's module. Python 3.14 no longer forks by default.
 _FORKING = multiprocessing.get_context("fork")
-#: What a process brings on itself. Any other signal comes from a person, a scheduler or a limit.
+#: The signals of a crash. Any other signal comes from a person, a scheduler or a limit.
 _CRASHES = ("SIGSEGV", "SIGBUS", "SIGILL", "SIGFPE", "SIGABRT", "SIGTRAP", "SIGSYS")
 
 
@@ -89,11 +89,12 @@ def _ask(child: Connection) -> Any:
 
 def _work(function: Callable[[Item], Answer], tasks: Sequence[Item], parent: Connection) -> None:
     signal.signal(signal.SIGINT, lambda *_: None)  # The parent answers Ctrl-C for both.
-    # The parent learns of our death when the pipe closes, so no worker of ours may hold it open.
+    # The parent detects the child's end when the pipe closes, so the child's workers must not hold
+    # the pipe open.
     os.set_inheritable(parent.fileno(), False)
     os.register_at_fork(after_in_child=parent.close)
     try:
-        _guard = _lead_a_group()  # Held, since Python warns of a process that is dropped.
+        _guard = _lead_a_group()  # Kept, or Python warns of an unreferenced process.
         for task in tasks:
             parent.recv_bytes()
             parent.send(function(task))
@@ -103,10 +104,10 @@ def _work(function: Callable[[Item], Answer], tasks: Sequence[Item], parent: Con
 
 
 def _lead_a_group() -> subprocess.Popen[bytes]:
-    """Make a process group for all that tasks start, and return a guard that ends it with the job.
+    """Put the tasks' processes in a new group, and return a guard that ends it with the job.
 
-    A signal to the job's group no longer comes here, so the guard waits for the parent to end. It
-    is a process, since a thread could not run while compiled code holds the interpreter.
+    Signals to the job's group no longer reach the new group, so the guard waits for the parent to
+    end. The guard is a process, since a thread cannot run while compiled code holds the GIL.
     """
     os.setpgid(0, 0)
     # A terminal would stop a group that uses it from the background.

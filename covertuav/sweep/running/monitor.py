@@ -12,7 +12,8 @@ from covertuav.sweep.definition.batches import Batch, keys_of
 from covertuav.sweep.definition.study import Study
 from covertuav.sweep.store.workspace import Workspace, batch_of
 
-#: The expected pace counts for this much time against the measured one, which is erratic at first.
+#: The predicted pace is weighted like this many seconds of the measured pace, which is erratic at
+#: first.
 _TRUST_ESTIMATE_S = 5
 
 
@@ -83,7 +84,7 @@ class Monitor:
     def _pace(self, cpu_left: float) -> float:
         """Return the seconds of expected CPU time that the run gets through in one second."""
         if not self._offsets and self._stored.isdisjoint(self._batches):
-            self._began = time.monotonic()  # Compiling says nothing of the pace.
+            self._began = time.monotonic()  # Compile time must not count towards the pace.
         cpu_done = sum(batch.seconds for batch in self._batches.values()) - cpu_left
         workers = max(min(self._workers, len(self._batches)), 1)
         elapsed = time.monotonic() - self._began
@@ -97,7 +98,7 @@ class Monitor:
                 self._made[batch] += self._new_records(journal)
 
     def _new_records(self, journal: Path) -> int:
-        """Count the records that a journal has gained, reading only those."""
+        """Count the new records in a journal, without reading the old records again."""
         count, offset = 0, self._offsets.setdefault(journal, 0)
         with journal.open("rb") as file:
             file.seek(offset)

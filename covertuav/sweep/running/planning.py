@@ -12,7 +12,8 @@ from covertuav.sweep.definition.batches import Batch, Cost, cost_model, keys_of,
 from covertuav.sweep.definition.study import Study
 from covertuav.sweep.store.workspace import Workspace
 
-#: Less work than this takes about as long as starting the three jobs of a batch of its own.
+#: A scheme with less work than this shares a batch, since starting the three jobs of a separate
+#: batch would take about as long as the work.
 _BRIEF_S = 2
 #: Below this many seconds for each worker, a second batch is not worth its start-up time.
 _UNEVEN_S = 60
@@ -87,7 +88,7 @@ def plan_batches(
 
 
 def _job_seconds(seconds: float, capacity: Capacity, batching: Batching) -> float:
-    """Return the CPU time of one batch, such that all workers get the same whole number of them."""
+    """Return the CPU time of one batch, such that every worker gets equally many batches."""
     each_s = max(seconds / capacity.workers, capacity.shortest_job_s)
     # With two batches each, a worker that ends early can take over work from one that runs late.
     worth_halving = each_s >= max(_UNEVEN_S, 2 * capacity.shortest_job_s)
@@ -100,8 +101,8 @@ def _outstanding(
 ) -> Iterator[tuple[Study, list[_Task]]]:
     """Yield the missing records in groups that may share a batch, each with its first study.
 
-    The records of a group are wanted by the same studies, so making one study's summary runs no
-    job that only another needs. A group has one scheme, or built-in ones with little to do.
+    The same studies need all the records of a group, so making one study's summary runs no job that
+    only another study needs. A group has one scheme, or several built-in schemes with little work.
     """
     by_scheme = _grouped(studies, kind, _missing(studies, kind, stored, unusable))
     merged: dict[_Group, list[_Task]] = defaultdict(list)

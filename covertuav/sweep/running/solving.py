@@ -1,8 +1,9 @@
-"""Solving a batch's points, such that no interruption decides a result.
+"""Solving a batch's points, such that an interruption never changes a result.
 
-A point is marked in the journal while it is solved. Whatever ends the job or the point's process
-leaves that mark, and marked points go last. After `MOST_TRIES` such ends they are set aside as
-failed, so that the rest can be stored and summarised. The next run takes them up again.
+A point is marked in the journal while it is solved. If the job or the point's process is killed,
+the mark remains, and marked points are solved last. After `MOST_TRIES` interruptions they are
+set aside as failed, so that the other points can be stored and summarised. The next run tries them
+again.
 """
 
 import random
@@ -88,7 +89,7 @@ def _answers(
 
 
 def _preload(names: Iterable[str]) -> None:
-    """Load our own code before any point has started, so that none is blamed if that fails."""
+    """Load the built-in code first, so that a failure to load is not recorded for a point."""
     try:
         upper_bound(WARM_UP, "hover")
         for name in names:
@@ -119,7 +120,7 @@ def _solve(study: Study, loaded: dict[str, Solver], task: Task) -> Record | Deat
 
 
 def _seeded(solver: Solver, scenario: Scenario, start: Floats) -> Solution:
-    """An own scheme that draws from a global generator must not depend on its batch."""
+    """Seed the global generators, so that a user's scheme does not depend on its batch."""
     random.seed(0)
     np.random.seed(0)  # noqa: NPY002
     return solver(scenario, start)

@@ -93,7 +93,8 @@ def simulate(workspace: Workspace, batch: Batch, study: Study) -> None:
         for point in track(list(workspace.stores["points"].read(key_of)), "Simulating"):
             began, result = time.process_time(), result_in(point)
             simulation = simulate_plan(result.scenario, *result.claim(), settings)
-            # With these it ranks in the store as its point does, and is redone along with it.
+            # With these fields, a simulation has the same rank in the store as its point, and is
+            # redone whenever the point is redone.
             record = {name: point[name] for name in ("status", "reason")}
             record |= simulation_record(simulation, settings)
             yield record | {"key": key_of[point["key"]], "seconds": time.process_time() - began}

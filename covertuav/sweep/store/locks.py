@@ -1,4 +1,4 @@
-"""Keeping `forget` and `prune` from a folder in which a workflow is running."""
+"""Locks that stop `forget` and `prune` from changing a folder while a workflow runs in it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -9,7 +9,7 @@ from covertuav.support.errors import InputError
 
 @contextmanager
 def holding(folder: Path, alone: bool = False) -> Iterator[None]:
-    """Hold a folder, if it exists, together with others or `alone`.
+    """Lock a folder, if it exists. The lock is shared, or exclusive if `alone` is set.
 
     The lock ends with the process that holds it, and is skipped on a file system without locks.
     """

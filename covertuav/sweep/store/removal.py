@@ -14,7 +14,7 @@ from covertuav.sweep.store.workspace import Workspace, batch_of
 def forget(
     workspace: Workspace, studies: Collection[Study], schemes: Collection[str], only_failed: bool
 ) -> Counter[str]:
-    """Remove the studies' points, of `schemes` if any are given. Return the counts of what went."""
+    """Remove the studies' points, only of `schemes` if given. Return the counts removed."""
     known = dict.fromkeys(scheme.name for study in studies for scheme in study.schemes)
     if unknown := [name for name in schemes if name not in known]:
         hint = choices(unknown[0], known)
@@ -80,7 +80,7 @@ def _count_files(paths: Iterable[Path]) -> Counter[str]:
 
 
 def _loose_files(workspace: Workspace, unused: Callable[[str], bool]) -> list[Path]:
-    """Return the store's files that hold nothing of use, and the logs of the batches that go."""
+    """Return the store's unused files, and the logs of the batches that will be removed."""
     journals = {
         journal
         for journal in workspace.journals()

@@ -18,7 +18,7 @@ def why_solved_again(studies: Iterable[Study], points: Store) -> Iterator[str]:
 
 
 def _reasons(study: Study, cell: int, points: Store) -> list[str]:
-    """Return the reasons for the revisions that a cell's newest stored point, if any, lacks."""
+    """Return the reason for each revision made since a cell's newest point was stored."""
     scheme, features = study.scheme(cell), study.features(cell)
     lacking = []
     for count, revision in reversed(list(enumerate(REVISIONS))):

@@ -22,7 +22,7 @@ class Tally:
 
 
 def tally_of(study: Study, workspace: Workspace, journaled: Container[str] = ()) -> Tally:
-    """Count a study's stored points. Those only `journaled` are left, but cost no more time."""
+    """Count a study's stored points. `journaled` points count as left, but need no time."""
     points, keys = workspace.stores["points"], study.point_keys
     statuses = [points[key].status if key in points else "left" for key in keys]
     cells = [cell for cell, status in enumerate(statuses) if status == "infeasible"]

@@ -25,7 +25,7 @@ def batch_of(file: Path) -> str:
 
 
 class Workspace:
-    """A results folder. Its stores show what they held when first read."""
+    """A results folder. Each store is read once, and does not show later changes."""
 
     def __init__(self, results: Path) -> None:
         self.results = results
@@ -52,9 +52,9 @@ class Workspace:
 
     @contextmanager
     def in_use(self, alone: bool = False) -> Iterator[None]:
-        """Hold the folder: shared by workflows and their jobs, or `alone` to remove from it.
+        """Lock the folder: shared for workflows and their jobs, or `alone` for removing files.
 
-        A first run begins before there is a store, so the folder of its job files is held too.
+        A first run begins before the store exists, so the folder of job files is locked too.
         """
         with (
             holding(self.results.parent / job_files.FOLDER, alone),
@@ -80,8 +80,8 @@ class Workspace:
     def unusable_batches(self) -> set[Path]:
         """Return the receipts of batches that are damaged, or that simulate a plan that is gone.
 
-        Such a plan may come out differently when it is solved again. A failure is gone too once a
-        merged store has brought a plan in its place.
+        A lost plan may come out differently when it is solved again. A failed point also counts as
+        gone once a merged store has replaced it with a plan.
         """
         points, simulations = self.stores["points"], self.stores["simulations"].contents.entries
         orphans = (
@@ -121,7 +121,7 @@ class Workspace:
             store.drop(set(filter(unwanted, store.contents.entries)))
 
     def _remove_working_files(self, batch: str) -> None:
-        """Delete what a batch passes from step to step, unless a run may still come to it."""
+        """Delete a batch's intermediate files, unless a run may still need them."""
         if not (self.journals(batch) or job_files.manifest(batch).exists()):
             for pattern in f"work/{batch}.*", f"*/{PARTIAL_PREFIX}*-{batch}.*":
                 for leftover in self.work.parent.glob(pattern):

@@ -44,4 +44,5 @@ def _requirement(name: str, package: Distribution) -> str:
     if "subdirectory" in origin:
         url += f"#subdirectory={origin['subdirectory']}"
     advice = "; archive this source too" if url.startswith(("file:", "git+file:")) else ""
-    return f"{name} @ {url}  # version {package.version}{advice}"
+    # Older versions of pip refuse the form `name @ git+file:///...`, so the name is a comment.
+    return f"{url}  # {name} {package.version}{advice}"

@@ -57,5 +57,5 @@ def test_the_requirements_pin_the_packages_and_name_our_source(folder):
     page(folder, CONFIG)
     text = Path("requirements.txt").read_text()
     assert f"\nnumpy=={np.__version__}\n" in text
-    assert f"\ncovertuav @ {ROOT.as_uri()}  #" in text
+    assert f"\n{ROOT.as_uri()}  # covertuav " in text
     assert "other versions" not in text

@@ -13,7 +13,7 @@ GIT = {"url": "https://example.org/c.git", "vcs_info": {"vcs": "git", "commit_id
     [
         ("A_b", "pip", None, "a-b==1.2"),
         ("numpy", "conda", {"url": "file:///feedstock", "dir_info": {}}, "numpy==1.2"),
-        ("covertuav", "pip", GIT, "covertuav @ git+https://example.org/c.git@abc  # version 1.2"),
+        ("covertuav", "pip", GIT, "git+https://example.org/c.git@abc  # covertuav 1.2"),
         ("covertuav", "pip", None, "# Also install covertuav 1.2, whose source was not recorded."),
     ],
 )

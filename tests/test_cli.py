@@ -13,7 +13,7 @@ from tests.projects import COVERTUAV, ROOT, run
 
 
 @pytest.fixture
-def command(tmp_path, monkeypatch, capsys):
+def command(tmp_path, monkeypatch, capsys, caplog):
     """Run `covertuav` in a folder that has a small configuration, and return what it printed."""
     monkeypatch.chdir(tmp_path)
     (tmp_path / "small.yaml").write_text("scenario: {slot_s: 20}")
@@ -22,7 +22,9 @@ def command(tmp_path, monkeypatch, capsys):
         monkeypatch.setattr(sys, "argv", ["covertuav", *line.split()])
         with pytest.raises(SystemExit) as ending:
             cli.main()
-        printed = "".join(capsys.readouterr())
+        warnings = [one.message for one in caplog.records if one.levelname == "WARNING"]
+        printed = "".join([*capsys.readouterr(), *warnings])
+        caplog.clear()
         assert ending.value.code == status, printed
         return printed
 

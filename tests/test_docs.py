@@ -8,8 +8,17 @@ import sys
 import pytest
 
 import covertuav
+from covertuav.config.aircraft import Aircraft
+from covertuav.config.document import parse_document
+from covertuav.config.fast import FastSettings
+from covertuav.config.figures import Style
 from covertuav.config.file import Configuration, load_config
+from covertuav.config.layouts import RandomLayout
 from covertuav.config.parameters import Parameters
+from covertuav.config.psca import PscaSettings
+from covertuav.config.section import Section
+from covertuav.config.simulation import SimulationSettings
+from covertuav.config.studies import Batching, OwnScheme, StudySection
 from covertuav.sweep.definition.project import Project
 from tests.projects import ROOT, SCRIPTS, new_project, numbers, run, snakemake
 
@@ -85,10 +94,40 @@ def test_configuration_examples_are_valid(example, tmp_path):
     assert Project.of(load_config(tmp_path / "config.yaml")).studies
 
 
-def test_the_reference_covers_every_key_and_public_name():
+def documented_defaults(page):
+    """Yield each table of defaults on a page, as a mapping from its keys to their defaults."""
+    text = (ROOT / "docs" / page).read_text("utf-8").replace("−", "-")
+    for table in re.findall(r"^\| \w+ \| Default \|.*\n\|[-|]+\n((?:\|.*\n)+)", text, re.M):
+        rows = re.findall(r"^\| `(\w+)` \|([^|(]*)", table, re.M)
+        texts = {key: re.sub(r"`|,(?=\d{3})", "", default) for key, default in rows}
+        yield {key: parse_document(text, page).content for key, text in texts.items()}
+
+
+@pytest.mark.parametrize(
+    ("page", "section"),
+    [
+        *(("configuration.md", one) for one in (Parameters, Aircraft, StudySection, Batching)),
+        ("figures.md", Style),
+        ("fast.md", FastSettings),
+        ("psca.md", PscaSettings),
+        ("simulation.md", SimulationSettings),
+        ("layouts.md", RandomLayout),
+        ("own-schemes.md", OwnScheme),
+    ],
+)
+def test_the_tables_of_defaults_agree_with_the_code(page, section):
+    fields = section.model_fields
+    (table,) = (one for one in documented_defaults(page) if one.keys() == fields.keys())
+    required = {"function": "a.py:a", "users": 2, "side_m": 1}
+    required = {key: required[key] for key in fields if fields[key].is_required()}
+    stated = {key: default for key, default in table.items() if default is not None}
+    assert section.model_validate(stated | required) == section.model_validate(required)
+    for key in table.keys() - stated.keys() - required.keys():
+        assert not fields[key].default or isinstance(fields[key].default, Section), key
+
+
+def test_the_reference_covers_every_section_and_public_name():
     reference = (ROOT / "docs/configuration.md").read_text("utf-8").replace("−", "-")
-    for key, field in Parameters.model_fields.items():
-        assert re.search(rf"\| `{key}` \| `?{str(field.default).lower()}`? \|", reference)
     assert all(
         re.search(rf"^## .*\b{name}\b", reference, re.M) for name in Configuration.model_fields
     )

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import xarray as xr
 
+from covertuav.config.quantities import RATE
 from covertuav.config.simulation import SimulationSettings
 from covertuav.config.studies import Bound
 from covertuav.problem.tolerances import TOLERANCE
 from covertuav.storage.point import scenario_of, simulation_of
-from covertuav.storage.variables import RATE
 from covertuav.summary.measures import error_text, least_detection_errors, strongest_listener
 from covertuav.support.errors import warn
 

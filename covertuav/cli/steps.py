@@ -1,6 +1,7 @@
 """The commands that the workflow's rules call.
 
-Some projects hold their own copy of the rules, so these commands and their arguments stay.
+Some projects hold their own copy of the rules, so these commands and their arguments must not
+change.
 """
 
 import json
@@ -133,7 +134,6 @@ def figure(
     """Make a figure or table that a configuration file names."""
     from covertuav.config.figures import FigureSection, Style
     from covertuav.figures.catalogue import draw_figure
-    from covertuav.figures.kinds.tables import typeset_table
     from covertuav.pipeline.recipes import figure_recipe
     from covertuav.storage.netcdf import read_netcdf
 
@@ -141,8 +141,7 @@ def figure(
     products = _products()
     recipe = figure_recipe(products.sources(summaries), look, shown)
     with _results():
-        make = typeset_table if shown.kind == "table" else draw_figure
-        make(shown, list(map(read_netcdf, summaries)), look).save(output)
+        draw_figure(shown, list(map(read_netcdf, summaries)), look).save(output)
     products.record(output, recipe, configuration=configuration)
 
 
@@ -151,12 +150,12 @@ def statements(
     output: Path, paths: Path, epsilon: Path, rho: Path, rate: Path, configuration: str = ""
 ) -> None:
     """Test the paper's statements on four summaries."""
-    from covertuav.pipeline.recipes import table_recipe
+    from covertuav.pipeline.recipes import page_recipe
     from covertuav.storage.netcdf import read_netcdf
     from covertuav.summary.statements import check_statements, write_statements
 
     summaries, products = (paths, epsilon, rho, rate), _products()
-    recipe = table_recipe(products.sources(summaries), map(products.name_of, summaries))
+    recipe = page_recipe(products.sources(summaries), map(products.name_of, summaries))
     with _results():
         write_statements(check_statements(*map(read_netcdf, summaries)), output)
     products.record(output, recipe, configuration=configuration)
@@ -165,12 +164,12 @@ def statements(
 @app.command()
 def provenance(output: Path, summaries: list[Path]) -> None:
     """Write the page that says what was run, what it cost, and with which software."""
-    from covertuav.pipeline.recipes import table_recipe
+    from covertuav.pipeline.recipes import page_recipe
     from covertuav.summary.provenance import write_provenance
     from covertuav.sweep.definition.job_files import definition, read_definition
 
     products = _products()
-    recipe = table_recipe(products.sources(summaries), map(products.name_of, summaries))
+    recipe = page_recipe(products.sources(summaries), map(products.name_of, summaries))
     definitions = (definition(each.parent.name, products.digest_of(each)) for each in summaries)
     with _results() as workspace:
         write_provenance(map(read_definition, definitions), workspace, output)
@@ -179,7 +178,7 @@ def provenance(output: Path, summaries: list[Path]) -> None:
 
 @app.command()
 def remove_abandoned(configuration: str, named: str = "") -> None:
-    """Remove the products that a file no longer names. `named` has the others, with commas."""
+    """Remove the products that a file no longer names. `named` lists the products to keep."""
     products = _products()
     products.remove(products.abandoned(configuration, named.split(",")))
 

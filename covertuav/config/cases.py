@@ -5,7 +5,8 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, TypeAdapter
 
 from covertuav.config.layouts import TableSettings
-from covertuav.config.parameters import Parameters
+from covertuav.config.parameters import Parameters, declared_keys
+from covertuav.config.quantities import Key
 from covertuav.config.section import Number, Whole
 from covertuav.support.limits import MAX_USERS
 
@@ -15,9 +16,19 @@ MAX_CASES = 100_000
 class StudyKeys(Parameters):
     """The keys that a study can vary."""
 
-    n_users: Whole = Field(default_factory=int, validate_default=False, ge=1, le=MAX_USERS)
+    n_users: Annotated[Whole, Key("number of users", "", "Number of users K", "K")] = Field(
+        default_factory=int, validate_default=False, ge=1, le=MAX_USERS
+    )
     """Number of users of a random layout, in place of its own."""
-    flight_epsilon: Number = Field(1, gt=0, le=1)
+    flight_epsilon: Annotated[
+        Number,
+        Key(
+            "covertness level over the whole flight",
+            "",
+            "Covertness level of the whole flight",
+            "flight ε",
+        ),
+    ] = Field(1, gt=0, le=1)
     """Lower ε until a warden who keeps all its readings errs by 1 minus this, or more."""
 
 
@@ -37,6 +48,12 @@ class CaseTable(TableSettings):
 
 #: The keys in the order of a summary's dimensions.
 STUDY_KEYS = tuple(dict.fromkeys(["layout", "n_users", *StudyKeys.model_fields]))
+#: The declaration of all that can tell one point from another.
+KEYS = declared_keys(StudyKeys) | {
+    "case": Key("case", symbol="case"),
+    "scheme": Key("scheme"),
+    "study": Key("study"),
+}
 
 _LIST = TypeAdapter(tuple[Case, ...])
 

@@ -1,29 +1,18 @@
 """Which figures and tables to make, and how they look."""
 
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, JsonValue, model_validator
 
+from covertuav.config.figure_kinds import FIGURE_KINDS
 from covertuav.config.numbers import NUMBERS
 from covertuav.config.section import Number, Section, Whole, listed
 from covertuav.config.studies import Names
 
-FigureKind = Literal[
-    "curves",
-    "heatmap",
-    "paths",
-    "power_speed",
-    "detection",
-    "paths_power",
-    "rate",
-    "whole_flight",
-    "convergence",
-    "schedule",
-    "simulation",
-]
-Kind = Literal[FigureKind, "table"]
-#: The kinds that are made from one study's summary. The others are drawn from its plans.
-SUMMARY_KINDS = ("curves", "heatmap", "rate", "whole_flight", "table")
+if TYPE_CHECKING:
+    KindName = str
+else:
+    KindName = Literal[*FIGURE_KINDS]
 #: The figures that a study may get unasked.
 OVERVIEWS = ("curves", "heatmap")
 Choice = Annotated[
@@ -52,10 +41,10 @@ Place = Literal[
 _AXIS_KEYS = ("{}", "{}_scale", "{}_limits", "{}_label")
 _OF_ANY_FIGURE = ("height_in", "legend")
 _OF_CURVES = (*_OF_ANY_FIGURE, "bound", *(key.format(axis) for axis in "xy" for key in _AXIS_KEYS))
-#: The settings of each kind, beyond its `studies` and `where`.
+#: The settings that a kind has beyond `studies` and `where`, by its `axes`.
 _SETTINGS = {
     "curves": _OF_CURVES,
-    "rate": _OF_CURVES,
+    None: _OF_ANY_FIGURE,
     "heatmap": (*_OF_ANY_FIGURE, *(key.format(axis) for axis in "xyz" for key in _AXIS_KEYS)),
     "table": ("y",),
 }
@@ -73,7 +62,7 @@ class Axis(NamedTuple):
 class FigureSection(Section):
     """One figure or table, made from the stored points of one or more studies."""
 
-    kind: Kind
+    kind: KindName
     """What to make."""
     studies: Names = Field(min_length=1)
     """The studies to make it from."""
@@ -112,7 +101,7 @@ class FigureSection(Section):
 
     @model_validator(mode="after")
     def _check_settings(self) -> Self:
-        allowed = "kind", "studies", "where", *_SETTINGS.get(self.kind, _OF_ANY_FIGURE)
+        allowed = "kind", "studies", "where", *_SETTINGS[FIGURE_KINDS[self.kind].axes]
         for key, value in self:
             if key not in allowed and value not in (None, ()):
                 raise ValueError(f"`{key}` does not apply to the kind {self.kind}")

@@ -1,30 +1,89 @@
-"""The numbers of a summary that a figure or table can show."""
+"""The declaration of each number that a summary reports."""
 
-SEEDS, BASELINE = "`seed` under `sweep`", "a `baseline`"
-SIMULATION, TARGETS = "`simulate: true`", "`flight_epsilon`"
+from covertuav.config.quantities import BASELINE, RATE, SEEDS, SIMULATION, TARGETS, Reported
 
-#: The numbers that describe a plan, and so mean nothing in a cell without a rate. With each, what a
-#: study needs in order to have it.
-OF_PLANS: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(
-        ["mean_an_power", "path_length", "flight_energy", "flight_detection_error"], ()
+
+def _of_rates(long_name: str, title: str, *needs: str, averages: str = "") -> Reported:
+    return Reported(long_name, RATE, title, needs=needs, over_weight=True, averages=averages)
+
+
+def _over_seeds(name: str, mean: str, limit_of: str, *needs: str) -> dict[str, Reported]:
+    long_names = {
+        "mean": mean,
+        "low": f"lower 95% confidence limit of {limit_of}",
+        "high": f"upper 95% confidence limit of {limit_of}",
+    }
+    return {
+        f"{name}_{part}": _of_rates(long_name, "", SEEDS, *needs, averages=name)
+        for part, long_name in long_names.items()
+    }
+
+
+def _simulated(name: str, long_name: str, limit_of: str) -> dict[str, Reported]:
+    long_names = {
+        name: long_name,
+        f"{name}_low": f"lower confidence limit of {limit_of}",
+        f"{name}_high": f"upper confidence limit of {limit_of}",
+    }
+    return {
+        one: Reported(text, needs=(SIMULATION,), of_plan=True) for one, text in long_names.items()
+    }
+
+
+NUMBERS = {
+    "min_rate": _of_rates("max-min average rate", "Max-min rate"),
+    "upper_bound": _of_rates("bound on the max-min rate of any plan", "Upper bound"),
+    "solve_time": Reported("CPU time of the scheme", "s", "CPU time"),
+    "converged": Reported("whether the stopping rule was met"),
+    "mean_an_power": Reported(
+        "maximum artificial-noise power, averaged over all slots",
+        "W",
+        "Mean noise power",
+        of_plan=True,
+        kept_in="records",
     ),
-    "chosen_epsilon": (TARGETS,),
-    **{
-        f"simulated_{quantity}{limit}": (SIMULATION,)
-        for quantity in ("detection_error", "outage")
-        for limit in ("", "_low", "_high")
-    },
+    "path_length": Reported("distance flown", "m", of_plan=True, kept_in="records"),
+    # No record keeps the energy, because the aircraft is no part of a point's identity.
+    "flight_energy": Reported(
+        "propulsion energy of the flight", "J", "Flight energy", of_plan=True
+    ),
+    "flight_detection_error": Reported(
+        "least detection error of any warden over the whole flight",
+        title="Detection error over the flight",
+        of_plan=True,
+        kept_in="points",
+    ),
+    "chosen_epsilon": Reported(
+        "covertness level in one slot that meets flight_epsilon",
+        title="Chosen ε of a slot",
+        needs=(TARGETS,),
+        of_plan=True,
+    ),
+    **_simulated(
+        "simulated_detection_error", "simulated detection error rate", "the detection error"
+    ),
+    **_simulated("simulated_outage", "simulated outage probability", "the outage probability"),
+    **_over_seeds(
+        "min_rate",
+        "mean max-min rate over seeds, with infeasible ones as 0",
+        "the mean max-min rate",
+    ),
+    "feasible_share": Reported(
+        "share of seeds with a feasible plan", title="Feasible share", needs=(SEEDS,)
+    ),
+    "failed_share": Reported(
+        "share of seeds that failed, which the mean lacks", title="Failed share", needs=(SEEDS,)
+    ),
+    "gain": _of_rates("max-min rate less the baseline's", "Gain over {}", BASELINE),
+    **_over_seeds("gain", "mean gain over seeds", "the mean gain, from paired draws", BASELINE),
+    "win_share": Reported(
+        "share of seeds with a higher rate than the baseline's",
+        title="Share of wins over {}",
+        needs=(SEEDS, BASELINE),
+    ),
+    "gain_failed_share": Reported(
+        "share of seeds in which the scheme or the baseline failed", needs=(SEEDS, BASELINE)
+    ),
 }
-#: For each statistic over seeds that leaves out failed draws, the number that it averages.
-AVERAGED = {f"{of}_{part}": of for of in ("min_rate", "gain") for part in ("mean", "low", "high")}
-#: The numbers that compare a scheme with the baseline.
-AGAINST_BASELINE = ("gain", "gain_mean", "gain_low", "gain_high", "win_share", "gain_failed_share")
-#: All numbers, with what a study needs for each.
-NUMBERS: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(["min_rate", "upper_bound", "solve_time", "converged"], ()),
-    **OF_PLANS,
-    **dict.fromkeys([*AVERAGED, "feasible_share", "failed_share"], (SEEDS,)),
-    **dict.fromkeys(AGAINST_BASELINE, (SEEDS, BASELINE)),
-    "gain": (BASELINE,),
-}
+#: The numbers that `evaluation/totals.py` computes from a plan.
+TOTALS = tuple(name for name, number in NUMBERS.items() if number.kept_in)

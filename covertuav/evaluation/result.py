@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from covertuav.config.numbers import TOTALS
 from covertuav.config.studies import Bound
+from covertuav.evaluation import totals
 from covertuav.evaluation.verdict import Verdict, judge
 from covertuav.model import air_gain, flight_energy, mean_outage_probability
 from covertuav.problem.plan import SILENT, Attempt, Plan, Solution, checked_plan, user_power_of
@@ -33,6 +35,14 @@ class Result:
         if solution := self.attempt.solution:
             return user_power_of(self.scenario, solution.plan)
         return np.full(self.scenario.n_slots, np.nan)
+
+    def totals(self) -> dict[str, float]:
+        """Return the numbers that describe the whole plan, or NaN for each if there is no plan."""
+        solution, evaluation = self.attempt.solution, self.verdict.evaluation
+        if not (solution and evaluation):
+            return dict.fromkeys(TOTALS, np.nan)
+        plan = solution.plan
+        return {name: getattr(totals, name)(self.scenario, plan, evaluation) for name in TOTALS}
 
     def flight_energy(self) -> float:
         """Return the energy in J of flying the plan, or NaN without one."""

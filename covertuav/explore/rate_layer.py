@@ -10,9 +10,9 @@ from bokeh.models import LinearColorMapper, Spacer
 from bokeh.palettes import interp_palette
 
 from covertuav import Scenario, model
+from covertuav.config.quantities import RATE
 from covertuav.explore import widgets
 from covertuav.explore.background import Background
-from covertuav.storage.variables import RATE
 from covertuav.support.arrays import Floats
 
 #: Pale, so that the path stands out.

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from covertuav.config.quantities import RATE
 from covertuav.explore.request import Request
 from covertuav.figures.text import labels
 from covertuav.problem.status import outcome
-from covertuav.storage.variables import RATE
 from covertuav.summary.measures import error_text, least_detection_errors, strongest_listener
 
 

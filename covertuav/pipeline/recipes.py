@@ -1,4 +1,4 @@
-"""Recipes: fingerprints of all that a summary, figure or table is made from.
+"""Recipes: fingerprints of everything that a summary, figure, table or page is made from.
 
 The job that makes such a *product* records its recipe. Each run works out the recipes that the
 configuration now asks for, and a product is current only if the two agree.
@@ -23,7 +23,7 @@ class Recipe(Section):
 
     Attributes:
         recipe: The fingerprint of its settings, its sources and the code that makes it.
-        sources: That fingerprint for each summary that it is made from, by the summary's name.
+        sources: The recipe of each summary that the product is made from, by the summary's name.
         is_table: Whether it is a named table, which has other files than a named figure.
     """
 
@@ -45,8 +45,8 @@ def figure_recipe(
     return recipe.model_copy(update={"is_table": bool(section and section.kind == "table")})
 
 
-def table_recipe(sources: Mapping[str, str], order: Iterable[str]) -> Recipe:
-    """Return the recipe of the statements or the provenance, which take summaries in an order."""
+def page_recipe(sources: Mapping[str, str], order: Iterable[str]) -> Recipe:
+    """Return the recipe of the statements or provenance page. The summaries' order matters."""
     return _recipe(sources, list(order))
 
 
@@ -67,8 +67,8 @@ def recipes_of(outline: Outline) -> dict[str, Recipe]:
     for name, figure in outline.figures.items():
         recipes[f"figures/{name}"] = figure_recipe(sources(figure.studies), outline.style, figure)
     if tested := outline.statements.values():
-        recipes[STATEMENTS] = table_recipe(sources(tested), summaries(tested))
-    recipes[PROVENANCE] = table_recipe(sources(outline.studies), summaries(outline.studies))
+        recipes[STATEMENTS] = page_recipe(sources(tested), summaries(tested))
+    recipes[PROVENANCE] = page_recipe(sources(outline.studies), summaries(outline.studies))
     return recipes
 
 
@@ -78,7 +78,7 @@ def _recipe(sources: Mapping[str, str], *settings: Any) -> Recipe:
 
 @cache
 def _code() -> str:
-    """Return a fingerprint of the package's source and libraries. An upgrade remakes all."""
+    """Fingerprint the source and the libraries, so that an upgrade remakes every product."""
     files = sorted(Path(__file__).parents[1].rglob("*.py"))
     source = fingerprint(b"".join(map(Path.read_bytes, files)))
     return fingerprint_of(source, package_versions())

@@ -11,6 +11,7 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any, Self
 
+from covertuav.config.figure_kinds import FIGURE_KINDS
 from covertuav.config.section import Section
 from covertuav.pipeline import refusals
 from covertuav.pipeline.flags import is_given, is_only_showing
@@ -30,8 +31,8 @@ from covertuav.sweep.store.workspace import RESULTS, Workspace
 class Pipeline:
     """One run of Snakemake, as the rules see it.
 
-    Making it changes no result, so a dry run does not either. Nothing here waits for a handler
-    such as `onstart`.
+    Creating this object changes no result, so a dry run changes none. It needs no handler such as
+    `onstart`.
     """
 
     #: Runs the `covertuav` of this Python, activated or not, and never a module of the user's.
@@ -43,7 +44,7 @@ class Pipeline:
         self._settings = deepcopy(our_settings(self._config))
         self._run: Run | None = None
         self._is_checked = False
-        # Last, so that users' rules find `covertuav` and otherwise keep their own programs.
+        # Our folder goes last, so that users' rules find `covertuav` and keep their own programs.
         os.environ["PATH"] = os.pathsep.join(
             [*os.get_exec_path(), str(Path(sys.executable).parent)]
         )
@@ -72,8 +73,9 @@ class Pipeline:
     def before_jobs(self, _: Any) -> list[str]:
         """Check the rest of the Snakefile and the way of running, and have stale products remade.
 
-        All this can be done only while Snakemake builds its graph of jobs, when it calls nothing of
-        ours but input functions. So this is one, of the rule that every product comes from.
+        This is possible only while Snakemake builds its graph of jobs, and at that time it calls
+        only input functions. So this method is an input function of the rule `aggregate`, on which
+        every product depends. It adds no input.
         """
         if self._run and not self._is_checked:
             self._is_checked = True
@@ -158,6 +160,10 @@ class Pipeline:
         """Return a named figure's kind."""
         return self.outline.figures[name].kind
 
+    def figure_caption(self, name: str) -> str:
+        """Return what the report says under a named figure."""
+        return FIGURE_KINDS[self.figure_kind(name)].caption
+
     def figure_studies(self, name: str) -> list[str]:
         """Return the studies that a named figure is drawn from."""
         return list(self.outline.figures[name].studies)
@@ -188,8 +194,8 @@ class Pipeline:
     def batch_pattern(self) -> str:
         """Matches the names of the batches that rules may make.
 
-        Those are this run's own, so that Snakemake never deletes or redoes a finished one. When it
-        runs no job, finished batches match too, so that its report has their steps.
+        Only this run's batches match, so that Snakemake never deletes or redoes a finished batch.
+        When Snakemake runs no job, finished batches match too, so that its report has their steps.
         """
         if is_only_showing():
             return "[0-9a-f-]+"
@@ -251,7 +257,7 @@ class Pipeline:
 
 
 def _growth(attempt: int) -> int:
-    """The job after the last try solves no point that needed more."""
+    """Return the factor on a job's resources. The job that follows the last try gets no more."""
     return 2 ** (min(attempt, MOST_TRIES) - 1)
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import yaml
 
 from covertuav.config.figures import OVERVIEWS
-from covertuav.config.parameters import CATEGORY_KEYS
+from covertuav.config.quantities import has_order
 from covertuav.pipeline.internals import Internals
 from covertuav.pipeline.outline import BatchOutline, Outline, StudyOutline
 from covertuav.pipeline.products import Products
@@ -32,7 +32,9 @@ from covertuav.sweep.store.workspace import RESULTS, Workspace, batch_of
 #: Under this key, the configuration that jobs are given names the run's outline.
 OUTLINE_KEY = "covertuav_outline"
 
-_GONE = "the configuration no longer has it, so it may be out of date; delete it or restore that"
+_GONE = (
+    "the configuration no longer has it, so it may be out of date; delete it or restore its entry"
+)
 _NOT_CHOSEN = "`study=` leaves out a study that it is made from, so it may be out of date"
 # A local batch pays about 4 s for starting Python; one on a cluster also waits in the queue.
 _SHORTEST_LOCAL_JOB_S = 8
@@ -42,7 +44,7 @@ _SUMMARY_IMPORTS_MB, _MB_PER_RECORD, _MB_PER_CELL = 700, 5e-4, 1e-3
 
 
 class Run:
-    """What is left to do for a request. Making this writes nothing.
+    """What is left to do for a request. Creating this object writes no file.
 
     With `with_finished`, the outline also has the batches that are already in the store.
     """
@@ -63,7 +65,7 @@ class Run:
         self.studies = list(request.chosen.studies.values())
         for sentence in why_solved_again(self.studies, self._workspace.stores["points"]):
             print(sentence, file=sys.stderr)
-        # A new name for each run keeps Snakemake from trusting what an interrupted one left.
+        # Each run has a new name, so that Snakemake does not trust an interrupted run's files.
         self.name = secrets.token_hex(4)
         self.batches = plan_batches(
             self.name, self.studies, self._workspace, request.chosen.batching, capacity
@@ -97,7 +99,7 @@ class Run:
         self._snakemake.give_jobs(config)
 
     def outdated_files(self) -> list[str]:
-        """Return the summaries, figures and tables that must be made, be they on disk or not."""
+        """Return the files of the products that are missing or out of date."""
         products, outline = Products(RESULTS), self.outline
         recipes = recipes_of(outline)
         names = {name for name, recipe in recipes.items() if not products.is_current(name, recipe)}
@@ -183,7 +185,7 @@ class Run:
 
 
 def _overviews(study: Study) -> list[str]:
-    numeric = [key for key, axis in study.axes.items() if key not in CATEGORY_KEYS and axis[1:]]
+    numeric = [key for key, axis in study.axes.items() if has_order(key, axis) and axis[1:]]
     return list(OVERVIEWS if len(numeric) > 1 else OVERVIEWS[:1])
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from covertuav.bounds.stale_hover_bounds import hover_bound_may_be_stale
+from covertuav.config.numbers import NUMBERS
 from covertuav.config.parameters import MISSION_KEYS, PHYSICAL_KEYS, Parameters
 from covertuav.evaluation.result import Result
 from covertuav.problem.plan import Iteration, Plan
@@ -35,7 +36,8 @@ _METRICS = {
     "warden_detection_error": ("slot", "warden"),
     "user_rate": ("user",),
 }
-_TOTALS = ("min_rate", "flight_detection_error", "flight_energy")
+_KEPT = [name for name, number in NUMBERS.items() if number.kept_in == "points"]
+_TOTALS = ("min_rate", *_KEPT, "flight_energy")
 _DIMENSIONS = {
     **{name: dimensions for name, (_, dimensions) in SCENARIO_ARRAYS.items()},
     "position": ("slot", "axis"),
@@ -45,14 +47,8 @@ _DIMENSIONS = {
 }
 _REQUIRED = ("user_position", "position", "scheduled_user", "an_power")
 _RECOMPUTED = ("position", "user_power", *_METRICS, *_TOTALS)
-#: The variables and attributes that every point has, except in earlier format versions.
-_ADDED_LATER = {
-    "user_power",
-    "flight_energy",
-    "flight_detection_error",
-    *MISSION_KEYS,
-    *AIRCRAFT_KEYS,
-}
+#: The variables and attributes that a point of an earlier format version may lack.
+_ADDED_LATER = {"user_power", *_TOTALS, *MISSION_KEYS, *AIRCRAFT_KEYS} - {"min_rate"}
 
 
 def point_dataset(result: Result, scheme: str, provenance: Record | None = None) -> xr.Dataset:
@@ -145,7 +141,14 @@ def verified(point: xr.Dataset, result: Result) -> xr.Dataset:
 
 
 def scenario_of(point: xr.Dataset) -> Scenario:
-    """Return the scenario that a point, from any source, states."""
+    """Return the scenario that a point, from any source, states.
+
+    Example:
+        >>> import covertuav
+        >>> point = covertuav.shaf(covertuav.make_scenario(epsilon=0.1))
+        >>> covertuav.scenario_of(point).epsilon
+        0.1
+    """
     source = _check_is_point(point)
     if missing := [key for key in PHYSICAL_KEYS if key not in point.attrs]:
         raise InputError(

@@ -63,14 +63,12 @@ def is_at_full_power(scenario: Scenario, plan: Plan) -> bool:
 
 def result_record(result: Result) -> Record:
     """Return all of a result but its names and its metrics by slot, which the store leaves out."""
-    record = attempt_record(result.scenario, result.attempt)
-    return record | {
+    return {
+        **attempt_record(result.scenario, result.attempt),
         **scenario_record(result.scenario),
         **{name: getattr(result.verdict, name) for name in ("status", "reason", "min_rate")},
-        "flight_detection_error": result.verdict.flight_detection_error,
+        **result.totals(),
         "upper_bound": result.upper_bound,
-        "mean_an_power": float(record["an_power"].mean()),
-        "path_length": float(np.linalg.norm(np.diff(record["position"], axis=0), axis=1).sum()),
     }
 
 

@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from covertuav.bounds.stale_hover_bounds import hover_bound_may_be_stale
+from covertuav.config.numbers import NUMBERS, TOTALS
 from covertuav.config.parameters import Parameters
 from covertuav.model.energy import path_energy
 from covertuav.problem.names import with_names
@@ -20,7 +21,6 @@ from covertuav.storage.netcdf import annotated
 from covertuav.storage.records import ESTIMATE_SUFFIXES, result_in, result_record
 from covertuav.storage.scenario import AIRCRAFT_KEYS, key_attributes
 from covertuav.storage.store import Store
-from covertuav.storage.variables import OVER_WEIGHT
 from covertuav.summary.cells import is_weighted
 from covertuav.summary.statistics import gain_over, over_seeds
 from covertuav.support.arrays import Floats
@@ -30,6 +30,7 @@ from covertuav.sweep.store.workspace import Workspace
 
 _Columns = dict[str, np.ndarray]
 
+#: The columns that come from the records, in the order that released CSV files have.
 _TYPES: dict[str, Any] = {
     "min_rate": float,
     "upper_bound": float,
@@ -41,11 +42,8 @@ _TYPES: dict[str, Any] = {
     "flight_energy": float,
     "reason": object,
     "key": object,
-    "flight_detection_error": float,
-    "epsilon": float,
+    **dict.fromkeys([*TOTALS, "epsilon"], float),
 }
-#: The columns that the records of earlier format versions lack.
-_ADDED_LATER = ("flight_detection_error",)
 #: A summary keeps a simulation's worst slot and warden, whether that is a user or an outside one.
 _WORST: dict[str, Callable[..., Any]] = {
     f"simulated_{quantity}{limit}": worst.reduce
@@ -86,7 +84,7 @@ def summarise(study: Study, workspace: Workspace) -> xr.Dataset:
         summary = summary.assign(over_seeds(summary))
     summary = annotated(summary)
     for name in summary if is_weighted(summary) else ():
-        if name in OVER_WEIGHT:
+        if name in NUMBERS and NUMBERS[str(name)].over_weight:
             summary[name].attrs["long_name"] += ", with each user's rate over its weight"
     if study.has_flight_targets:
         summary.upper_bound.attrs["long_name"] += ", for the chosen epsilon alone"
@@ -124,7 +122,7 @@ def _read_points(store: Store, keys: list[str]) -> Iterator[Record]:
     """Yield what a summary needs of each point, evaluating again those that lack something."""
     earlier = []
     for record in store.read(keys, [*_TYPES, "position", "slot_s"]):
-        if all(name in record for name in _ADDED_LATER):
+        if all(name in record for name in TOTALS):
             yield record
         else:
             earlier.append(record["key"])

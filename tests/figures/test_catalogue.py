@@ -1,7 +1,6 @@
 import io
 import re
 from pathlib import Path
-from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -9,7 +8,8 @@ import pytest
 from matplotlib.text import Text
 
 import covertuav
-from covertuav.config.figures import FigureKind, FigureSection, Style
+from covertuav.config.figure_kinds import FIGURE_KINDS
+from covertuav.config.figures import FigureSection, Style
 from covertuav.figures.catalogue import draw_figure, draw_overview, draw_study
 
 AWKWARD = r"""
@@ -39,7 +39,7 @@ def texts(drawing):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("kind", [kind for kind in get_args(FigureKind) if kind != "heatmap"])
+@pytest.mark.parametrize("kind", sorted(FIGURE_KINDS.keys() - {"heatmap", "table"}))
 @pytest.mark.slow
 def test_every_kind_copes_with_awkward_names_and_points_without_a_rate(folder, kind):
     folder.run(AWKWARD)

@@ -16,7 +16,6 @@ import covertuav
 from covertuav.config.figures import FigureSection, Style
 from covertuav.config.numbers import NUMBERS
 from covertuav.figures.catalogue import draw_figure, draw_study
-from covertuav.figures.kinds.tables import typeset_table
 from tests.figures.test_catalogue import texts
 from tests.figures.test_fairness import PICKY, is_drawn
 from tests.projects import run
@@ -60,9 +59,8 @@ def summaries(tmp_path_factory):
 @pytest.fixture
 def draw(summaries):
     def draw(study, kind="curves", style=None, **keys):
-        make = typeset_table if kind == "table" else draw_figure
         section = FigureSection(kind=kind, studies=study, **keys)
-        return make(section, [summaries[study]], Style(**style or {}))
+        return draw_figure(section, [summaries[study]], Style(**style or {}))
 
     return draw
 

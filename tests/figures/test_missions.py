@@ -2,7 +2,6 @@
 
 from itertools import combinations
 from pathlib import Path
-from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,8 @@ import pytest
 from matplotlib.text import Annotation
 
 import covertuav
-from covertuav.config.figures import FigureKind, FigureSection, Style
+from covertuav.config.figure_kinds import FIGURE_KINDS
+from covertuav.config.figures import FigureSection, Style
 from covertuav.figures.catalogue import draw_figure, draw_overview, draw_study
 from covertuav.figures.parts.path_marks import arrowheads, links
 from tests.figures.test_catalogue import texts
@@ -44,7 +44,7 @@ def figure(summary, kind, **where):
 def test_every_kind_draws_missions_with_one_user_or_trusted_users(folder):
     cases = "[{layout: lone}, {trusted_users: true, power_control: true}]"
     summary = study(folder, f"schemes: bm, simulate: {{samples: 100}}, cases: {cases}")
-    for kind in set(get_args(FigureKind)) - {"whole_flight", "heatmap"}:  # Those need sweeps.
+    for kind in FIGURE_KINDS.keys() - {"whole_flight", "heatmap", "table"}:
         drawing = figure(summary, kind)
         assert any("trusted users" in text for text in texts(drawing)) or kind in (
             "convergence",  # The benchmark has no iterations.

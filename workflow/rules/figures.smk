@@ -62,7 +62,7 @@ rule figure:
         covertuav=COVERTUAV,
         section=lambda wildcards: pipeline.figure(wildcards.figure),
         configuration=lambda _: pipeline.outline.configuration,
-        kind=lambda wildcards: pipeline.figure_kind(wildcards.figure),
+        caption=lambda wildcards: pipeline.figure_caption(wildcards.figure),
         style=lambda _: pipeline.style,
         pdf_or_tex=lambda _, output: output[0],  # The rule `table` shares this command.
     message:

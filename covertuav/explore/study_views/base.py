@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from bokeh import models
 
-from covertuav.config.numbers import AVERAGED
+from covertuav.config.numbers import NUMBERS
 from covertuav.explore import widgets
 from covertuav.figures.parts.scales import is_geometric
 from covertuav.figures.selection.slicing import outcomes
@@ -56,7 +56,7 @@ class View(ABC):
     def mark_short_means(self, held: dict[str, int]) -> None:
         """Write the true count at each mean that lacks some seeds, in the part that is `held`."""
         marks = []
-        if averaged := AVERAGED.get(self._metric):
+        if averaged := NUMBERS[self._metric].averages:
             values = self._summary[averaged]
             counts = values.count("seed").broadcast_like(values).isel(held)
             draws = counts.transpose(*self.dimensions).values

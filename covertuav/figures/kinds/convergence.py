@@ -8,12 +8,12 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
+from covertuav.config.quantities import RATE
 from covertuav.figures.parts.drawing import Drawing, label_figure, panels
 from covertuav.figures.parts.style import line
 from covertuav.figures.selection.comparison import caption, differing, tabulate
 from covertuav.figures.text.naming import Naming
 from covertuav.problem.plan import Iteration
-from covertuav.storage.variables import RATE
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 

@@ -14,7 +14,14 @@ from covertuav.figures.parts.drawing import Drawing, label_figure, mark_unserved
 from covertuav.figures.parts.scales import set_key_axis, set_number_axis
 from covertuav.figures.parts.short_means import mark_short_means
 from covertuav.figures.parts.style import GREY, Look
-from covertuav.figures.selection.curve_roles import Preset, Roles, is_one_each, roles_of
+from covertuav.figures.selection.curve_roles import (
+    NAMED,
+    RATE,
+    Preset,
+    Roles,
+    is_one_each,
+    roles_of,
+)
 from covertuav.figures.selection.slicing import MOST_CATEGORIES, Slice, numeric_case_keys, slice_of
 from covertuav.figures.text import labels
 from covertuav.figures.text.naming import Naming
@@ -28,7 +35,7 @@ _NO_BOUND = "No bound is drawn, since each point's holds only for the ε that it
 
 
 def draw_curves(
-    summary: xr.Dataset, naming: Naming, section: FigureSection, preset: Preset
+    summary: xr.Dataset, naming: Naming, section: FigureSection, preset: Preset = NAMED
 ) -> Drawing:
     """Draw a number along one key for each scheme, with bands over seeds and the rate's bound."""
     x, y = section.axis("x"), section.axis("y")
@@ -59,6 +66,11 @@ def draw_curves(
     notes = [_NO_BOUND * (wants_bound and has_targets), shown.off_scale_note(y)]
     label_figure(figure, main_axes, list(groups), entries, shown.footnote(True, *notes))
     return Drawing(figure, shown.table)
+
+
+def draw_rate(summary: xr.Dataset, naming: Naming, section: FigureSection) -> Drawing:
+    """Draw curves with the period T along x, if T is swept."""
+    return draw_curves(summary, naming, section, RATE)
 
 
 def _split(shown: Slice, table: pd.DataFrame, key: str | None) -> dict[str, pd.DataFrame]:

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 
+from covertuav.config.quantities import RATE
 from covertuav.figures.parts.drawing import (
     Drawing,
     StyledFigure,
@@ -33,7 +34,6 @@ from covertuav.figures.selection.comparison import (
 from covertuav.figures.text import labels
 from covertuav.figures.text.naming import Naming
 from covertuav.problem.plan import SILENT, turns
-from covertuav.storage.variables import RATE
 
 #: A schedule grows by this share of the figure's width for each user, up to so many users.
 _ROW_HEIGHT, _MOST_ROWS = 0.035, 12

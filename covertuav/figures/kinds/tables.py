@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from covertuav.config.figures import FigureSection, Style
+from covertuav.config.cases import KEYS
+from covertuav.config.figures import FigureSection
 from covertuav.figures.parts.short_means import is_short
 from covertuav.figures.selection.slicing import Slice, slice_of
 from covertuav.figures.text import labels, latex
@@ -20,8 +21,6 @@ from covertuav.figures.text.naming import Naming
 from covertuav.problem.status import NO_PLAN_FOUND, PROVED_IMPOSSIBLE
 from covertuav.storage import FORMAT_VERSION
 from covertuav.storage.atomic import write_text
-from covertuav.storage.variables import describe
-from covertuav.summary.cells import select
 from covertuav.summary.csv_files import write_table
 
 _LACKS = {PROVED_IMPOSSIBLE: "impossible", NO_PLAN_FOUND: "no plan", "failed": "failed"}
@@ -42,16 +41,15 @@ class Typeset:
         write_table(self.table, path.with_suffix(".csv"))
 
 
-def typeset_table(section: FigureSection, summaries: Sequence[xr.Dataset], style: Style) -> Typeset:
+def typeset_table(summary: xr.Dataset, naming: Naming, section: FigureSection) -> Typeset:
     """Return the `tabular` of an entry under `figures`, with a group of columns for each number."""
-    summary, naming = select(summaries[0], section.where), Naming(summaries, style)
     dimensions = [str(key) for key in summary.min_rate.dims if key != "seed"]
     numbers = dict.fromkeys(section.y or ["min_rate"])
     parts = [slice_of(summary, naming, dict.fromkeys(dimensions), number) for number in numbers]
-    keys, names = dimensions[:-1], [*style.scheme_names.values(), *style.layout_names.values()]
+    keys = dimensions[:-1]
 
     def text(words: str) -> str:
-        return latex.mixed(words, names)
+        return latex.mixed(words, naming.written_names)
 
     scenarios = parts[0].table.drop_duplicates(keys or "n_users").to_dict("records")
     stubs = [[text(parts[0].tick(key, row[key])) for key in keys] for row in scenarios]
@@ -86,7 +84,7 @@ def _row(cells: Sequence[str]) -> str:
 
 def _key_heading(key: str) -> str:
     """Return a key's symbol and units, which is narrower than its axis's title."""
-    name, units = labels.key_name(key), describe(key).get("units")
+    name, units = labels.key_name(key), KEYS[key].units
     heading = f"${name}$" if re.fullmatch("[A-Za-z]", name) else latex.escaped(name)
     return f"{heading} ({latex.escaped(units)})" if units else heading
 

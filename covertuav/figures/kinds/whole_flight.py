@@ -6,20 +6,21 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
+from covertuav.config.cases import KEYS
+from covertuav.config.figures import FigureSection
 from covertuav.figures.parts.curve_looks import CurveLooks
 from covertuav.figures.parts.drawing import Drawing, label_figure, panels
 from covertuav.figures.parts.path_marks import along_path
 from covertuav.figures.parts.place_names import PlaceNames
 from covertuav.figures.parts.short_means import mark_short_means
 from covertuav.figures.selection.slicing import category_axes, numeric_axes, slice_of
-from covertuav.figures.text import labels
 from covertuav.figures.text.naming import Naming
 
 _ERROR = "flight_detection_error"
 _MOST_CURVES = 6
 
 
-def draw_whole_flight(summary: xr.Dataset, naming: Naming) -> Drawing:
+def draw_whole_flight(summary: xr.Dataset, naming: Naming, _: FigureSection) -> Drawing:
     """Draw a curve for each scheme and for some values of one other key, and mark ε along it."""
     others = [key for key in (*category_axes(summary), *numeric_axes(summary)) if key != "epsilon"]
     room = _MOST_CURVES // summary.sizes["scheme"]
@@ -46,7 +47,9 @@ def draw_whole_flight(summary: xr.Dataset, naming: Naming) -> Drawing:
     if curves:
         _name_epsilons(ax, curves)
 
-    switches = [names[1] for key, names in labels.SWITCHES.items() if summary.attrs.get(key)]
+    switches = [
+        key.states[1] for name, key in KEYS.items() if key.states and summary.attrs.get(name)
+    ]
     notes = [f"With {' and '.join(switches)}."] if switches else []
     if len(curves) > 1:
         notes.append("ε rises from right to left on every curve, and is given on the highest.")

@@ -1,4 +1,4 @@
-"""Marking the means that lack some of their seeds, which may flatter the scheme that lost them."""
+"""Marking the means that leave out some draws. Such a mean may flatter its scheme."""
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -8,19 +8,19 @@ from numpy.typing import ArrayLike
 
 from covertuav.figures.text.naming import Naming
 
-#: More counts than this in one series would hide it, so stars stand for them.
+#: If a series has more marked means than this, each gets a star, because counts would hide it.
 _MOST_COUNTS = 40
 
 
 def is_short(rows: pd.DataFrame, seeds: int) -> pd.Series:
-    """Tell which rows of a figure's table are a mean of some seeds, but not of all."""
+    """Tell which rows of a figure's table are means that leave out some of the draws."""
     return rows.draws.between(1, seeds - 1) if seeds else pd.Series(False, rows.index)
 
 
 def mark_short_means(
     ax: Axes, x: ArrayLike, y: ArrayLike, rows: pd.DataFrame, seeds: int, shade: str, lift_pt: float
 ) -> None:
-    """Write the true number of draws `lift_pt` above each such mean."""
+    """Write the number of draws in each such mean, `lift_pt` points above it."""
     marked = rows.assign(at_x=x, at_y=y)[is_short(rows, seeds)]
     lifted = offset_copy(ax.transData, ax.figure, y=lift_pt, units="points")  # type: ignore[arg-type]
     halo = [withStroke(linewidth=1.2, foreground="white")]

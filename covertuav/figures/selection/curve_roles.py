@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import xarray as xr
 
+from covertuav.config.quantities import has_order
 from covertuav.figures.parts.curve_looks import MOST_FILLS
 from covertuav.figures.selection.slicing import (
-    CATEGORIES,
     MOST_CATEGORIES,
     case_keys,
     category_axes,
@@ -36,17 +36,14 @@ class Roles:
         family: The key with a family for each value. A family has a curve for each scheme.
         panel: The key with a panel for each value.
         most: For each dimension that is shown, the most values that there is room for.
+        categorical: Whether the values along x have no order.
     """
 
     x: str
     family: str | None
     panel: str | None
     most: dict[str, int | None]
-
-    @property
-    def categorical(self) -> bool:
-        """Whether the values along x have no order."""
-        return self.x in CATEGORIES
+    categorical: bool
 
 
 def roles_of(summary: xr.Dataset, preset: Preset, x: str | None) -> Roles:
@@ -54,21 +51,21 @@ def roles_of(summary: xr.Dataset, preset: Preset, x: str | None) -> Roles:
     numeric, categories = numeric_axes(summary), category_axes(summary)
     keys = [*sorted(numeric, key=lambda key: key != preset.x), *categories] or ["scheme"]
     x = x or (not numeric and _number_for(summary, keys[0])) or keys[0]
-    along = str(summary[x].dims[0])
+    along, categorical = str(summary[x].dims[0]), x != "seed" and not has_order(x, summary[x])
     others = [key for key in keys if key not in (along, "scheme")]
 
     several = summary.sizes["scheme"] > 1
     families = min(preset.families, MOST_FILLS) if several else preset.families
     # Several schemes leave no room for families if they have bands, or no lines to carry dashes.
-    is_full = several and ("seed" in summary.dims or x in CATEGORIES)
+    is_full = several and ("seed" in summary.dims or categorical)
     fits_only_panels = len(others) == 1 and families < summary.sizes[others[0]] <= preset.panels
     ranked = iter(others)
     family = None if is_full or fits_only_panels else next(ranked, None)
     panel = next(ranked, None)
 
-    most = {along: MOST_CATEGORIES if x in CATEGORIES else None, "scheme": None}
+    most = {along: MOST_CATEGORIES if categorical else None, "scheme": None}
     most |= {key: room for key, room in [(family, families), (panel, preset.panels)] if key}
-    return Roles(x, family, panel, most)
+    return Roles(x, family, panel, most, categorical)
 
 
 def is_one_each(summary: xr.Dataset, key: str) -> bool:

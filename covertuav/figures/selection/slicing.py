@@ -10,8 +10,8 @@ import pandas as pd
 import xarray as xr
 
 from covertuav.config.figures import Axis
-from covertuav.config.numbers import AGAINST_BASELINE, AVERAGED, OF_PLANS
-from covertuav.config.parameters import CATEGORY_KEYS
+from covertuav.config.numbers import NUMBERS
+from covertuav.config.quantities import BASELINE, has_order
 from covertuav.figures.parts.drawing import spread
 from covertuav.figures.parts.short_means import short_means_note
 from covertuav.figures.text import labels
@@ -19,8 +19,6 @@ from covertuav.figures.text.naming import Naming
 from covertuav.problem.status import outcome
 from covertuav.summary.statistics import mean_over_seeds, over_seeds
 
-#: The dimensions whose values have no order. An earlier one is preferred for the x axis.
-CATEGORIES = ("case", *(key for key in CATEGORY_KEYS if key != "seed"), "scheme")
 MOST_CATEGORIES = 30
 _FOOTNOTE_CHARACTERS = 80
 _LONGEST_CASE_LABEL = 36
@@ -28,14 +26,15 @@ _LONGEST_CASE_LABEL = 36
 
 def numeric_axes(summary: xr.Dataset) -> list[str]:
     """Return the numeric keys that take several values, the one with the most values first."""
-    keys = [str(key) for key in summary.min_rate.dims if key not in (*CATEGORIES, "seed")]
+    keys = [key for key in map(str, summary.min_rate.dims) if has_order(key, summary[key])]
     varied = [key for key in keys if summary.sizes[key] > 1]
     return sorted(varied, key=lambda key: -summary.sizes[key])
 
 
 def category_axes(summary: xr.Dataset) -> list[str]:
     """Return the other keys that take several values, except the scheme and the seed."""
-    return [key for key in CATEGORIES[:-1] if summary.sizes.get(key, 1) > 1]
+    varied = [str(key) for key, size in summary.min_rate.sizes.items() if size > 1]
+    return [key for key in varied if key not in ("scheme", "seed", *numeric_axes(summary))]
 
 
 def case_keys(summary: xr.Dataset) -> list[str]:
@@ -51,7 +50,7 @@ def case_keys(summary: xr.Dataset) -> list[str]:
 
 def numeric_case_keys(summary: xr.Dataset) -> list[str]:
     """Return those of the cases' keys that can run along an axis."""
-    return [key for key in case_keys(summary) if key not in (*CATEGORIES, "seed")]
+    return [key for key in case_keys(summary) if has_order(key, summary[key])]
 
 
 def statuses(cells: xr.Dataset) -> xr.DataArray:
@@ -111,7 +110,7 @@ class Slice:
 
     def lacks(self, rows: pd.DataFrame) -> pd.Series:
         """Return why each row shows no value, or "ok". A gain has none if its baseline failed."""
-        why = "failed" if self.number in AGAINST_BASELINE else rows.outcome
+        why = "failed" if BASELINE in NUMBERS[self.number].needs else rows.outcome
         return pd.Series(np.where(self.values(rows).isna(), why, "ok"), rows.index)
 
     def tick(self, key: str, value: Any) -> str:
@@ -127,7 +126,7 @@ class Slice:
 
     def short_means_note(self) -> str:
         """Explain the marks on the means that lack some seeds, if there are any."""
-        others = "have no plan" if self.number in OF_PLANS else "failed"
+        others = "have no plan" if NUMBERS[self.number].of_plan else "failed"
         return short_means_note(self.table, self.seeds, self.naming, others)
 
     def off_scale_note(self, axis: Axis) -> str:
@@ -168,13 +167,13 @@ def slice_of(
         least: Further variables for the table. Over seeds, each takes its least value among
             the draws that have a rate.
     """
-    number = AVERAGED[number] if number.endswith("_mean") else number
-    if number in AGAINST_BASELINE and summary.sizes["scheme"] > 1:
+    number = number.removesuffix("_mean")
+    if BASELINE in NUMBERS[number].needs and summary.sizes["scheme"] > 1:
         summary = summary.drop_sel(scheme=summary.attrs["baseline"], errors="ignore")
     fixed, keys_of_cases = {}, case_keys(summary)
     thinned = [key for key, count in most.items() if count and summary.sizes[key] > count]
     for key in map(str, summary.min_rate.dims):
-        if key not in CATEGORIES:
+        if key == "seed" or has_order(key, summary[key]):
             summary = summary.sortby(key)
         size = summary.sizes[key]
         if key in most:
@@ -183,7 +182,7 @@ def slice_of(
             summary = summary.isel({key: [size // 2]})
             fixed[key] = summary[key].item()
 
-    of_plans = [name for name in (number, *least) if name in OF_PLANS]
+    of_plans = [name for name in (number, *least) if NUMBERS[name].of_plan]
     summary = summary.assign({name: summary[name].where(summary.min_rate > 0) for name in of_plans})
     if seeds := summary.sizes.get("seed", 0):
         cells = _over_seeds(summary, number).assign(
@@ -209,8 +208,9 @@ def _over_seeds(summary: xr.Dataset, number: str) -> xr.Dataset:
         shown = {number: value, f"{number}_low": low, f"{number}_high": high}
     else:
         shown = {number: statistics[number]}
-        draws = summary[AVERAGED[number]].count("seed") if number in AVERAGED else draws
-    failed = "gain_failed_share" if number in AGAINST_BASELINE else "failed_share"
+        if averaged := NUMBERS[number].averages:
+            draws = summary[averaged].count("seed")
+    failed = "gain_failed_share" if BASELINE in NUMBERS[number].needs else "failed_share"
     cells = {
         "min_rate": statistics["min_rate_mean"],
         **shown,

@@ -8,82 +8,26 @@ from typing import Any
 
 import xarray as xr
 
-from covertuav.storage.variables import describe
+from covertuav.config.cases import KEYS
+from covertuav.config.quantities import has_order
 
 TIME = "Time (s)"
 POWER = "Noise power (W)"
 SPEED = "Speed (m/s)"
 
-#: The axis title of a summary's numbers, where the long name will not do. {} is the baseline.
-_NUMBERS = {
-    "min_rate": "Max-min rate",
-    "upper_bound": "Upper bound",
-    "gain": "Gain over {}",
-    "win_share": "Share of wins over {}",
-    "feasible_share": "Feasible share",
-    "failed_share": "Failed share",
-    "solve_time": "CPU time",
-    "flight_energy": "Flight energy",
-    "mean_an_power": "Mean noise power",
-    "flight_detection_error": "Detection error over the flight",
-    "chosen_epsilon": "Chosen ε of a slot",
-}
 #: Before the place where two names differ, this many characters of both are kept.
 _CONTEXT = 6
 _SCHEMES = {"bm": "Benchmark", "psca": "P-SCA", "shaf": "SHAF"}
-#: The axis title of each key, and its name before an equals sign.
-_KEYS = {
-    "scheme": ("Scheme", ""),
-    "study": ("Study", ""),
-    "case": ("Case", "case"),
-    "layout": ("Layout", ""),
-    "n_users": ("Number of users K", "K"),
-    "seed": ("Seed", "seed"),
-    "period_s": ("Flight period T", "T"),
-    "slot_s": ("Slot length δt", "δt"),
-    "epsilon": ("Covertness level ε of a slot", "ε"),
-    "flight_epsilon": ("Covertness level of the whole flight", "flight ε"),
-    "outage": ("Outage probability", "outage"),
-    "rho_db": ("Self-interference ρ", "ρ"),
-    "loop_gain_db": ("Loop gain", "loop gain"),
-    "altitude_m": ("Altitude H", "H"),
-    "max_speed_mps": ("Speed limit", "speed limit"),
-    "user_power_dbm": ("User power", "user power"),
-    "max_an_power_dbm": ("Noise power limit", "noise limit"),
-    "noise_dbm": ("Receiver noise σ²", "σ²"),
-    "beta0_db": ("Reference gain β₀", "β₀"),
-    "path_loss_exponent": ("Path-loss exponent α", "α"),
-    "warden_uncertainty_m": ("Warden's uncertainty r", "r"),
-    "trusted_users": ("Users", ""),
-    "power_control": ("Users' power", ""),
-}
-#: What to call a switch when it is off, and when it is on.
-SWITCHES = {
-    "trusted_users": ("untrusted users", "trusted users"),
-    "power_control": ("fixed power", "power control"),
-}
 
 
 def axis_title(key: str) -> str:
     """Return a key's name and units."""
-    units = describe(key).get("units")
-    return f"{_KEYS[key][0]} ({units})" if units else _KEYS[key][0]
-
-
-def symbol(key: str) -> str:
-    """Return what stands before the equals sign of a key's value, if anything."""
-    return _KEYS[key][1]
+    return KEYS[key].axis_title()
 
 
 def key_name(key: str) -> str:
     """Return the shortest words for a key."""
-    return symbol(key) or _KEYS[key][0].lower()
-
-
-def number_name(name: str) -> str:
-    """Return the name of a summary's number, in which {} stands for the baseline."""
-    long_name = describe(name)["long_name"]
-    return _NUMBERS.get(name) or long_name[0].upper() + long_name[1:]
+    return KEYS[key].symbol or KEYS[key].title.lower() or key
 
 
 def split_at_math_labels(text: str, written: Iterable[str]) -> list[str]:
@@ -150,9 +94,9 @@ def tick(key: str, value: Any) -> str:
 def ticks(key: str, values: Sequence[Any], digits: int = 6) -> list[str]:
     """Return a key's values alone. Different ones differ in their labels, if need be by digits."""
     different = list(dict.fromkeys(values))
-    if key in SWITCHES:
-        names = [SWITCHES[key][bool(value)] for value in different]
-    elif key in ("scheme", "study", "case", "layout", "seed"):
+    if states := KEYS[key].states:
+        names = [states[bool(value)] for value in different]
+    elif not has_order(key, different):
         names = shortened(_SCHEMES.get(one, one) if key == "scheme" else one for one in different)
     else:
         while len({f"{value:.{digits}g}" for value in different}) < len(different):

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from covertuav.config.cases import KEYS
 from covertuav.config.figures import Style
+from covertuav.config.numbers import NUMBERS
+from covertuav.config.quantities import BASELINE
 from covertuav.figures.text import labels
-from covertuav.storage.variables import OVER_WEIGHT, describe
 from covertuav.summary.cells import is_weighted
 
 
@@ -17,11 +19,13 @@ class Naming:
 
     Attributes:
         schemes: All schemes of the configuration, in the order in which they get their looks.
+        written_names: The names that the style gives, which may hold math text.
     """
 
     def __init__(self, datasets: Sequence[xr.Dataset], style: Style | None = None) -> None:
         style = style or Style()
         self._datasets = datasets
+        self.written_names = [*style.scheme_names.values(), *style.layout_names.values()]
         self._written = {"scheme": style.scheme_names, "layout": style.layout_names}
         self._ticks: dict[str, dict[Any, str]] = {}
         self.schemes = list(dict.fromkeys([*style.scheme_order, *self._values("scheme")]))
@@ -40,16 +44,16 @@ class Naming:
 
     def number_title(self, name: str, summary: xr.Dataset) -> str:
         """Return the name and units of a summary's number."""
-        title, units = labels.number_name(name), describe(name).get("units")
-        title += " / weight" * (name in OVER_WEIGHT and is_weighted(summary))
-        if "{}" in title:
-            title = title.replace("{}", self.tick("scheme", summary.attrs["baseline"]))
-        return f"{title} ({units})" if units else title
+        number = NUMBERS[name]
+        title = number.axis_title(" / weight" * (number.over_weight and is_weighted(summary)))
+        if BASELINE in number.needs:
+            return title.replace("{}", self.tick("scheme", summary.attrs["baseline"]))
+        return title
 
     def _setting(self, key: str, value: Any) -> str:
-        if isinstance(value, str) or not (symbol := labels.symbol(key)):
+        if isinstance(value, str) or not (symbol := KEYS[key].symbol):
             return self.tick(key, value)
-        return f"{symbol} = {self.tick(key, value)} {describe(key).get('units', '')}".strip()
+        return f"{symbol} = {self.tick(key, value)} {KEYS[key].units}".strip()
 
     def _values(self, key: str) -> Iterable[Any]:
         for dataset in self._datasets:

@@ -13,8 +13,8 @@ from covertuav.storage.store import Kind
 from covertuav.sweep.definition.study import Study
 
 SPARE_MINUTES = 3
-#: A run tries a batch so often, each time with twice the memory and time. One more job then stores
-#: it without the points that were interrupted.
+#: The number of times that a run tries a batch, each time with twice the memory and time. One more
+#: job then stores the batch without the points that were interrupted.
 MOST_TRIES = 4
 _SLOW_NODE_FACTOR = 3
 _IMPORTS_MB = 500
@@ -25,7 +25,7 @@ _MB_PER_ELEMENT = 4e-5
 _WARDENS_TO_DOUBLE = 3
 #: Finding one warden's worst position in one slot, for a plan and then for its evaluation.
 _RIM_SEARCH_S = 3e-5
-#: The search for a whole flight's ε takes about so many solves.
+#: The search for a whole flight's ε takes about this many solves.
 _SOLVES_IN_SEARCH = 4
 #: The CPU time of evaluating and storing one point.
 OVERHEAD_S = 3e-3
@@ -108,7 +108,7 @@ def cost_model(study: Study, kind: Kind) -> Callable[[int], Cost]:
 
 
 def split(costs: Sequence[Cost], job_seconds: float, batching: Batching) -> list[list[int]]:
-    """Split tasks, by index, into the fewest batches of like cost that stay within the limits."""
+    """Split tasks, by index, into the fewest batches of similar cost that the limits allow."""
     needed = max(
         sum(cost.seconds for cost in costs) / job_seconds,
         sum(cost.elements for cost in costs) / _MOST_ELEMENTS,

@@ -22,7 +22,7 @@ from covertuav.tables.spelling import letters, one_line, parse_number, shown
 _KEYS = {letters(key): key for key in Case.model_fields} | {"case": "name"}
 _NUMERIC = [key for key in STUDY_KEYS if Case.model_fields[key].annotation in (int, float)]
 _SWITCHES = [key for key in STUDY_KEYS if Case.model_fields[key].annotation is bool]
-# pandas heads the row labels so once it has read them back.
+# pandas gives this heading to row labels that it has read back from a file.
 _NO_HEADING = re.compile(r"(Unnamed: [\d.]+)?")
 _ON_OFF: dict[float | None, bool] = {1: True, 0: False}
 
@@ -140,7 +140,7 @@ def _keys(table: Table, source: CaseTable) -> dict[str, int]:
 
 
 def _why_no_header(cells: Sequence[str]) -> str:
-    """Name a heading that holds a key, as those of a sampler's log do."""
+    """Explain why a row is no header. A sampler's log has headings that only contain a key."""
     for heading in re.findall(r"[\w./:-]+", " ".join(cells)):
         if keys := [key for key in STUDY_KEYS if letters(key) in letters(heading)]:
             return (

@@ -2,43 +2,38 @@
 
 import math
 
-from covertuav.config.figures import SUMMARY_KINDS, Axis, FigureSection
-from covertuav.config.numbers import BASELINE, NUMBERS, SEEDS, SIMULATION, TARGETS
-from covertuav.config.parameters import CATEGORY_KEYS
+from covertuav.config.figure_kinds import FIGURE_KINDS
+from covertuav.config.figures import Axis, FigureSection
+from covertuav.config.numbers import NUMBERS
+from covertuav.config.quantities import BASELINE, EPSILONS, SEEDS, SIMULATION, TARGETS, has_order
 from covertuav.config.validation import choices
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_FIGURE_POINTS, MAX_TABLE_ROWS
 from covertuav.sweep.definition.study import Study
 
-_CATEGORIES = ("case", "scheme", *CATEGORY_KEYS)
-
 
 def check_figure(figure: FigureSection, studies: list[Study]) -> None:
     """Refuse a figure that cannot be made as it is described."""
-    if figure.kind in SUMMARY_KINDS and len(studies) > 1:
+    kind = FIGURE_KINDS[figure.kind]
+    if kind.reads == "summary" and len(studies) > 1:
         raise InputError(f"a figure of kind {figure.kind} is drawn from one study")
     points = sum(math.prod(_sizes(figure, study).values()) for study in studies)
-    if figure.kind not in SUMMARY_KINDS and points > MAX_FIGURE_POINTS:
+    if kind.reads != "summary" and points > MAX_FIGURE_POINTS:
         raise InputError(
             f"this would draw {points:,} plans, and {MAX_FIGURE_POINTS} are allowed; "
             "choose among them with `where`"
         )
+    checks = {"curves": _check_curves, "heatmap": _check_heatmap, "table": _check_table}
     for study in studies:
-        if figure.kind == "simulation" and study.simulate is None:
-            raise InputError(f"the study {study.name!r} needs `simulate: true`")
-        if figure.kind == "whole_flight" and "epsilon" not in study.axes:
-            raise InputError(f"the study {study.name!r} needs `epsilon` under `sweep`")
-        if figure.kind in ("curves", "rate"):
-            _check_curves(figure, study)
-        elif figure.kind == "heatmap":
-            _check_heatmap(figure, study)
-        elif figure.kind == "table":
-            _check_table(figure, study)
+        if lacking := _lacking(kind.needs, study):
+            raise InputError(f"the study {study.name!r} needs {lacking}")
+        if kind.axes:
+            checks[kind.axes](figure, study)
 
 
 def _check_curves(figure: FigureSection, study: Study) -> None:
     keys = [key for key in study.coordinates if key != "seed"]
-    keys += [key for key in study.cases if key not in _CATEGORIES]
+    keys += [key for key in study.cases if not _is_category(key, study)]
     sizes = [study.layouts[str(name)].n_users for name in study.axes.get("layout", ())]
     if "n_users" not in keys and len(set(sizes)) == len(sizes) > 1:
         keys.append("n_users")
@@ -55,7 +50,7 @@ def _check_curves(figure: FigureSection, study: Study) -> None:
 
 def _check_heatmap(figure: FigureSection, study: Study) -> None:
     sizes = _sizes(figure, study)
-    keys = [key for key, size in sizes.items() if key not in _CATEGORIES and size > 1]
+    keys = [key for key, size in sizes.items() if not _is_category(key, study) and size > 1]
     if len(keys) < 2:
         raise InputError(f"a heatmap needs two swept numeric keys, and this has {len(keys)}")
     x, y, colour = figure.heatmap_axes()
@@ -84,24 +79,34 @@ def _check_key(which: str, axis: Axis, keys: list[str], study: Study) -> None:
     if axis.name not in keys:
         hint = choices(axis.name, keys)
         raise InputError(f"the study {study.name!r} cannot have {axis.name!r} as `{which}`. {hint}")
-    if axis.name in _CATEGORIES and (axis.scale or axis.limits):
+    if _is_category(axis.name, study) and (axis.scale or axis.limits):
         raise InputError(f"{axis.name} has no order, so it takes neither a scale nor limits")
     if axis.scale == "log" and any(one is not None and one <= 0 for one in study.values(axis.name)):
         raise InputError(f"{axis.name} has values of 0 or less, which a logarithmic axis lacks")
 
 
 def _check_number(name: str, study: Study) -> None:
+    if name not in NUMBERS:
+        known = [one for one, number in NUMBERS.items() if not _lacking(number.needs, study)]
+        raise InputError(f"{name!r} is no number of the summary. {choices(name, known)}")
+    if lacking := _lacking(NUMBERS[name].needs, study):
+        raise InputError(f"for {name}, the study {study.name!r} needs {lacking}")
+
+
+def _lacking(needs: tuple[str, ...], study: Study) -> str:
     has = {
         SEEDS: "seed" in study.axes,
+        EPSILONS: "epsilon" in study.axes,
         BASELINE: study.baseline is not None,
         SIMULATION: study.simulate is not None,
         TARGETS: study.has_flight_targets,
     }
-    if name not in NUMBERS:
-        known = [number for number, needs in NUMBERS.items() if all(map(has.get, needs))]
-        raise InputError(f"{name!r} is no number of the summary. {choices(name, known)}")
-    if lacking := [need for need in NUMBERS[name] if not has[need]]:
-        raise InputError(f"for {name}, the study {study.name!r} needs {' and '.join(lacking)}")
+    return " and ".join(need for need in needs if not has[need])
+
+
+def _is_category(key: str, study: Study) -> bool:
+    # The number of users is not listed if it only follows from the layout.
+    return not has_order(key, (study.coordinates | study.cases).get(key, ()))
 
 
 def _sizes(figure: FigureSection, study: Study) -> dict[str, int]:

@@ -35,21 +35,15 @@ def places_text(layout: Layout, seed: int) -> str:
     return _of_numbers(users) + (f" wardens {_of_numbers(wardens)}" if wardens else "")
 
 
-def mission_text(
-    layout: Layout,
-    user_power_dbm: float,
-    trusted_users: bool,
-    warden_uncertainty_m: float,
-    power_control: bool,
-) -> str:
-    """Return the text for the other additions to the paper's model. It is empty without any."""
-    additions = {
-        "trusted_users": trusted_users,
-        "warden_uncertainty_m": _radius_m(layout, warden_uncertainty_m),
-        "power_control": power_control,
-        **_lists(layout, user_power_dbm),
-    }
-    return " ".join(f"{key} {_of_numbers(value)}" for key, value in additions.items() if value)
+def mission_text(layout: Layout, user_power_dbm: float, keys: dict[str, Any]) -> str:
+    """Return the text for the additions to the paper's model. It is empty without any."""
+    keys = keys | {"warden_uncertainty_m": _radius_m(layout, keys["warden_uncertainty_m"])}
+    changed = {key: one for key, one in keys.items() if one != Parameters.model_fields[key].default}
+    changed |= {key: values for key, values in _lists(layout, user_power_dbm).items() if values}
+    return " ".join(
+        f"{key} {value if isinstance(value, str) else _of_numbers(value)}"
+        for key, value in changed.items()
+    )
 
 
 def _radius_m(layout: Layout, warden_uncertainty_m: float) -> float:

@@ -104,13 +104,14 @@ class Study(Section):
         return np.broadcast_to(np.array(values, object).reshape(along), shape).flat
 
     def each(self, function: Callable[..., Any], *keys: str) -> Iterator[Any]:
-        """Yield a function of some keys for each scenario, calling it once for like values."""
+        """Yield a function of some keys for each scenario. Equal values share one call."""
         return map(cache(function), *map(self.by_scenario, keys))
 
     def combinations(self, *keys: str) -> Iterator[tuple[int | None, tuple[Any, ...]]]:
         """Yield each combination of some keys' values, whatever the size of the rest of the grid.
 
-        With it comes the first case that has it, or None if the cases set none of these keys.
+        Each combination comes after the index of the first case that has it. That index is None if
+        the cases set none of these keys.
         """
         by_case = [key for key in keys if key in self.cases]
         first_case: dict[tuple[Value, ...], int | None] = {} if by_case else {(): None}
@@ -127,7 +128,7 @@ class Study(Section):
         return self.schemes[cell % len(self.schemes)]
 
     def scenario(self, cell: int) -> Scenario:
-        """Return a cell's scenario, stripped of all that is no part of its identity."""
+        """Return a cell's canonical scenario, in which keys that have no effect are reset."""
         chosen = self._varied(cell)
         n_users = chosen.pop("n_users", None)
         chosen.pop("flight_epsilon", None)
@@ -137,7 +138,7 @@ class Study(Section):
         )
 
     def flight_epsilon(self, cell: int) -> float:
-        """Return a cell's target for the whole flight. Every plan meets that of 1."""
+        """Return a cell's target for the whole flight. Every plan meets a target of 1."""
         return self._varied(cell).get("flight_epsilon", 1.0)
 
     def counts(self, cell: int) -> tuple[int, int, int]:
@@ -196,8 +197,9 @@ class Study(Section):
         def places(layout: str, n_users: int | None, seed: int) -> str:
             return point_key.places_text(self.layouts[layout].with_users(n_users), seed)
 
-        def mission(layout: str, *values: Any) -> str:
-            return point_key.mission_text(self.layouts[layout], *values)
+        def mission(layout: str, user_power_dbm: float, *values: Any) -> str:
+            keys = dict(zip(MISSION_KEYS, values, strict=True))
+            return point_key.mission_text(self.layouts[layout], user_power_dbm, keys)
 
         def target(value: float | None) -> str:
             return "" if value in (None, 1) else f"flight {value!r} {EPSILON_SEARCH_VERSION}"

@@ -1,0 +1,81 @@
+"""The form in which a key or a reported number is declared, once, for all layers."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+RATE = "bit/s/Hz"
+
+#: What a study may need in order to have a number or a figure, in the words of a refusal.
+SEEDS, EPSILONS = "`seed` under `sweep`", "`epsilon` under `sweep`"
+BASELINE, SIMULATION, TARGETS = "a `baseline`", "`simulate: true`", "`flight_epsilon`"
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Anything that a file stores under a name.
+
+    Attributes:
+        long_name: Its description in a NetCDF file.
+        title: Its name on an axis. The default is the long name.
+    """
+
+    long_name: str
+    units: str = ""
+    title: str = ""
+
+    @property
+    def attributes(self) -> dict[str, str]:
+        """The attributes of its NetCDF variable."""
+        return {"long_name": self.long_name} | ({"units": self.units} if self.units else {})
+
+    def axis_title(self, remark: str = "") -> str:
+        """Return the title, then the `remark`, and then the units."""
+        title = self.title or self.long_name[:1].upper() + self.long_name[1:]
+        return f"{title}{remark} ({self.units})" if self.units else f"{title}{remark}"
+
+
+@dataclass(frozen=True)
+class Key(Quantity):
+    """Something that a study can vary.
+
+    Attributes:
+        symbol: What stands before the equals sign in a label. Without it, the value stands alone.
+        states: What a switch is called when it is off, and when it is on.
+        identity: When a scenario key enters a point's identity. A new key must keep the default,
+            so that stored points keep their identities. `layout` and `seed` enter it only through
+            the places that they choose.
+    """
+
+    symbol: str = ""
+    _: KW_ONLY
+    states: tuple[str, str] | None = None
+    identity: Literal["always", "unless default", "by places"] = "unless default"
+
+
+@dataclass(frozen=True)
+class Reported(Quantity):
+    """A number of a summary, which figures and tables can show. {} in a title is the baseline.
+
+    Attributes:
+        needs: What a study needs in order to have the number.
+        of_plan: Whether it describes a plan, and so has no meaning in a cell without a rate.
+        over_weight: Whether it is a rate divided by a weight, where users have weights.
+        averages: For a mean over seeds or a limit of its interval, the number that is averaged.
+        kept_in: Where the function of its name in `evaluation/totals.py` has its value kept: in
+            the store's records and so in summaries, or in points as well.
+    """
+
+    _: KW_ONLY
+    needs: tuple[str, ...] = ()
+    of_plan: bool = False
+    over_weight: bool = False
+    averages: str = ""
+    kept_in: Literal["records", "points"] | None = None
+
+
+def has_order(key: str, values: ArrayLike) -> bool:
+    """Tell whether a key's values can run along a scale. Seeds and cases only have numbers."""
+    return key not in ("case", "seed") and np.asarray(values).dtype.kind in "if"

@@ -8,6 +8,8 @@ import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from covertuav.support.clock import not_charged
+
 if TYPE_CHECKING:
     from covertuav import model
     from covertuav.api import (
@@ -55,12 +57,12 @@ os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
 
 def __getattr__(name: str) -> Any:
-    if name == "model":
-        return import_module("covertuav.model")
     if name == "__version__":
         return import_module("importlib.metadata").version(__name__)
     if name in __all__:
-        return getattr(import_module("covertuav.api"), name)
+        with not_charged():  # A user's scheme may be the first to ask.
+            module = import_module("covertuav.model" if name == "model" else "covertuav.api")
+        return module if name == "model" else getattr(module, name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

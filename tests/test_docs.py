@@ -14,11 +14,12 @@ from covertuav.config.fast import FastSettings
 from covertuav.config.figures import Style
 from covertuav.config.file import Configuration, load_config
 from covertuav.config.layouts import RandomLayout
+from covertuav.config.own import OwnMetric, OwnScheme
 from covertuav.config.parameters import Parameters
 from covertuav.config.psca import PscaSettings
 from covertuav.config.section import Section
 from covertuav.config.simulation import SimulationSettings
-from covertuav.config.studies import Batching, OwnScheme, StudySection
+from covertuav.config.studies import Batching, StudySection
 from covertuav.sweep.definition.project import Project
 from tests.projects import ROOT, SCRIPTS, new_project, numbers, run, snakemake
 
@@ -57,10 +58,14 @@ def test_python_examples_print_a_result(page, tmp_path):
 @pytest.mark.slow
 def test_an_own_scheme_and_the_baselines_run_through_a_sweep(tmp_path):
     page = "docs/own-schemes.md"
-    folder = new_project(tmp_path, *blocks(page, "yaml"), {"ellipse.py": blocks(page, "python")[0]})
+    config, source = "".join(blocks(page, "yaml")), "\n".join(blocks(page, "python"))
+    folder = new_project(tmp_path, config, {"ellipse.py": source})
     snakemake(folder)
-    shell(folder, *blocks(page, "sh"))
-    for study in ("mine", "baselines"):
+    shell(folder, "".join(blocks(page, "sh")))
+    crowds = numbers(folder, "crowds")
+    assert (crowds.sum_rate >= crowds.n_users * crowds.min_rate - 1e-12).all()
+    assert numbers(folder, "mine").fairness.min() > 0.9
+    for study in ("mine", "baselines", "crossing"):
         summary = numbers(folder, study)
         assert (summary.status == "ok").all()
         assert (summary.min_rate <= summary.min_rate.sel(scheme="fast")).all()
@@ -113,6 +118,7 @@ def documented_defaults(page):
         ("simulation.md", SimulationSettings),
         ("layouts.md", RandomLayout),
         ("own-schemes.md", OwnScheme),
+        ("own-schemes.md", OwnMetric),
     ],
 )
 def test_the_tables_of_defaults_agree_with_the_code(page, section):

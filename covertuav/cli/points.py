@@ -181,7 +181,7 @@ def export(
     from covertuav.storage.atomic import replacing
     from covertuav.storage.exchange import write_plan_csv
     from covertuav.storage.geojson import write_plan_geojson
-    from covertuav.storage.matlab import write_mat
+    from covertuav.storage.matlab import matlab_name, write_mat
     from covertuav.storage.point import plan_of, scenario_of, verified
     from covertuav.summary.cells import is_summary
 
@@ -191,7 +191,8 @@ def export(
     if not is_summary(dataset):
         dataset = verified(dataset, assess_plan(scenario_of(dataset), plan_of(dataset)))
     elif writer is write_mat:
-        dataset = dataset.assign_attrs(dimensions=dataset.min_rate.dims)  # MATLAB's have no names.
+        # MATLAB's dimensions have no names.
+        dataset.attrs["dimensions"] = [matlab_name(str(one)) for one in dataset.min_rate.dims]
     else:
         raise InputError(f"{result} is a summary; export it as .mat, or read summary.csv beside it")
     with replacing(output) as scratch:

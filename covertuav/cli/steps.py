@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Literal
 
 import typer
 
+from covertuav.support.errors import collecting_warnings
+
 if TYPE_CHECKING:
     from covertuav.pipeline.products import Products
     from covertuav.sweep.definition.batches import Batch
@@ -95,12 +97,12 @@ def aggregate(definition: Path, summary: Path, table: Path, read: str = "{}") ->
 
     check_unchanged(json.loads(read))
     study, products = read_definition(definition), _products()
-    with _results() as workspace:
+    with _results() as workspace, collecting_warnings() as warnings:
         dataset = summarise(study, workspace)
     write_netcdf(dataset, summary)
     write_table(tidy(dataset), table)
     recipe = summary_recipe(study.digest, workspace.receipts_of(study))
-    products.record(summary, recipe, digest=study.digest)
+    products.record(summary, recipe, digest=study.digest, warnings=warnings)
     split_shared_records(workspace.results)
     products.remove_contradicted_by(summary)
     workspace.remove_interrupted_work()

@@ -4,10 +4,11 @@ from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, JsonValue, model_validator
 
+from covertuav.config.cases import KEYS
 from covertuav.config.figure_kinds import FIGURE_KINDS
 from covertuav.config.numbers import NUMBERS
-from covertuav.config.section import Number, Section, Whole, listed
-from covertuav.config.studies import Names
+from covertuav.config.scheme_keys import scheme_key
+from covertuav.config.section import Label, Names, Number, Section, Whole, listed
 
 if TYPE_CHECKING:
     KindName = str
@@ -21,7 +22,6 @@ Choice = Annotated[
 ]
 Scale = Literal["linear", "log"]
 Limits = tuple[Number | None, Number | None]
-Label = Annotated[str, Field(max_length=200)]
 Place = Literal[
     "above",
     "below",
@@ -126,7 +126,8 @@ class FigureSection(Section):
     def heatmap_axes(self) -> tuple[Axis, Axis, Axis]:
         """Return the horizontal key, the vertical key, and the colour, which `y` may give too."""
         x, y, z = map(self.axis, "xyz")
-        return (x, z, y) if y.name in NUMBERS else (x, y, z)
+        is_key = y.name is None or y.name in KEYS or scheme_key(y.name)
+        return (x, y, z) if is_key or z != Axis() else (x, z, y)
 
 
 class Style(Section):

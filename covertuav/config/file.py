@@ -12,9 +12,10 @@ from covertuav.config.aircraft import Aircraft
 from covertuav.config.document import Document, parse_document, read_document
 from covertuav.config.figures import FigureSection, Statements, Style
 from covertuav.config.layouts import LayoutSource
+from covertuav.config.own import MetricName, OwnMetric, OwnScheme
 from covertuav.config.parameters import Parameters
 from covertuav.config.section import Name, Section
-from covertuav.config.studies import Batching, OwnScheme, Solvers, StudySection
+from covertuav.config.studies import Batching, Solvers, StudySection
 from covertuav.config.validation import validate
 from covertuav.support.errors import InputError
 
@@ -37,6 +38,8 @@ class Configuration(Section):
     """Settings of the built-in schemes."""
     schemes: _MayBeEmpty[dict[Name, OwnScheme]] = {}  # noqa: RUF012
     """Schemes of your own, by name."""
+    metrics: _MayBeEmpty[dict[MetricName, OwnMetric]] = {}  # noqa: RUF012
+    """Numbers of your own, by name. Every summary gets them."""
     studies: _MayBeEmpty[dict[Name, StudySection]] = {}  # noqa: RUF012
     """Sweeps, by name. Each gets a folder under `results`."""
     batching: Batching = Batching()
@@ -56,12 +59,14 @@ class ConfigFile:
     Attributes:
         sections: The file's content, with the overrides applied.
         overrides: What the command line set. It also wins over each study's own values.
+        forced_keys: The keys that the command line set, as `sweep` and `cases` would name them.
     """
 
     path: Path
     sections: Configuration
     overrides: Configuration
     document: Document
+    forced_keys: frozenset[str]
 
     @contextmanager
     def errors_at(self, *key: str | int) -> Iterator[None]:
@@ -77,6 +82,8 @@ def written_labels(sections: Configuration) -> Iterator[tuple[tuple[str, ...], s
     for key in "scheme_names", "layout_names":
         names = getattr(sections.style, key)
         yield from ((("style", key, name), label) for name, label in names.items())
+    for name, metric in sections.metrics.items():
+        yield from ((("metrics", name, key), getattr(metric, key)) for key in ("label", "units"))
     for name, figure in sections.figures.items():
         for axis in "xyz":
             if label := figure.axis(axis).label:
@@ -110,7 +117,8 @@ def config_in(document: Document, path: Path, overrides: Mapping[str, Any] | Non
         sections = validate(Configuration, Document(COMMAND_LINE, combined))
     everywhere = {name: nested[name] for name in ("scenario", "solvers") if name in nested}
     forced = validate(Configuration, Document(COMMAND_LINE, everywhere))
-    return ConfigFile(path, sections, forced, document)
+    keys = (key.removeprefix("scenario.") for key in _dotted_keys(nested))
+    return ConfigFile(path, sections, forced, document, frozenset(keys))
 
 
 def merged_overrides(*layers: Mapping[str, Any]) -> dict[str, Any]:
@@ -142,6 +150,12 @@ def _nested(key: str, value: Any) -> Any:
     for step in reversed(steps):
         value = {step: value}
     return value
+
+
+def _dotted_keys(nested: Any, prefix: str = "") -> Iterator[str]:
+    for key, value in nested.items() if isinstance(nested, Mapping) else ():
+        yield f"{prefix}{key}"
+        yield from _dotted_keys(value, f"{prefix}{key}.")
 
 
 def _merged(base: Any, layer: Any) -> Any:

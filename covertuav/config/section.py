@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 
 def _refuse_boolean(value: Any) -> Any:
@@ -30,6 +30,8 @@ def listed(value: Any) -> Any:
 Number = Annotated[float, BeforeValidator(_refuse_boolean)]
 Whole = Annotated[int, BeforeValidator(_refuse_boolean)]
 Name = Annotated[str, AfterValidator(_check_name)]
+Names = Annotated[tuple[str, ...], BeforeValidator(listed, json_schema_input_type=list[str] | str)]
+Label = Annotated[str, Field(max_length=200)]
 
 
 class Section(BaseModel):

@@ -1,20 +1,18 @@
 """Studies, and the schemes they compare."""
 
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, JsonValue, field_validator
+from pydantic import BeforeValidator, Field
 
 from covertuav.config.cases import CaseSource
 from covertuav.config.fast import FastSettings
 from covertuav.config.parameters import Parameters
 from covertuav.config.psca import PscaSettings
-from covertuav.config.section import Number, Section, Whole, listed
+from covertuav.config.section import Names, Number, Section, Whole
 from covertuav.config.simulation import SimulationSettings
-from covertuav.config.sweep import Sweep, Value
+from covertuav.config.sweep import Sweep
 
 Bound = Literal["hover", "flight"]
-Names = Annotated[tuple[str, ...], BeforeValidator(listed, json_schema_input_type=list[str] | str)]
 
 
 class Solvers(Section):
@@ -24,39 +22,6 @@ class Solvers(Section):
     """The paper's method."""
     fast: FastSettings = FastSettings()
     """The method for large sweeps."""
-
-
-class OwnScheme(Section):
-    """A Python function that takes a scenario and returns a plan."""
-
-    function: str
-    """`file.py:name`, with the file relative to the configuration file."""
-    options: dict[str, JsonValue] = {}  # noqa: RUF012
-    """Keyword arguments for the function."""
-    depends_on: Names = ()
-    """Other files that the function reads or imports. Editing one re-solves its points."""
-    expected_seconds: Number = Field(0.1, gt=0, le=1e6)
-    """Rough CPU time of one point, for batching and for cluster requests."""
-    memory_mb: Whole = Field(200, ge=1)
-    """Rough peak memory of one point beyond that of Python itself, for cluster requests."""
-
-    @field_validator("function")
-    @classmethod
-    def _check_function(cls, function: str) -> str:
-        file, _, name = function.rpartition(":")
-        if not (file.endswith(".py") and name.isidentifier()):
-            raise ValueError("must be `file.py:function_name`")
-        return function
-
-    @property
-    def file(self) -> Path:
-        """The file that defines the function."""
-        return Path(self.function.rpartition(":")[0])
-
-    @property
-    def name(self) -> str:
-        """The function's name."""
-        return self.function.rpartition(":")[2]
 
 
 def _switch(simulate: Any) -> Any:
@@ -91,8 +56,8 @@ class StudySection(Section):
     """Check every plan by Monte Carlo simulation: `true`, or settings."""
 
     @property
-    def axes(self) -> dict[str, tuple[Value, ...]]:
-        """The swept keys and their values, in the order of the scenario keys."""
+    def axes(self) -> dict[str, tuple[Any, ...]]:
+        """The swept keys and their values, in the order of the scenario keys. Others follow."""
         return {key: values for key, values in dict(self.sweep).items() if values}
 
 

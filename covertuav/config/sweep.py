@@ -4,9 +4,17 @@ import math
 from decimal import Decimal
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, create_model, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    JsonValue,
+    create_model,
+    model_validator,
+)
 
 from covertuav.config.cases import STUDY_KEYS, StudyKeys
+from covertuav.config.scheme_keys import WITH_SCHEME_KEYS, SchemeKeyName
 from covertuav.config.section import Number, Section, Whole, listed
 from covertuav.support.limits import MAX_AXIS_VALUES
 
@@ -82,10 +90,25 @@ def _axis_of(key: str) -> Any:
     ]
 
 
+def _expand_setting(axis: Any) -> Any:
+    """A range of whole numbers gives integers, since the option may be a count."""
+    values = _expand(axis)
+    is_whole = isinstance(axis, dict) and all(value.is_integer() for value in values)
+    return list(map(int, values)) if is_whole else values
+
+
+class _SchemeAxes(Section):
+    model_config = WITH_SCHEME_KEYS
+    __pydantic_extra__: dict[
+        SchemeKeyName,
+        Annotated[tuple[JsonValue, ...], Field(min_length=1), BeforeValidator(_expand_setting)],
+    ]
+
+
 _AXES: dict[str, Any] = {key: _axis_of(key) for key in STUDY_KEYS}
 Sweep = create_model(
     "Sweep",
-    __base__=Section,
-    __doc__="A list or a range for any scenario key, n_users or flight_epsilon.",
+    __base__=_SchemeAxes,
+    __doc__="A list or a range for any scenario key, n_users, flight_epsilon or scheme's setting.",
     **_AXES,
 )

@@ -26,13 +26,13 @@ def draw_figure(section: FigureSection, summaries: Sequence[xr.Dataset], style: 
     draw = resolve_name(f"covertuav.figures.kinds.{kind.target}")
     chosen = [select(summary, section.where) for summary in summaries]
     if kind.reads == "summary":
-        return _finished(partial(draw, chosen[0], naming, section), style, section)
+        return _finished(partial(draw, chosen[0], section=section), naming, style, section)
     studies = [
         [point.assign_attrs(study=summary.attrs["study"]) for point in points_of(summary)]
         for summary in chosen
     ]
     points = studies if kind.reads == "studies" else list(chain(*studies))
-    return _finished(partial(draw, points, naming), style, section)
+    return _finished(partial(draw, points), naming, style, section)
 
 
 def draw_study(kind: Literal["curves", "heatmap"], summary: xr.Dataset, style: Style) -> Drawing:
@@ -40,8 +40,8 @@ def draw_study(kind: Literal["curves", "heatmap"], summary: xr.Dataset, style: S
     section = FigureSection(kind=kind, studies=(summary.attrs["study"],))
     if kind == "heatmap":
         return draw_figure(section, [summary], style)
-    draw = partial(draw_curves, summary, Naming([summary], style), section, OVERVIEW)
-    return _finished(draw, style, section)
+    draw = partial(draw_curves, summary, section=section, preset=OVERVIEW)
+    return _finished(draw, Naming([summary], style), style, section)
 
 
 def draw_overview(dataset: xr.Dataset) -> Drawing:
@@ -50,11 +50,16 @@ def draw_overview(dataset: xr.Dataset) -> Drawing:
         # Selecting one scheme drops its dimension.
         summary = dataset if "scheme" in dataset.dims else dataset.expand_dims("scheme")
         return draw_study("curves", summary, Style())
-    return _finished(partial(draw_point, dataset, Naming([dataset])), Style())
+    return _finished(partial(draw_point, dataset), Naming([dataset]), Style())
 
 
-def _finished(draw: Callable[[], Any], style: Style, section: FigureSection | None = None) -> Any:
+def _finished(
+    draw: Callable[[Naming], Any],
+    naming: Naming,
+    style: Style,
+    section: FigureSection | None = None,
+) -> Any:
     with styled(style):
-        if isinstance(made := draw(), Drawing):
-            finish(made.figure, style, section)
+        if isinstance(made := draw(naming), Drawing):
+            finish(made.figure, style, section, naming.written_names)
     return made

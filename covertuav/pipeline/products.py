@@ -28,12 +28,14 @@ class Made(Recipe):
         content: The fingerprint of its files, which shows if one has been replaced.
         configuration: For a named figure or the statements, the file that named it.
         digest: For a summary, the fingerprint of its study.
+        warnings: What its job warned of. The end of each run repeats them.
     """
 
     format_version: int = FORMAT_VERSION
     content: str
     configuration: str = ""
     digest: str = ""
+    warnings: tuple[str, ...] = ()
 
 
 class Products:
@@ -61,7 +63,7 @@ class Products:
             suffixes = ["pdf", "png", "csv"]
         return [self._results / f"{name}.{suffix}" for suffix in suffixes]
 
-    def record(self, file: Path, recipe: Recipe, **details: str) -> None:
+    def record(self, file: Path, recipe: Recipe, **details: object) -> None:
         """Record how a product was made, given one of its files."""
         name = self.name_of(file)
         if self.made(name):  # A figure may have become a table.

@@ -41,6 +41,11 @@ class Progress:
                 f"{RESULTS / name}.* is not in this configuration and has no record of "
                 "its making, so it may be out of date; delete it, or run its own configuration."
             )
+        current = (
+            made for name, made in sorted(products.items()) if name in self._run.product_names
+        )
+        for message in dict.fromkeys(message for made in current for message in made.warnings):
+            warn(message)
         if products == self._products_before and not self._has_begun():
             return
         self._note_as_last_run()

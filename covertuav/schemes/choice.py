@@ -4,15 +4,18 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from covertuav.config.document import Document
+from covertuav.config.own import OwnScheme
 from covertuav.config.psca import DEFAULT_SOLVER, check_psca_scenario
 from covertuav.config.section import Section
-from covertuav.config.studies import OwnScheme, Solvers
-from covertuav.schemes.own import check_function, file_stamp, fingerprint_files
+from covertuav.config.signatures import check_function
+from covertuav.config.studies import Solvers
+from covertuav.config.validation import validate
 from covertuav.schemes.registry import BUILT_IN
 from covertuav.schemes.revisions import Revision, helpers_version, version_text
 from covertuav.support.errors import InputError
 from covertuav.support.identity import fingerprint_of
-from covertuav.support.paths import user_path
+from covertuav.support.user_code import file_stamp, fingerprint_files
 
 _CHANGED = "changed during the run; start the run again"
 
@@ -43,7 +46,14 @@ class SchemeChoice(Section):
     @property
     def files(self) -> list[Path]:
         """The files of an own scheme."""
-        return _files(self.own) if self.own else []
+        return self.own.files if self.own else []
+
+    def with_settings(self, changes: dict[str, Any]) -> "SchemeChoice":
+        """Return the scheme with other values for some of its settings."""
+        if self.own or not changes:
+            return self.model_copy(update={"settings": self.settings | changes})
+        solvers = validate(Solvers, Document("solvers", {self.name: self.settings | changes}))
+        return choose_built_in(self.name, solvers)
 
     def typed_settings(self) -> Section | None:
         """Return a built-in scheme's settings as its own class, if it has any."""
@@ -96,16 +106,7 @@ def choose_built_in(name: str, solvers: Solvers) -> SchemeChoice:
 
 def choose_own(name: str, own: OwnScheme, folder: Path) -> SchemeChoice:
     """Return a user's scheme, whose paths are relative to `folder`."""
-    own = own.model_copy(
-        update={
-            "function": f"{folder / user_path(own.file)}:{own.name}",
-            "depends_on": tuple(str(folder / user_path(file)) for file in own.depends_on),
-        }
-    )
-    check_function(own.file, own.name)
-    version = fingerprint_files(_files(own))
+    own = own.relative_to(folder)
+    check_function(own, own.options)
+    version = fingerprint_files(own.files)
     return SchemeChoice(name=name, settings=own.options, version=version, own=own)
-
-
-def _files(own: OwnScheme) -> list[Path]:
-    return [own.file, *map(Path, own.depends_on)]

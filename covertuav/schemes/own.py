@@ -1,59 +1,49 @@
-"""Checking and loading a scheme that a user wrote."""
+"""A user's function as a solver. It returns a plan, or yields one plan for each iteration."""
 
-import symtable
-import sys
-import types
-from collections.abc import Callable, Iterable
-from pathlib import Path
+import math
+from collections.abc import Callable, Generator, Iterator
+from copy import deepcopy
+from dataclasses import replace
 from typing import Any
 
-from covertuav.config.validation import choices
+from covertuav.evaluation.metrics import evaluate_plan
+from covertuav.problem.plan import Iteration, Plan, Solution, checked_plan
+from covertuav.problem.scenario import Scenario
+from covertuav.support.clock import charging_children, not_charged
 from covertuav.support.errors import InputError
-from covertuav.support.identity import fingerprint, fingerprint_of
 
 
-def fingerprint_files(paths: Iterable[Path]) -> str:
-    """Return a fingerprint of the files' content."""
-    return fingerprint_of([fingerprint(_read(path)) for path in paths])
+@charging_children()
+def solve_own(function: Callable[[Scenario], Any], scenario: Scenario) -> Solution:
+    """Return the function's last plan and, if it yields plans, the rate of each."""
+    # A copy, so that nothing the function does to it can reach the evaluation.
+    made = function(replace(scenario))
+    if not isinstance(made, Generator):
+        return Solution(checked_plan(scenario, _as_plan(made, "returned")))
+    history, last = [], None
+    for plan in _with_returned_plan(made):
+        with not_charged():
+            last = deepcopy(_as_plan(plan, "yielded"))  # The function may go on changing it.
+            history.append(Iteration(0, _rate(scenario, last)))
+    if last is None:
+        raise InputError("the scheme yielded no plan")
+    return Solution(checked_plan(scenario, last), history=tuple(history))
 
 
-def file_stamp(path: Path) -> tuple[int, ...] | None:
-    """Return what any write to a file changes, even one that is undone. None if it is gone."""
+def _with_returned_plan(plans: Generator[Any, None, Any]) -> Iterator[Any]:
+    if (returned := (yield from plans)) is not None:
+        yield returned
+
+
+def _as_plan(plan: Any, how: str) -> Plan:
+    if not isinstance(plan, Plan):
+        raise InputError(f"the scheme {how} {type(plan).__name__}, not a covertuav.Plan")
+    return plan
+
+
+def _rate(scenario: Scenario, plan: Plan) -> float:
+    """Return an iterate's rate, or NaN if it is malformed or breaks a constraint."""
     try:
-        status = path.stat()
-    except FileNotFoundError:
-        return None
-    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
-
-
-def check_function(file: Path, name: str) -> None:
-    """Make sure that the file is Python and defines `name`, without running it."""
-    try:
-        symbols = symtable.symtable(_read(file), str(file), "exec")  # type: ignore[arg-type]
-    except SyntaxError as error:
-        raise InputError(f"{file}, line {error.lineno}: {error.msg}") from None
-    defined = [symbol for symbol in symbols.get_symbols() if symbol.is_local()]
-    if name not in (symbol.get_name() for symbol in defined):
-        functions = (symbol.get_name() for symbol in defined if symbol.is_namespace())
-        raise InputError(f"{file} defines no {name!r}. {choices(name, functions)}")
-
-
-def load_function(file: Path, name: str) -> Callable[..., Any]:
-    """Run the file and return its function. Modules beside the file can be imported from it."""
-    folder = str(file.resolve().parent)
-    if folder not in sys.path:
-        sys.path.append(folder)
-    # Python's bytecode cache can miss an edit made within a second, so it is not used.
-    sys.dont_write_bytecode = True
-    module = types.ModuleType(f"covertuav_scheme_{fingerprint(bytes(file))}")
-    module.__file__ = str(file)
-    sys.modules[module.__name__] = module
-    exec(compile(_read(file), file, "exec"), module.__dict__)
-    return getattr(module, name)
-
-
-def _read(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
+        return evaluate_plan(scenario, plan).min_rate
+    except InputError:
+        return math.nan

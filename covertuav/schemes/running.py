@@ -1,31 +1,34 @@
 """Running any scheme on a scenario: timed, and with a crash turned into a reason."""
 
 import errno
-import logging
 import pkgutil
-import time
-import traceback
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache, partial
 from itertools import groupby
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from covertuav.config.parameters import Parameters
-from covertuav.problem.plan import SILENT, Attempt, Plan, Solution, checked_plan
+from covertuav.evaluation.result import upper_bound
+from covertuav.problem.plan import SILENT, Attempt, Plan, Solution
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.centring import centred, uncentred
 from covertuav.schemes.choice import SchemeChoice
-from covertuav.schemes.own import load_function
+from covertuav.schemes.own import solve_own
 from covertuav.schemes.registry import BUILT_IN
 from covertuav.schemes.shaf import shaf_path
 from covertuav.support.arrays import Floats
+from covertuav.support.clock import cpu_seconds, not_charged
 from covertuav.support.errors import InputError
+from covertuav.support.user_code import load_function, report_error
 
 #: Takes a scenario and its `starting_path`.
 Solver = Callable[[Scenario, Floats], Solution]
+#: Takes a user's file and the name of a function in it.
+Loader = Callable[[Path, str], Callable[..., Any]]
 
 #: Small enough to solve in no time, to get imports and compilation out of the way.
 WARM_UP = Scenario(Parameters(period_s=120, slot_s=10), np.array([[0, 0], [300, 0], [90, 260]]))
@@ -42,8 +45,6 @@ _MACHINE_ERRORS = {
     errno.EMFILE,
     errno.ENFILE,
 }
-
-logger = logging.getLogger(__name__)
 
 
 def starting_path(scenario: Scenario) -> Floats:
@@ -73,11 +74,11 @@ def _geometry(scenario: Scenario) -> list[object]:
     ]
 
 
-def load_solver(scheme: SchemeChoice) -> Solver:
+def load_solver(scheme: SchemeChoice, load: Loader = load_function) -> Solver:
     """Import a scheme, so that calling it costs only the solve."""
     if scheme.own:
         try:
-            function = load_function(scheme.own.file, scheme.own.name)
+            function = load(scheme.own.file, scheme.own.name)
         except (Exception, SystemExit) as error:
             _raise_if_of_machine(error)
             # Mending the file changes the points' identity, so their failure cannot go stale.
@@ -94,6 +95,7 @@ def load_solver(scheme: SchemeChoice) -> Solver:
 
 
 @cache
+@not_charged()
 def load_built_in(name: str) -> Callable[..., Solution]:
     """Import a built-in scheme and run it once, which loads or compiles its kernels."""
     if name != "bm":
@@ -106,16 +108,10 @@ def load_built_in(name: str) -> Callable[..., Solution]:
 
 
 def own_solver(function: Callable[[Scenario], Any]) -> Solver:
-    """Adapt a user's function from a scenario to a plan."""
-
-    def solver(scenario: Scenario, _: Floats) -> Solution:
-        # A copy, so that nothing the function does to it can reach the evaluation.
-        plan = function(replace(scenario))
-        if not isinstance(plan, Plan):
-            raise InputError(f"the scheme returned {type(plan).__name__}, not a covertuav.Plan")
-        return Solution(checked_plan(scenario, plan))
-
-    return solver
+    """Adapt a user's function, after loading what it may call, so that no point pays for that."""
+    load_built_in("bm")
+    upper_bound(WARM_UP, "hover")
+    return lambda scenario, _: solve_own(function, scenario)
 
 
 def attempt(solver: Solver, scenario: Scenario, start: Floats) -> Attempt:
@@ -124,18 +120,14 @@ def attempt(solver: Solver, scenario: Scenario, start: Floats) -> Attempt:
         # No plan exists, so no scheme is asked, and none can be blamed.
         silent = Plan(start, np.full(len(start), SILENT), np.zeros(len(start)))
         return Attempt(Solution(uncentred(scenario, silent)), solve_time=0.0)
-    began = time.process_time()
+    began = cpu_seconds()
     try:
-        return Attempt(solver(scenario, start), solve_time=time.process_time() - began)
-    except InputError as error:
-        reason = str(error)
+        return Attempt(solver(scenario, start), solve_time=cpu_seconds() - began)
     except (Exception, SystemExit) as error:
-        _raise_if_of_machine(error)
-        logger.debug("The scheme raised an exception", exc_info=True)
-        origin = traceback.extract_tb(error.__traceback__)[-1]
-        file = origin.filename.rpartition("/")[2]
-        reason = f"{type(error).__name__}: {error} ({file}, line {origin.lineno})"
-    return Attempt(None, reason, time.process_time() - began)
+        seconds = cpu_seconds() - began
+        if not isinstance(error, InputError):
+            _raise_if_of_machine(error)
+        return Attempt(None, report_error(error, "the scheme"), seconds)
 
 
 def _raise_if_of_machine(error: BaseException) -> None:

@@ -19,7 +19,7 @@ _CELL, _CHAR = 1, 4
 def write_mat(dataset: xr.Dataset, path: Path) -> None:
     """Write every variable and attribute under its own name. Indices still count from 0."""
     members = {**dataset.attrs, **{name: each.values for name, each in dataset.variables.items()}}
-    arrays = {_matlab_name(str(name)): np.asarray(value) for name, value in members.items()}
+    arrays = {matlab_name(str(name)): np.asarray(value) for name, value in members.items()}
     texts = {name: array for name, array in arrays.items() if array.dtype.kind in "OSU"}
     numbers = {name: _numbers(array) for name, array in arrays.items() if name not in texts}
     with path.open("wb") as file:
@@ -31,7 +31,8 @@ def write_mat(dataset: xr.Dataset, path: Path) -> None:
         file.write(_DESCRIPTION)
 
 
-def _matlab_name(name: str) -> str:
+def matlab_name(name: str) -> str:
+    """Return a name that MATLAB accepts for a variable."""
     return re.sub(r"^(?![A-Za-z])", "x", re.sub(r"[^A-Za-z0-9]", "_", name))[:_LONGEST_NAME]
 
 

@@ -35,8 +35,12 @@ def scenario_record(scenario: Scenario) -> Record:
 
 
 def key_attributes(parameters: Parameters, keys: Iterable[str]) -> Record:
-    """Return the values of scenario keys, with 0 and 1 for the booleans that NetCDF lacks."""
-    values = {key: getattr(parameters, key) for key in keys}
+    """Return the values of scenario keys, as attributes."""
+    return as_attributes({key: getattr(parameters, key) for key in keys})
+
+
+def as_attributes(values: Record) -> Record:
+    """Return values with 0 and 1 for the booleans, which NetCDF lacks."""
     return {key: int(value) if isinstance(value, bool) else value for key, value in values.items()}
 
 

@@ -1,8 +1,9 @@
 """The long name and units of everything that is stored."""
 
-from covertuav.config.cases import KEYS
+from covertuav.config.cases import KEYS, declared_key
 from covertuav.config.numbers import NUMBERS
 from covertuav.config.quantities import RATE, Quantity
+from covertuav.config.scheme_keys import scheme_key
 
 _VARIABLES: dict[str, Quantity] = {
     **KEYS,
@@ -57,6 +58,7 @@ _VARIABLES: dict[str, Quantity] = {
     "history": Quantity("convergence history"),
     "settings": Quantity("scheme settings, as JSON"),
     "scheme_version": Quantity("version of the algorithm"),
+    "unwatched_files": Quantity("files that the scheme read, and that are not watched"),
     "versions": Quantity("package versions, as JSON"),
     "seconds": Quantity("CPU time of the task", "s"),
 }
@@ -65,4 +67,6 @@ _VARIABLES: dict[str, Quantity] = {
 def describe(name: str) -> dict[str, str]:
     """Return a variable's `long_name`, and its `units` if it has any."""
     # A user may have added variables of their own.
-    return _VARIABLES.get(name, Quantity(name)).attributes
+    return (
+        declared_key(name) if scheme_key(name) else _VARIABLES.get(name, Quantity(name))
+    ).attributes

@@ -22,8 +22,10 @@ from covertuav.storage.records import ESTIMATE_SUFFIXES, result_in, result_recor
 from covertuav.storage.scenario import AIRCRAFT_KEYS, key_attributes
 from covertuav.storage.store import Store
 from covertuav.summary.cells import is_weighted
+from covertuav.summary.own_metrics import own_metrics, unwatched_warning
 from covertuav.summary.statistics import gain_over, over_seeds
 from covertuav.support.arrays import Floats
+from covertuav.support.errors import warn
 from covertuav.support.versions import package_versions
 from covertuav.sweep.definition.study import Study
 from covertuav.sweep.store.workspace import Workspace
@@ -88,7 +90,19 @@ def summarise(study: Study, workspace: Workspace) -> xr.Dataset:
             summary[name].attrs["long_name"] += ", with each user's rate over its weight"
     if study.has_flight_targets:
         summary.upper_bound.attrs["long_name"] += ", for the chosen epsilon alone"
-    return summary
+    _warn_of_unwatched_files(study, workspace.stores["points"])
+    return summary.assign(own_metrics(study, summary, workspace)) if study.metrics else summary
+
+
+def _warn_of_unwatched_files(study: Study, store: Store) -> None:
+    for at, scheme in enumerate(study.schemes):
+        if scheme.own:
+            records = store.read(study.point_keys[at :: len(study.schemes)], ["unwatched_files"])
+            files = {
+                file for one in records for file in one.get("unwatched_files", "").splitlines()
+            }
+            if files:
+                warn(unwatched_warning("scheme", scheme.name, sorted(files)))
 
 
 def _gather(records: Iterable[Record], keys: list[str], types: Mapping[str, Any]) -> _Columns:
@@ -192,6 +206,12 @@ def _attributes(study: Study) -> dict[str, Any]:
         "schemes": json.dumps(schemes),
         **{f"{package}_version": version for package, version in package_versions().items()},
     }
+    if study.metrics:
+        metrics = {
+            name: {"options": own.options, "version": study.metric_versions[name]}
+            for name, own in study.metrics.items()
+        }
+        attributes["metrics"] = json.dumps(metrics)
     if study.baseline is not None:
         attributes["baseline"] = study.baseline
     if study.simulation_keys:

@@ -1,19 +1,28 @@
 """From a summary's cells back to whole points."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import product
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
+from covertuav.config.numbers import NUMBERS
+from covertuav.config.quantities import Reported
+from covertuav.config.scheme_keys import concerns, scheme_key
 from covertuav.config.validation import choices
+from covertuav.storage import Record
 from covertuav.storage.point import plain_attributes, point_dataset, with_simulation
-from covertuav.storage.records import result_in
-from covertuav.storage.scenario import AIRCRAFT_KEYS
-from covertuav.storage.store import Store
+from covertuav.storage.records import attempt_in, result_in
+from covertuav.storage.scenario import AIRCRAFT_KEYS, as_attributes
+from covertuav.storage.store import Kind, Store
 from covertuav.support.errors import InputError
+from covertuav.sweep.definition.study import point_key_of
+
+Index = tuple[Any, ...]
 
 #: Cells that differ only in these may share a record. A radius matters only with outside wardens.
 _NOT_STORED = ("layout", "seed", "warden_uncertainty_m", *AIRCRAFT_KEYS)
@@ -50,31 +59,97 @@ def select(summary: xr.Dataset, where: Mapping[str, Sequence[Any]]) -> xr.Datase
     return summary
 
 
+def declared_number(summary: xr.Dataset, name: str) -> Reported:
+    """Return the declaration of one of our numbers, or that of a user's metric."""
+    if name in NUMBERS:
+        return NUMBERS[name]
+    label, units = summary[name].attrs.get("long_name", name), summary[name].attrs.get("units", "")
+    return Reported(label, units, label, of_plan=True)
+
+
 def points_of(summary: xr.Dataset) -> Iterator[xr.Dataset]:
-    """Yield the whole point of each cell, from the store beside the summary's own folder."""
-    results, attributes = _results_folder(summary), plain_attributes(summary)
-    layouts = json.loads(summary.attrs["layouts"])
-    for index in product(*map(range, summary.key.shape)):
-        cell = summary.isel(dict(zip(summary.key.dims, index, strict=True)))
-        labels = attributes | {str(name): cell[name].item() for name in cell.coords}
-        (record,) = Store(results, "points", only=(key := cell.key.item())).read([key])
-        record |= {name: labels[name] for name in _NOT_STORED if name in labels}
-        record |= layouts[labels["layout"]] | {"upper_bound": cell.upper_bound.item()}
-        point = point_dataset(result := result_in(record), labels["scheme"], record)
-        point.attrs |= {name: labels[name] for name in ("case", "flight_epsilon") if name in labels}
-        if "simulation_key" in labels and result.attempt.solution:
-            simulations = Store(results, "simulations", only=key)
-            (simulation,) = simulations.read([f"{key}-{labels['simulation_key']}"])
-            point = with_simulation(point, result, simulation)
-        yield point
+    """Yield the whole point of each cell, from the store beside the summary's own folder.
+
+    A scheme has only one point for all swept values of another scheme's key.
+    """
+    results, cells = _results_folder(summary), _Cells(summary)
+    for index in np.ndindex(summary.key.shape):
+        scheme, key = cells.labels(index)["scheme"], cells.keys[index]
+        if any(at and not concerns(name, scheme) for name, at in cells.position(index).items()):
+            continue
+        (record,) = Store(results, "points", only=key).read([key])
+        simulations = Store(results, "simulations", only=key)
+        yield cells.point(index, record, cells.simulations(simulations, [record]))
+
+
+def served_points(
+    summary: xr.Dataset, stores: Mapping[Kind, Store]
+) -> Iterator[tuple[Index, dict[str, Any], xr.Dataset]]:
+    """Yield the index, coordinates and point of each cell with a rate, one batch at a time."""
+    cells, by_receipt = _Cells(summary), defaultdict(list)
+    for flat in np.flatnonzero(summary.status.values == "ok"):
+        by_receipt[stores["points"][cells.keys.flat[flat]].receipt].append(flat)
+    for flats in by_receipt.values():
+        records = {one["key"]: one for one in stores["points"].read(cells.keys.flat[flats])}
+        simulations = cells.simulations(stores["simulations"], records.values())
+        for flat in flats:
+            index = np.unravel_index(flat, cells.keys.shape)
+            labels, record = cells.labels(index), deepcopy(records[cells.keys[index]])
+            coordinates = {name: labels[name] for name in cells.position(index)}
+            yield index, coordinates, cells.point(index, record, simulations)
 
 
 def point_at(summary: xr.Dataset, coordinates: Mapping[str, Any]) -> xr.Dataset:
     """Return the whole point of the one cell with these coordinates."""
     cell = select(summary, {key: [value] for key, value in coordinates.items()})
-    if open_choices := [str(key) for key, size in cell.sizes.items() if size > 1]:
+    schemes = cell.scheme.values.ravel()
+    varied = (str(key) for key, size in cell.sizes.items() if size > 1)
+    if open_choices := [key for key in varied if any(concerns(key, one) for one in schemes)]:
         raise InputError(f"that leaves several cells; also choose {', '.join(open_choices)}")
     return next(points_of(cell))
+
+
+class _Cells:
+    """What a summary adds to the stored records. Its plain arrays are quick to index."""
+
+    def __init__(self, summary: xr.Dataset) -> None:
+        self.keys, self._bounds = summary.key.values, summary.upper_bound.values
+        self._dimensions = list(map(str, summary.key.dims))
+        self._attributes = plain_attributes(summary)
+        self._layouts = json.loads(summary.attrs["layouts"])
+        self._coordinates = {
+            str(name): (values.dims, values.values) for name, values in summary.coords.items()
+        }
+
+    def position(self, index: Index) -> dict[str, Any]:
+        return dict(zip(self._dimensions, index, strict=True))
+
+    def labels(self, index: Index) -> dict[str, Any]:
+        at = self.position(index)
+        return self._attributes | {
+            name: values.item(*(at[str(one)] for one in along))
+            for name, (along, values) in self._coordinates.items()
+        }
+
+    def simulations(self, store: Store, records: Iterable[Record]) -> dict[str, Record]:
+        """Return the simulation of each record that has a plan, by the record's key."""
+        if not (settings := self._attributes.get("simulation_key")):
+            return {}
+        keys = [f"{one['key']}-{settings}" for one in records if attempt_in(one).solution]
+        return {point_key_of(one["key"]): one for one in store.read(keys)}
+
+    def point(self, index: Index, record: Record, simulations: dict[str, Record]) -> xr.Dataset:
+        labels = self.labels(index)
+        record |= {name: labels[name] for name in _NOT_STORED if name in labels}
+        record |= self._layouts[labels["layout"]] | {"upper_bound": self._bounds.item(index)}
+        point = point_dataset(result := result_in(record), labels["scheme"], record)
+        own_keys = (key for key in labels if scheme_key(key) and concerns(key, labels["scheme"]))
+        stated = {
+            key: labels[key] for key in ("case", "flight_epsilon", *own_keys) if key in labels
+        }
+        point.attrs |= as_attributes(stated)
+        simulation = simulations.get(record["key"])
+        return with_simulation(point, result, deepcopy(simulation)) if simulation else point
 
 
 def _results_folder(summary: xr.Dataset) -> Path:

@@ -78,6 +78,10 @@ def _settings(study: Study, workspace: Workspace) -> dict[str, str]:
             f"scheme {scheme.name}": f"version {scheme.version}, {json.dumps(scheme.settings)}"
             for scheme in study.schemes
         },
+        **{
+            f"metric {name}": f"version {study.metric_versions[name]}, {json.dumps(own.options)}"
+            for name, own in study.metrics.items()
+        },
         "bound": study.bound,
         "solve time": _seconds(sum(points[key].seconds for key in set(study.point_keys)))
         + " of CPU in the schemes themselves",

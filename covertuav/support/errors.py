@@ -15,6 +15,23 @@ def warn(message: str, *values: object) -> None:
     logging.getLogger("covertuav").warning(f"Warning: {message}", *values)
 
 
+@contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """Yield a list that receives each warning that is given within."""
+    messages: list[str] = []
+
+    def note(record: logging.LogRecord) -> bool:
+        if (message := record.getMessage().removeprefix("Warning: ")) not in messages:
+            messages.append(message)
+        return True
+
+    logging.getLogger("covertuav").addFilter(note)
+    try:
+        yield messages
+    finally:
+        logging.getLogger("covertuav").removeFilter(note)
+
+
 def explain(error: InputError | OSError) -> int:
     """Print an error without its traceback, and return the exit status that goes with it."""
     message = str(error)

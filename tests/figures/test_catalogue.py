@@ -18,7 +18,7 @@ layouts:
   _$x^$: {users: [[0, 0], [300, 0], [90, 260]], names: ['$\frac$', "=1+1", _under]}
   close: {users: [[0, 0], [30, 0]]}
 schemes:
-  broken: {function: "parked.py:parked", options: {unknown: 1}}
+  broken: {function: "parked.py:parked", options: {x_m: null}}
 studies:
   a:
     schemes: [fast, broken]

@@ -32,7 +32,8 @@ ALL = FROM_A | {"b/summary", "b/curves"}
 def outdated(folder, config=None, **request):
     pipeline, workflow = folder.plan(config, **request)
     pipeline.before_jobs(None)
-    return {Path(file).with_suffix("").as_posix()[8:] for file in workflow.dag.forcefiles}
+    names = {Path(file).with_suffix("").as_posix()[8:] for file in workflow.dag.forcefiles}
+    return names - {"requirements"}  # It belongs to the provenance.
 
 
 def run(folder, config=None, skip=(), **request):
@@ -62,7 +63,7 @@ def run(folder, config=None, skip=(), **request):
 
 def scribble(path):
     path.parent.mkdir(exist_ok=True)
-    for suffix in (".pdf", ".png", ".csv"):
+    for suffix in (".tex", ".csv") if path.suffix == ".tex" else (".pdf", ".png", ".csv"):
         path.with_suffix(suffix).write_text(f"{secrets.token_hex()},format_version")
 
 
@@ -136,12 +137,12 @@ def test_another_aircraft_outdates_the_summaries_and_solves_nothing(folder):
     assert folder.start()[1] == []
 
 
-def test_a_report_of_outdated_results_comes_with_a_warning(folder, monkeypatch, capsys):
+def test_a_report_of_outdated_results_comes_with_a_warning(folder, monkeypatch, caplog):
     monkeypatch.setattr("sys.argv", ["snakemake", "--report", "report.html"])
     outdated(folder)
-    assert "out of date" not in capsys.readouterr().err
+    assert "out of date" not in caplog.text
     outdated(folder, CONFIG + "style: {dpi: 100}")
-    assert "out of date" in capsys.readouterr().err
+    assert "out of date" in caplog.text
 
 
 def test_an_edit_to_any_source_file_changes_the_recipes(tmp_path):

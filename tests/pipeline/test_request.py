@@ -25,6 +25,7 @@ def test_a_study_is_chosen_by_its_name_as_typed(folder, text, studies):
 
 
 def test_values_within_braces_keep_their_types(folder):
+    folder.write("parked.py", "def parked(scenario, **options): ...")
     word = "schemes={mine: {options: {flag: false, size: 0.5, text: '1', none: null}}}"
     _, (batch,) = folder.start(CONFIG, words=[word, "study=2024_01"])
     options = {"flag": False, "size": 0.5, "text": "1", "none": None}

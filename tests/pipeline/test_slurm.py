@@ -31,8 +31,8 @@ def test_the_plugin_is_told_of_a_job_that_a_user_cancelled(folder, monkeypatch):
 
 
 @pytest.mark.parametrize("names", [{}, {"query_job_status": asyncio.sleep}])
-def test_a_plugin_that_polls_in_another_way_brings_a_warning(folder, monkeypatch, capsys, names):
+def test_a_plugin_that_polls_in_another_way_brings_a_warning(folder, monkeypatch, caplog, names):
     plugin = SimpleNamespace(Executor=SimpleNamespace(check_active_jobs=lambda: None), **names)
     monkeypatch.setitem(sys.modules, "snakemake_executor_plugin_slurm", plugin)
     folder.plan("studies: {a: {}}")
-    assert "may wait for it for ever" in capsys.readouterr().err
+    assert "may wait for it for ever" in caplog.text

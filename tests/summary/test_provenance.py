@@ -8,7 +8,6 @@ import numpy as np
 
 from covertuav.cli import steps
 from covertuav.storage import records
-from tests.projects import ROOT
 
 CONFIG = """
 scenario: {slot_s: 20}
@@ -57,5 +56,5 @@ def test_the_requirements_pin_the_packages_and_name_our_source(folder):
     page(folder, CONFIG)
     text = Path("requirements.txt").read_text()
     assert f"\nnumpy=={np.__version__}\n" in text
-    assert f"\n{ROOT.as_uri()}  # covertuav " in text
+    assert re.search(r"\nfile:///.*  # covertuav \d", text)
     assert "other versions" not in text

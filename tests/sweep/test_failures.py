@@ -166,13 +166,13 @@ def test_a_full_disk_is_reported_and_costs_no_solve(folder):
         (".json", lambda path: path.write_text(path.read_text().replace('"ok"', '"failed"'))),
     ],
 )
-def test_a_damaged_file_is_named_and_its_points_are_redone(folder, capsys, suffix, damage):
+def test_a_damaged_file_is_named_and_its_points_are_redone(folder, caplog, suffix, damage):
     folder.run(CONFIG + "batching: {max_points: 1}")
     before = folder.numbers()
     victim = min(Path("results/store/points").glob(f"*{suffix}"))
     damage(victim)
     assert folder.run() == 1
-    assert str(victim) in capsys.readouterr().err
+    assert str(victim) in caplog.text
     xr.testing.assert_equal(folder.numbers(), before)
 
 

@@ -8,12 +8,12 @@ import numpy as np
 import xarray as xr
 from bokeh import models
 
-from covertuav.config.numbers import NUMBERS
 from covertuav.explore import widgets
 from covertuav.figures.parts.scales import is_geometric
 from covertuav.figures.selection.slicing import outcomes
 from covertuav.figures.text import labels
 from covertuav.figures.text.naming import Naming
+from covertuav.summary.cells import declared_number
 
 #: Takes the picked cell's position along some dimensions, as keywords.
 Choose = Callable[..., None]
@@ -56,7 +56,7 @@ class View(ABC):
     def mark_short_means(self, held: dict[str, int]) -> None:
         """Write the true count at each mean that lacks some seeds, in the part that is `held`."""
         marks = []
-        if averaged := NUMBERS[self._metric].averages:
+        if averaged := declared_number(self._summary, self._metric).averages:
             values = self._summary[averaged]
             counts = values.count("seed").broadcast_like(values).isel(held)
             draws = counts.transpose(*self.dimensions).values

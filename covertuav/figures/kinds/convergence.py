@@ -6,12 +6,13 @@ from collections.abc import Sequence
 import pandas as pd
 import xarray as xr
 from matplotlib.artist import Artist
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from covertuav.config.quantities import RATE
 from covertuav.figures.parts.drawing import Drawing, label_figure, panels
-from covertuav.figures.parts.style import line
-from covertuav.figures.selection.comparison import caption, differing, tabulate
+from covertuav.figures.parts.style import marker
+from covertuav.figures.selection.comparison import caption, differing, looks_of, tabulate
 from covertuav.figures.text.naming import Naming
 from covertuav.problem.plan import Iteration
 
@@ -25,11 +26,17 @@ def draw_convergence(points: Sequence[xr.Dataset], naming: Naming) -> Drawing:
     figure, axes = panels(1 + relaxed, 1, 0.38, sharex=True)
     rate_ax, last_ax = axes[0, 0], axes[-1, 0]
     entries: dict[str, Artist] = {}
-    for point in points:
-        for start, run in _history_rows(point).groupby("start", sort=False):
-            look = line(len(entries))
-            name = f"{caption(point, differing(points), naming)}, {start}"
-            entries[name] = rate_ax.plot(run.iteration, run.min_rate, marker=".", **look)[0]
+    keys = differing(points)
+    for point, look in zip(points, looks_of(points, keys, naming), strict=True):
+        name, runs = caption(point, keys, naming), _history_rows(point).groupby("start", sort=False)
+        if point.attrs["status"] == "ok" and not point.sizes["iteration"]:
+            entries[f"{name} (no iterations)"] = rate_ax.axhline(point.min_rate.item(), **look)
+        elif not point.sizes["iteration"]:
+            entries[name] = Line2D([], [], linestyle="")
+        for at, (start, run) in enumerate(runs):
+            look |= {"marker": "."} if runs.ngroups == 1 else marker(at) | {"markevery": 0.1}
+            (curve,) = rate_ax.plot(run.iteration, run.min_rate, **look)
+            entries[name if runs.ngroups == 1 else f"{name}, {start}"] = curve
             if relaxed:
                 last_ax.plot(run.iteration, run.binary_gap.where(run.binary_gap > 0), **look)
     over = " / weight" * any("user_weight" in point for point in points)
@@ -42,11 +49,17 @@ def draw_convergence(points: Sequence[xr.Dataset], naming: Naming) -> Drawing:
         titles.append("Distance of the schedule from binary")
     last_ax.set_xlabel("Iteration")
     last_ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    label_figure(figure, axes.flat, titles, entries)
+    notes = ["An iteration is not the same amount of work in each scheme."] * ("scheme" in keys)
+    if any(point.history_min_rate.isnull().any() for point in points):
+        notes.append("An iterate that breaks a constraint has no rate.")
+    label_figure(figure, axes.flat, titles, entries, "\n".join(notes))
     return Drawing(figure, table)
 
 
 def _history_rows(point: xr.Dataset) -> pd.DataFrame:
+    if not point.sizes["iteration"]:
+        columns = ["start", "iteration", *Iteration._fields[1:]]
+        return pd.DataFrame({"min_rate": [point.min_rate.item()]}).reindex(columns=columns)
     table = pd.DataFrame({name: point[f"history_{name}"] for name in Iteration._fields})
     table.insert(1, "iteration", table.groupby("start").cumcount() + 1)
     settings = json.loads(point.attrs["solver_settings"])

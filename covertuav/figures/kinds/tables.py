@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from covertuav.config.cases import KEYS
+from covertuav.config.cases import declared_key
 from covertuav.config.figures import FigureSection
 from covertuav.figures.parts.short_means import is_short
 from covertuav.figures.selection.slicing import Slice, slice_of
@@ -84,7 +84,7 @@ def _row(cells: Sequence[str]) -> str:
 
 def _key_heading(key: str) -> str:
     """Return a key's symbol and units, which is narrower than its axis's title."""
-    name, units = labels.key_name(key), KEYS[key].units
+    name, units = labels.key_name(key), declared_key(key).units
     heading = f"${name}$" if re.fullmatch("[A-Za-z]", name) else latex.escaped(name)
     return f"{heading} ({latex.escaped(units)})" if units else heading
 

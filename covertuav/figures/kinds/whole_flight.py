@@ -20,7 +20,7 @@ _ERROR = "flight_detection_error"
 _MOST_CURVES = 6
 
 
-def draw_whole_flight(summary: xr.Dataset, naming: Naming, _: FigureSection) -> Drawing:
+def draw_whole_flight(summary: xr.Dataset, naming: Naming, section: FigureSection) -> Drawing:
     """Draw a curve for each scheme and for some values of one other key, and mark ε along it."""
     others = [key for key in (*category_axes(summary), *numeric_axes(summary)) if key != "epsilon"]
     room = _MOST_CURVES // summary.sizes["scheme"]

@@ -12,7 +12,9 @@ from covertuav.figures.parts.drawing import SERIES_LEGEND, StyledFigure, add_leg
 from covertuav.figures.text.labels import split_at_math_labels
 
 
-def finish(figure: StyledFigure, style: Style, section: FigureSection | None = None) -> None:
+def finish(
+    figure: StyledFigure, style: Style, section: FigureSection | None, written: list[str]
+) -> None:
     """Set the height and the legend's place, and keep users' names from being read as math."""
     rc = figure.settings
     rc_height = rc["figure.figsize"][1] if "figure.figsize" in style.rc else None
@@ -21,7 +23,7 @@ def finish(figure: StyledFigure, style: Style, section: FigureSection | None = N
     if place := (section and section.legend) or ("legend.loc" in style.rc and rc["legend.loc"]):
         _move_legends(figure, place)
     labels = [section.axis(axis).label or "" for axis in "xyz"] if section else []
-    _allow_math(figure, [*labels, *style.scheme_names.values(), *style.layout_names.values()])
+    _allow_math(figure, [*labels, *written])
 
 
 def _move_legends(figure: StyledFigure, place: str) -> None:

@@ -6,7 +6,7 @@ from matplotlib.axis import Axis, XAxis
 from matplotlib.ticker import Locator, LogLocator, MaxNLocator
 
 from covertuav.config import figures
-from covertuav.config.cases import KEYS
+from covertuav.config.cases import declared_key
 
 #: A tick this share of the axis from one of its labelled ends would touch that label.
 _CROWDED = 0.1
@@ -17,7 +17,7 @@ def is_geometric(key: str, values: np.ndarray) -> bool:
 
     One decade is enough for a probability. A length or a time is expected on a linear axis.
     """
-    values, span = np.unique(values), 100 if KEYS[key].units else 10
+    values, span = np.unique(values), 100 if declared_key(key).units else 10
     if len(values) < 3 or not 0 < span * values[0] <= values[-1]:
         return False
     linear, logarithmic = np.diff(values), np.diff(np.log(values))

@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from covertuav.config.parameters import Parameters
+from covertuav.config.scheme_keys import scheme_key
 from covertuav.figures.parts.style import Look, line
 from covertuav.figures.text.naming import Naming
 from covertuav.problem.status import outcome
@@ -36,7 +37,12 @@ def differing(points: Sequence[xr.Dataset], among: Iterable[str] | None = None) 
     if among is not None:
         return list(filter(varies, among))
     # A case's name stands for the keys that it sets, and a layout's for its number of users.
-    keys = [key for key in _KEYS if varies(key, ["case"] if key not in _KEYS[:2] else [])]
+    of_schemes = dict.fromkeys(key for point in points for key in point.attrs if scheme_key(key))
+    keys = [
+        key
+        for key in (*_KEYS, *of_schemes)
+        if varies(key, ["case"] if key not in _KEYS[:2] else [])
+    ]
     keys = [key for key in keys if key != "n_users" or varies(key, ["layout"])]
     # Two studies may hold one scenario, solved with different settings.
     return [*keys, "study"] if varies("study", keys) else keys
@@ -80,7 +86,9 @@ def tabulate(
 ) -> pd.DataFrame:
     """Stack each point's rows, behind the keys that tell the points apart."""
     keys = list(dict.fromkeys(["scheme", *differing(points)]))
-    tables = [rows(point).assign(**{key: settings(point)[key] for key in keys}) for point in points]
+    tables = [
+        rows(point).assign(**{key: settings(point).get(key) for key in keys}) for point in points
+    ]
     table = pd.concat(tables, ignore_index=True)
     return table[[*keys, *(column for column in table if column not in keys)]]
 

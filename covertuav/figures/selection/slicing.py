@@ -11,12 +11,13 @@ import xarray as xr
 
 from covertuav.config.figures import Axis
 from covertuav.config.numbers import NUMBERS
-from covertuav.config.quantities import BASELINE, has_order
+from covertuav.config.quantities import BASELINE, Reported, has_order
 from covertuav.figures.parts.drawing import spread
 from covertuav.figures.parts.short_means import short_means_note
 from covertuav.figures.text import labels
 from covertuav.figures.text.naming import Naming
 from covertuav.problem.status import outcome
+from covertuav.summary.cells import declared_number
 from covertuav.summary.statistics import mean_over_seeds, over_seeds
 
 MOST_CATEGORIES = 30
@@ -78,6 +79,7 @@ class Slice:
         seeds: The number of seeds behind each row, or 0 if the seed is not swept.
         case_names: What each case sets, in words, if the cases have no names and that is short.
         number: The column that is shown. Over seeds it is a mean, or one of their statistics.
+        declared: Its declaration.
         title: Its name and units.
     """
 
@@ -88,6 +90,7 @@ class Slice:
     case_names: dict[Any, str]
     naming: Naming
     number: str
+    declared: Reported
     title: str
 
     @property
@@ -101,16 +104,16 @@ class Slice:
         return values.where(rows.status == "ok") if self.number == "min_rate" else values
 
     def band(self, rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
-        """Return the ends of the intervals, or else the values. Only a gain can be negative."""
+        """Return the ends of the intervals, or else the values. Rates are never negative."""
         values = self.values(rows)
         if not self.has_interval:
             return values, values
         low, high = (rows[f"{self.number}_{end}"].where(values.notna()) for end in ("low", "high"))
-        return low if self.number == "gain" else low.clip(0), high
+        return low if self.number == "gain" or self.number not in NUMBERS else low.clip(0), high
 
     def lacks(self, rows: pd.DataFrame) -> pd.Series:
         """Return why each row shows no value, or "ok". A gain has none if its baseline failed."""
-        why = "failed" if BASELINE in NUMBERS[self.number].needs else rows.outcome
+        why = "failed" if BASELINE in self.declared.needs else rows.outcome
         return pd.Series(np.where(self.values(rows).isna(), why, "ok"), rows.index)
 
     def tick(self, key: str, value: Any) -> str:
@@ -126,7 +129,7 @@ class Slice:
 
     def short_means_note(self) -> str:
         """Explain the marks on the means that lack some seeds, if there are any."""
-        others = "have no plan" if NUMBERS[self.number].of_plan else "failed"
+        others = "have no plan" if self.declared.of_plan else "failed"
         return short_means_note(self.table, self.seeds, self.naming, others)
 
     def off_scale_note(self, axis: Axis) -> str:
@@ -167,8 +170,10 @@ def slice_of(
         least: Further variables for the table. Over seeds, each takes its least value among
             the draws that have a rate.
     """
-    number = number.removesuffix("_mean")
-    if BASELINE in NUMBERS[number].needs and summary.sizes["scheme"] > 1:
+    if number.endswith("_mean") and number in NUMBERS:
+        number = NUMBERS[number].averages
+    declared = declared_number(summary, number)
+    if BASELINE in declared.needs and summary.sizes["scheme"] > 1:
         summary = summary.drop_sel(scheme=summary.attrs["baseline"], errors="ignore")
     fixed, keys_of_cases = {}, case_keys(summary)
     thinned = [key for key, count in most.items() if count and summary.sizes[key] > count]
@@ -182,7 +187,7 @@ def slice_of(
             summary = summary.isel({key: [size // 2]})
             fixed[key] = summary[key].item()
 
-    of_plans = [name for name in (number, *least) if NUMBERS[name].of_plan]
+    of_plans = [name for name in (number, *least) if declared_number(summary, name).of_plan]
     summary = summary.assign({name: summary[name].where(summary.min_rate > 0) for name in of_plans})
     if seeds := summary.sizes.get("seed", 0):
         cells = _over_seeds(summary, number).assign(
@@ -196,7 +201,7 @@ def slice_of(
     table = table[list(dict.fromkeys([*first, *table.columns.drop("outcome"), "outcome"]))]
     case_names = _case_names(table, naming, keys_of_cases)
     title = naming.number_title(number, summary)
-    return Slice(table, fixed, thinned, seeds, case_names, naming, number, title)
+    return Slice(table, fixed, thinned, seeds, case_names, naming, number, declared, title)
 
 
 def _over_seeds(summary: xr.Dataset, number: str) -> xr.Dataset:
@@ -210,7 +215,11 @@ def _over_seeds(summary: xr.Dataset, number: str) -> xr.Dataset:
         shown = {number: statistics[number]}
         if averaged := NUMBERS[number].averages:
             draws = summary[averaged].count("seed")
-    failed = "gain_failed_share" if BASELINE in NUMBERS[number].needs else "failed_share"
+    failed = (
+        "gain_failed_share"
+        if BASELINE in declared_number(summary, number).needs
+        else "failed_share"
+    )
     cells = {
         "min_rate": statistics["min_rate_mean"],
         **shown,

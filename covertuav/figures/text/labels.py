@@ -8,7 +8,7 @@ from typing import Any
 
 import xarray as xr
 
-from covertuav.config.cases import KEYS
+from covertuav.config.cases import declared_key
 from covertuav.config.quantities import has_order
 
 TIME = "Time (s)"
@@ -22,12 +22,12 @@ _SCHEMES = {"bm": "Benchmark", "psca": "P-SCA", "shaf": "SHAF"}
 
 def axis_title(key: str) -> str:
     """Return a key's name and units."""
-    return KEYS[key].axis_title()
+    return declared_key(key).axis_title()
 
 
 def key_name(key: str) -> str:
     """Return the shortest words for a key."""
-    return KEYS[key].symbol or KEYS[key].title.lower() or key
+    return declared_key(key).symbol or declared_key(key).title.lower() or key
 
 
 def split_at_math_labels(text: str, written: Iterable[str]) -> list[str]:
@@ -94,7 +94,7 @@ def tick(key: str, value: Any) -> str:
 def ticks(key: str, values: Sequence[Any], digits: int = 6) -> list[str]:
     """Return a key's values alone. Different ones differ in their labels, if need be by digits."""
     different = list(dict.fromkeys(values))
-    if states := KEYS[key].states:
+    if states := declared_key(key).states:
         names = [states[bool(value)] for value in different]
     elif not has_order(key, different):
         names = shortened(_SCHEMES.get(one, one) if key == "scheme" else one for one in different)

@@ -1,17 +1,17 @@
 """What a figure calls the values that it compares. No two values of a key share a label."""
 
+import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from covertuav.config.cases import KEYS
+from covertuav.config.cases import declared_key
 from covertuav.config.figures import Style
-from covertuav.config.numbers import NUMBERS
 from covertuav.config.quantities import BASELINE
 from covertuav.figures.text import labels
-from covertuav.summary.cells import is_weighted
+from covertuav.summary.cells import declared_number, is_weighted
 
 
 class Naming:
@@ -19,13 +19,16 @@ class Naming:
 
     Attributes:
         schemes: All schemes of the configuration, in the order in which they get their looks.
-        written_names: The names that the style gives, which may hold math text.
+        written_names: The names that the configuration gives, which may hold math text.
     """
 
     def __init__(self, datasets: Sequence[xr.Dataset], style: Style | None = None) -> None:
         style = style or Style()
         self._datasets = datasets
         self.written_names = [*style.scheme_names.values(), *style.layout_names.values()]
+        for dataset in datasets:
+            for metric in json.loads(dataset.attrs.get("metrics", "{}")):
+                self.written_names += dataset[metric].attrs.values() if metric in dataset else ()
         self._written = {"scheme": style.scheme_names, "layout": style.layout_names}
         self._ticks: dict[str, dict[Any, str]] = {}
         self.schemes = list(dict.fromkeys([*style.scheme_order, *self._values("scheme")]))
@@ -40,20 +43,20 @@ class Naming:
 
     def label(self, values: Mapping[str, Any], keys: Iterable[str]) -> str:
         """Return words such as "P-SCA, T = 120 s" for the values of `keys`."""
-        return ", ".join(self._setting(key, values[key]) for key in keys)
+        return ", ".join(self._setting(key, values[key]) for key in keys if key in values)
 
     def number_title(self, name: str, summary: xr.Dataset) -> str:
         """Return the name and units of a summary's number."""
-        number = NUMBERS[name]
+        number = declared_number(summary, name)
         title = number.axis_title(" / weight" * (number.over_weight and is_weighted(summary)))
         if BASELINE in number.needs:
             return title.replace("{}", self.tick("scheme", summary.attrs["baseline"]))
         return title
 
     def _setting(self, key: str, value: Any) -> str:
-        if isinstance(value, str) or not (symbol := KEYS[key].symbol):
+        if not (symbol := declared_key(key).symbol) or (key == "case" and isinstance(value, str)):
             return self.tick(key, value)
-        return f"{symbol} = {self.tick(key, value)} {KEYS[key].units}".strip()
+        return f"{symbol} = {self.tick(key, value)} {declared_key(key).units}".strip()
 
     def _values(self, key: str) -> Iterable[Any]:
         for dataset in self._datasets:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from covertuav.config.section import Section
 from covertuav.config.studies import Batching
@@ -87,14 +87,16 @@ def cost_model(study: Study, kind: Kind) -> Callable[[int], Cost]:
     solves = _SOLVES_IN_SEARCH if study.has_flight_targets else 1
 
     @cache
-    def cost(scheme_index: int, users: int, slots: int, wardens: int) -> Cost:
+    def cost(
+        scheme_index: int, settings: tuple[Any, ...], users: int, slots: int, wardens: int
+    ) -> Cost:
         if kind == "bounds":
             return Cost(seconds=min(1.5 + 0.3 * users, 5.5), memory_mb=200, elements=1)
         if kind == "simulations":
             assert study.simulate is not None
             links = (users + wardens) * slots
             return Cost(5e-8 * study.simulate.samples * links, 2e-4 * links, elements=4 * links)
-        scheme = study.schemes[scheme_index]
+        scheme = study.schemes_with(settings)[scheme_index]
         # A built-in scheme's estimates are for the paper's model, and an own scheme's for any.
         factor = 1 if scheme.own else 1 + wardens / _WARDENS_TO_DOUBLE
         rims_s = _RIM_SEARCH_S * wardens * slots if has_discs else 0
@@ -104,7 +106,7 @@ def cost_model(study: Study, kind: Kind) -> Callable[[int], Cost]:
             elements=5 * slots,
         )
 
-    return lambda cell: cost(cell % len(study.schemes), *study.counts(cell))
+    return lambda cell: cost(cell % len(study.schemes), study.settings(cell), *study.counts(cell))
 
 
 def split(costs: Sequence[Cost], job_seconds: float, batching: Batching) -> list[list[int]]:

@@ -9,14 +9,15 @@ from typing import Any, NamedTuple
 from pydantic import TypeAdapter, ValidationError
 
 from covertuav.config.cases import MAX_CASES, STUDY_KEYS, Case, CaseTable
-from covertuav.config.document import Document
+from covertuav.config.document import Document, parse_document
 from covertuav.config.file import ConfigFile
+from covertuav.config.scheme_keys import scheme_key
 from covertuav.config.section import Section
 from covertuav.config.validation import choices, validate
 from covertuav.support.errors import InputError
 from covertuav.support.paths import user_path
 from covertuav.tables import HIDDEN, Table, parse_table, read_contents
-from covertuav.tables.spelling import letters, one_line, parse_number, shown
+from covertuav.tables.spelling import is_number, letters, one_line, parse_number, shown
 
 #: The key for each heading. A summary's own table has the names under `case`.
 _KEYS = {letters(key): key for key in Case.model_fields} | {"case": "name"}
@@ -31,7 +32,7 @@ class Cases(NamedTuple):
     """The cases of a study, as written.
 
     Attributes:
-        columns: For each key that some case sets, each case's value, or None where it sets none.
+        columns: For each key that some case sets, each case's value, or `...` where it sets none.
         labels: Each case's name, or its number.
         origin: Says where the case with a given index is written.
     """
@@ -59,17 +60,19 @@ def read_cases(config: ConfigFile, study: str) -> Cases:
         count, origin = len(table.rows), lambda case: f"{table.path}, line {table.rows[case].line}"
     else:
         given = [case.model_dump(exclude_unset=True) for case in source]
-        columns = {one: [case.get(one) for case in given] for one in set().union(*given)}
+        keys = dict.fromkeys(one for case in given for one in case)
+        columns = {one: [case.get(one, ...) for case in given] for one in keys}
         count, origin = len(given), lambda case: config.document.place((*key, case))
     labels = _labels(columns["name"], origin) if "name" in columns else range(count)
-    return Cases({one: columns[one] for one in STUDY_KEYS if one in columns}, labels, origin)
+    in_order = [*STUDY_KEYS, *filter(scheme_key, columns)]
+    return Cases({one: columns[one] for one in in_order if one in columns}, labels, origin)
 
 
-def _labels(names: list[str | None], origin: Callable[[int], str]) -> list[str] | list[int]:
+def _labels(names: list[Any], origin: Callable[[int], str]) -> list[str] | list[int]:
     """Return the names, as numbers if they all are whole numbers."""
     first_with: dict[str, int] = {}
     for case, name in enumerate(names):
-        if not (label := one_line(name or "")):
+        if not (label := one_line(name if isinstance(name, str) else "")):
             raise InputError(f"{origin(case)}: this case has no name; name all cases or none")
         if first_with.setdefault(label, case) != case:
             raise InputError(
@@ -97,7 +100,11 @@ def _is_header(cells: Sequence[str]) -> bool:
     """
     spelled = [letters(cell) for cell in cells]
     has_value = any(cell[:1].isdigit() or cell in ("true", "false") for cell in spelled)
-    return not has_value and any(_KEYS.get(cell, "name") != "name" for cell in spelled)
+    return not has_value and any(_key_of(cell) not in (None, "name") for cell in cells)
+
+
+def _key_of(heading: str) -> str | None:
+    return heading if scheme_key(heading) else _KEYS.get(letters(heading))
 
 
 def _columns(table: Table, source: CaseTable) -> dict[str, list[Any]]:
@@ -117,7 +124,21 @@ def _columns(table: Table, source: CaseTable) -> dict[str, list[Any]]:
     if numeric := [key for key in found if key in _NUMERIC]:
         numbers = table.numbers([found[key] for key in numeric], source.decimal)
         columns.update(zip(numeric, numbers.T.tolist(), strict=True))
-    return {key: _validated(key, values, table) for key, values in columns.items()}
+    return {
+        key: _settings(table, found[key], source)
+        if scheme_key(key)
+        else _validated(key, values, table)
+        for key, values in columns.items()
+    }
+
+
+def _settings(table: Table, column: int, source: CaseTable) -> list[Any]:
+    """Return a column of a scheme's key: numbers if all cells are, and else each cell as YAML."""
+    if all(map(is_number, table.column(column))):
+        numbers = table.numbers([column], source.decimal)[:, 0].tolist()
+        return list(map(int, numbers)) if all(map(float.is_integer, numbers)) else numbers
+    cells = ((row.texts[column], f"{table.path}, line {row.line}") for row in table.rows)
+    return [parse_document(text, place).content for text, place in cells]
 
 
 def _keys(table: Table, source: CaseTable) -> dict[str, int]:
@@ -128,7 +149,7 @@ def _keys(table: Table, source: CaseTable) -> dict[str, int]:
     for column, heading in enumerate(table.headings):
         if source.ignores(heading) or source.ignores(column + 1) or _is_padding(table, column):
             continue
-        if (key := _KEYS.get(letters(heading))) is None:
+        if (key := _key_of(heading)) is None:
             raise table.error(
                 table.header,
                 f"column {column + 1}, {heading!r}, is no scenario key; rename it, or list it "

@@ -6,6 +6,7 @@ from covertuav.config.figure_kinds import FIGURE_KINDS
 from covertuav.config.figures import Axis, FigureSection
 from covertuav.config.numbers import NUMBERS
 from covertuav.config.quantities import BASELINE, EPSILONS, SEEDS, SIMULATION, TARGETS, has_order
+from covertuav.config.scheme_keys import concerns
 from covertuav.config.validation import choices
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_FIGURE_POINTS, MAX_TABLE_ROWS
@@ -17,7 +18,7 @@ def check_figure(figure: FigureSection, studies: list[Study]) -> None:
     kind = FIGURE_KINDS[figure.kind]
     if kind.reads == "summary" and len(studies) > 1:
         raise InputError(f"a figure of kind {figure.kind} is drawn from one study")
-    points = sum(math.prod(_sizes(figure, study).values()) for study in studies)
+    points = sum(_count_points(figure, study) for study in studies)
     if kind.reads != "summary" and points > MAX_FIGURE_POINTS:
         raise InputError(
             f"this would draw {points:,} plans, and {MAX_FIGURE_POINTS} are allowed; "
@@ -29,6 +30,15 @@ def check_figure(figure: FigureSection, studies: list[Study]) -> None:
             raise InputError(f"the study {study.name!r} needs {lacking}")
         if kind.axes:
             checks[kind.axes](figure, study)
+
+
+def _count_points(figure: FigureSection, study: Study) -> int:
+    """A scheme has one point for all values of another scheme's key."""
+    sizes = _sizes(figure, study)
+    return sum(
+        math.prod(size for key, size in sizes.items() if key != "scheme" and concerns(key, scheme))
+        for scheme in map(str, figure.where.get("scheme", study.coordinates["scheme"]))
+    )
 
 
 def _check_curves(figure: FigureSection, study: Study) -> None:
@@ -86,9 +96,13 @@ def _check_key(which: str, axis: Axis, keys: list[str], study: Study) -> None:
 
 
 def _check_number(name: str, study: Study) -> None:
+    if name in study.metrics:
+        return
     if name not in NUMBERS:
         known = [one for one, number in NUMBERS.items() if not _lacking(number.needs, study)]
-        raise InputError(f"{name!r} is no number of the summary. {choices(name, known)}")
+        raise InputError(
+            f"{name!r} is no number of the summary. {choices(name, [*known, *study.metrics])}"
+        )
     if lacking := _lacking(NUMBERS[name].needs, study):
         raise InputError(f"for {name}, the study {study.name!r} needs {lacking}")
 

@@ -41,7 +41,7 @@ class Project:
                 f"{config.path} has no `studies`; add one, or run its scenario with covertuav solve"
             )
         # A key that the command line has fixed leaves nothing to filter by.
-        forced = config.overrides.scenario.model_fields_set
+        forced = config.forced_keys
         figures = {}
         for name, figure in sections.figures.items():
             where = {key: values for key, values in figure.where.items() if key not in forced}

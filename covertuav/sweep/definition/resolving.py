@@ -6,7 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from covertuav.config.file import ConfigFile, overlay
+from covertuav.config.own import OwnMetric
 from covertuav.config.parameters import Parameters
+from covertuav.config.scheme_keys import scheme_key
+from covertuav.config.signatures import check_function
 from covertuav.config.studies import Solvers
 from covertuav.config.validation import check_known
 from covertuav.layouts import PAPER_USERS, Layout, read_layout
@@ -16,6 +19,8 @@ from covertuav.schemes.registry import BUILT_IN
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_POINTS
 from covertuav.support.paths import user_path
+from covertuav.support.user_code import fingerprint_files, read_source
+from covertuav.sweep.definition.ablations import as_coordinate, completed_setting, needs_json
 from covertuav.sweep.definition.cases import Cases, read_cases
 from covertuav.sweep.definition.study import Study
 from covertuav.sweep.definition.study_checks import check_cells, warn_of_idle_keys
@@ -52,6 +57,7 @@ def resolve_studies(config: ConfigFile) -> dict[str, Study]:
     layouts = {name: _layout(config, name) for name in _layout_names(config)}
     for name in config.sections.schemes:
         resolve_scheme(config, name)
+    metrics = {name: _metric(config, name) for name in config.sections.metrics}
     taken = dict.fromkeys(RESERVED_NAMES, "a folder of the workflow's own")
     studies, points = {}, 0
     for name in config.sections.studies:
@@ -60,7 +66,7 @@ def resolve_studies(config: ConfigFile) -> dict[str, Study]:
             if name.lower() in taken:
                 raise InputError(f"this name collides with {taken[name.lower()]}; choose another")
         taken[name.lower()] = f"the study {name!r}"
-        studies[name] = _study(config, name, layouts, MAX_POINTS - points)
+        studies[name] = _study(config, name, layouts, metrics, MAX_POINTS - points)
         points += studies[name].size
     return studies
 
@@ -71,13 +77,30 @@ def files_read_for(config: ConfigFile, study: Study) -> list[Path]:
     cases = config.sections.studies[study.name].cases
     tables = [getattr(source, "file", None) for source in (*sources, cases)]
     files = [config.path.parent / user_path(table) for table in tables if table]
-    return list(dict.fromkeys(files + [file for scheme in study.schemes for file in scheme.files]))
+    files += [file for scheme in study.schemes for file in scheme.files]
+    files += [file for metric in study.metrics.values() for file in metric.files]
+    return list(dict.fromkeys(files))
 
 
-def _study(config: ConfigFile, name: str, layouts: dict[str, Layout], room: int) -> Study:
+def _metric(config: ConfigFile, name: str) -> OwnMetric:
+    own = config.sections.metrics[name].relative_to(config.path.parent)
+    with config.errors_at("metrics", name):
+        check_function(own, own.options)
+        for file in own.files:
+            read_source(file)
+    return own
+
+
+def _study(
+    config: ConfigFile,
+    name: str,
+    layouts: dict[str, Layout],
+    metrics: dict[str, OwnMetric],
+    room: int,
+) -> Study:
     section, forced = config.sections.studies[name], config.overrides
     base = overlay(config.sections.scenario, section.scenario, forced.scenario)
-    axes = {
+    axes: dict[str, tuple[Any, ...]] = {
         key: (getattr(base, key),) if key in forced.scenario.model_fields_set else values
         for key, values in section.axes.items()
     }
@@ -98,7 +121,16 @@ def _study(config: ConfigFile, name: str, layouts: dict[str, Layout], room: int)
     if section.baseline is not None:
         with config.errors_at("studies", name, "baseline"):
             check_known("scheme in this study called", section.baseline, schemes)
+    choices = tuple(resolve_scheme(config, scheme, solvers) for scheme in schemes)
     columns = _completed(cases, base, forced.scenario.model_fields_set)
+    json_keys = []
+    for part, varied in ("cases", columns), ("sweep", axes):
+        for key in filter(scheme_key, varied):
+            with config.errors_at("studies", name, part, key):
+                values = completed_setting(key, varied[key], choices, key in config.forced_keys)
+            json_keys += [key] * needs_json(values)
+            held = as_coordinate(values)
+            varied[key] = held if varied is columns else tuple(dict.fromkeys(held))
     used = _used_layouts(config, name, columns.get("layout") or axes.get("layout"), base, cases)
     if "n_users" in columns:
         columns["n_users"] = _completed_users(columns, used, layouts, cases)
@@ -109,11 +141,14 @@ def _study(config: ConfigFile, name: str, layouts: dict[str, Layout], room: int)
         cases=columns,
         axes=axes,
         layouts={layout: layouts[layout] for layout in used},
-        schemes=tuple(resolve_scheme(config, scheme, solvers) for scheme in schemes),
+        schemes=choices,
         baseline=section.baseline,
         bound=section.bound,
         simulate=section.simulate,
         aircraft=config.sections.aircraft,
+        json_keys=tuple(json_keys),
+        metrics=metrics,
+        metric_versions={name: fingerprint_files(own.files) for name, own in metrics.items()},
     )
     check_cells(study, config, cases)
     warn_of_idle_keys(study, config)
@@ -124,7 +159,7 @@ def _completed(cases: Cases, base: Parameters, forced: set[str]) -> dict[str, tu
     """Give a case the study's value where it has none, and where the command line sets one."""
     defaults = dict(base) | {"n_users": None, "flight_epsilon": 1.0}
     return {
-        key: tuple(defaults[key] if one is None or key in forced else one for one in own)
+        key: tuple(defaults.get(key, ...) if one is ... or key in forced else one for one in own)
         for key, own in cases.columns.items()
     }
 

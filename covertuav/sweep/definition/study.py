@@ -4,6 +4,7 @@ The scenarios form a grid of the cases and the swept keys, and are numbered in r
 cell is a scenario with one scheme: `cell = scenario index × number of schemes + scheme index`.
 """
 
+import json
 import math
 from collections.abc import Callable, Iterator
 from functools import cache, cached_property
@@ -13,7 +14,9 @@ from typing import Any
 import numpy as np
 
 from covertuav.config.aircraft import Aircraft
+from covertuav.config.own import OwnMetric
 from covertuav.config.parameters import MISSION_KEYS, PHYSICAL_KEYS, Parameters, count_slots
+from covertuav.config.scheme_keys import scheme_key
 from covertuav.config.section import Section
 from covertuav.config.simulation import SimulationSettings
 from covertuav.config.studies import Bound
@@ -48,6 +51,8 @@ class Study(Section):
         cases: For each key that the cases set, its value in each case.
         axes: The swept keys and their values.
         baseline: The name of the scheme that the others are compared with.
+        json_keys: The schemes' keys whose values are held as JSON text.
+        metric_versions: The fingerprint of each metric's files.
     """
 
     format_version: int = FORMAT_VERSION
@@ -62,6 +67,9 @@ class Study(Section):
     bound: Bound
     simulate: SimulationSettings | None
     aircraft: Aircraft = Aircraft()
+    json_keys: tuple[str, ...] = ()
+    metrics: dict[str, OwnMetric] = {}  # noqa: RUF012
+    metric_versions: dict[str, str] = {}  # noqa: RUF012
 
     @property
     def coordinates(self) -> dict[str, tuple[Value, ...]]:
@@ -77,6 +85,11 @@ class Study(Section):
     def has_flight_targets(self) -> bool:
         """Whether the study has the key `flight_epsilon`."""
         return self.dimension_of("flight_epsilon") is not None
+
+    @cached_property
+    def scheme_keys(self) -> list[str]:
+        """The varied keys that are settings or options of a scheme."""
+        return list(filter(scheme_key, [*self.cases, *self.axes]))
 
     @cached_property
     def digest(self) -> str:
@@ -124,15 +137,34 @@ class Study(Section):
                 yield case, values
 
     def scheme(self, cell: int) -> SchemeChoice:
-        """Return a cell's scheme."""
-        return self.schemes[cell % len(self.schemes)]
+        """Return a cell's scheme, with the settings that it has in that cell."""
+        return self.schemes_with(self.settings(cell))[cell % len(self.schemes)]
+
+    def settings(self, cell: int) -> tuple[Value, ...]:
+        """Return a cell's values of the `scheme_keys`."""
+        return (
+            tuple(map(self._varied(cell).__getitem__, self.scheme_keys)) if self.scheme_keys else ()
+        )
+
+    @cached_property
+    def schemes_with(self) -> Callable[[tuple[Value, ...]], list[SchemeChoice]]:
+        """Gives the schemes for some values of the `scheme_keys`."""
+
+        @cache
+        def schemes(values: tuple[Any, ...]) -> list[SchemeChoice]:
+            changes: dict[str, dict[str, Any]] = {scheme.name: {} for scheme in self.schemes}
+            for key, value in zip(self.scheme_keys, values, strict=True):
+                name, setting = scheme_key(key) or ("", "")
+                changes[name][setting] = json.loads(value) if key in self.json_keys else value
+            return [scheme.with_settings(changes[scheme.name]) for scheme in self.schemes]
+
+        return schemes
 
     def scenario(self, cell: int) -> Scenario:
         """Return a cell's canonical scenario, in which keys that have no effect are reset."""
         chosen = self._varied(cell)
-        n_users = chosen.pop("n_users", None)
-        chosen.pop("flight_epsilon", None)
-        parameters = self.base.model_copy(update=chosen)
+        keys = {key: value for key, value in chosen.items() if key in Parameters.model_fields}
+        parameters, n_users = self.base.model_copy(update=keys), chosen.get("n_users")
         return point_key.canonical_scenario(
             self.layouts[parameters.layout].with_users(n_users), parameters
         )
@@ -152,7 +184,9 @@ class Study(Section):
     def point_key(self, cell: int, revisions: int) -> str:
         """Return a cell's identity as it was after so many of the schemes' revisions."""
         scenario, scheme = divmod(cell, len(self.schemes))
-        identity = self._identities(self._features[scenario], revisions)[scheme]
+        identity = self._identities(self._features[scenario], revisions, self.settings(cell))[
+            scheme
+        ]
         return fingerprint(f"{self._scenarios[scenario]} {identity}".encode())
 
     @cached_property
@@ -160,8 +194,13 @@ class Study(Section):
         """Each cell's identity: its scenario, and its scheme with the settings and version."""
         return [
             fingerprint(f"{scenario} {identity}".encode())
-            for scenario, features in zip(self._scenarios, self._features, strict=True)
-            for identity in self._identities(features, len(REVISIONS))
+            for scenario, features, *settings in zip(
+                self._scenarios,
+                self._features,
+                *map(self.by_scenario, self.scheme_keys),
+                strict=True,
+            )
+            for identity in self._identities(features, len(REVISIONS), tuple(settings))
         ]
 
     @cached_property
@@ -222,14 +261,18 @@ class Study(Section):
         return list(self.each(features, "layout", "epsilon", "power_control"))
 
     @cached_property
-    def _identities(self) -> Callable[[Features, int], list[str]]:
-        """Gives the schemes' part of the keys, from the features and the number of revisions."""
+    def _identities(self) -> Callable[[Features, int, tuple[Value, ...]], list[str]]:
+        """Gives the schemes' part of the keys, from the features, revisions and settings."""
         versions = f"{EVALUATION_VERSION}{later_version('hover', HOVER_BOUND_VERSION)}"
 
         @cache
-        def identities(features: Features, revisions: int) -> list[str]:
+        def identities(
+            features: Features, revisions: int, settings: tuple[Value, ...]
+        ) -> list[str]:
             affecting = [each for each in REVISIONS[:revisions] if each.affects(features)]
-            return [f"{scheme.identity(affecting)} {versions}" for scheme in self.schemes]
+            return [
+                f"{scheme.identity(affecting)} {versions}" for scheme in self.schemes_with(settings)
+            ]
 
         return identities
 

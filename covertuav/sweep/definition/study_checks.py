@@ -48,6 +48,8 @@ def check_cells(study: Study, config: ConfigFile, cases: Cases) -> None:
             "bound holds only for the epsilon that a point chose, so none is drawn; leave this out"
         )
     run(count_slots, "period_s", "slot_s")
+    if study.scheme_keys:
+        run(lambda *settings: study.schemes_with(settings), *study.scheme_keys)
     run(resized, "layout", "n_users")
     run(listeners, "layout", "trusted_users", "epsilon")
     run(demands, "layout", "n_users", "power_control", "period_s", "slot_s")

@@ -6,27 +6,26 @@ set aside as failed, so that the other points can be stored and summarised. The 
 again.
 """
 
-import random
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing
-from functools import partial
+from contextlib import closing, nullcontext
+from functools import cache, partial
 from typing import NamedTuple
-
-import numpy as np
 
 from covertuav.evaluation.result import upper_bound
 from covertuav.problem.plan import Attempt, Solution
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.flight_epsilon import trial_for_flight
-from covertuav.schemes.running import WARM_UP, Solver, attempt, load_built_in, load_solver
+from covertuav.schemes.running import WARM_UP, Loader, Solver, attempt, load_built_in, load_solver
 from covertuav.storage import Record
 from covertuav.storage.journal import Journal
 from covertuav.storage.records import attempt_record, provenance_record
 from covertuav.storage.store import INTERRUPTED_REASON
 from covertuav.support.arrays import Floats
+from covertuav.support.files_read import FilesRead
 from covertuav.support.progress import track
+from covertuav.support.user_code import load_function, seed_global_generators
 from covertuav.sweep.definition.batches import MOST_TRIES
 from covertuav.sweep.definition.study import Study
 from covertuav.sweep.running.isolation import Death, map_isolated
@@ -79,7 +78,10 @@ def _answers(
     checks = [scheme.watch() for scheme in schemes.values()]
     if tasks:
         _preload(name for name, scheme in schemes.items() if not scheme.own)
-    with closing(map_isolated(partial(_solve, study, {}), tasks)) as answers:
+    # A batch with a user's scheme holds no other scheme.
+    files = next((FilesRead(scheme.files) for scheme in schemes.values() if scheme.own), None)
+    solve = partial(_solve, study, cache(load_function), files)
+    with closing(map_isolated(solve, tasks)) as answers:
         for task in track(tasks, "Solving"):
             with journal.working_on(task.key):
                 answer = next(answers)
@@ -99,12 +101,19 @@ def _preload(names: Iterable[str]) -> None:
         raise OSError(error.errno, cause, error.filename) from error
 
 
-def _solve(study: Study, loaded: dict[str, Solver], task: Task) -> Record | Death:
-    """Run in a child process, which keeps each scheme that it has `loaded`."""
-    scheme, scenario = study.scheme(task.cell), study.scenario(task.cell)
-    if scheme.name not in loaded:
-        loaded[scheme.name] = load_solver(scheme)
-    solver, target = partial(_seeded, loaded[scheme.name]), study.flight_epsilon(task.cell)
+def _solve(study: Study, load: Loader, files: FilesRead | None, task: Task) -> Record | Death:
+    """Run in a child process, which keeps what it has loaded and which `files` were read."""
+    scheme = study.scheme(task.cell)
+    with files.noting(scheme.settings.values()) if files else nullcontext():
+        solver = partial(_seeded, load_solver(scheme, load))
+        answer = _attempt(solver, study.scenario(task.cell), study.flight_epsilon(task.cell), task)
+    if isinstance(answer, Death):
+        return answer
+    unwatched = {"unwatched_files": "\n".join(files.unwatched())} if files else {}
+    return answer | provenance_record(scheme) | unwatched | {"key": task.key}
+
+
+def _attempt(solver: Solver, scenario: Scenario, target: float, task: Task) -> Record | Death:
     try:
         if target == 1:
             record = attempt_record(scenario, attempt(solver, scenario, task.start))
@@ -116,13 +125,12 @@ def _solve(study: Study, loaded: dict[str, Solver], task: Task) -> Record | Deat
         return Death("the scheme ran out of memory", from_outside=True)
     finally:
         sys.stdout.flush()
-    return record | provenance_record(scheme) | {"key": task.key}
+    return record
 
 
 def _seeded(solver: Solver, scenario: Scenario, start: Floats) -> Solution:
     """Seed the global generators, so that a user's scheme does not depend on its batch."""
-    random.seed(0)
-    np.random.seed(0)  # noqa: NPY002
+    seed_global_generators()
     return solver(scenario, start)
 
 

@@ -24,7 +24,7 @@ from covertuav.problem.scenario import Scenario
 from covertuav.schemes import scheduling
 from covertuav.schemes.centring import centred, uncentred
 from covertuav.schemes.choice import SchemeChoice, choose_built_in
-from covertuav.schemes.flight_epsilon import search_epsilon
+from covertuav.schemes.flight_epsilon import plan_for_flight
 from covertuav.schemes.registry import BUILT_IN
 from covertuav.schemes.repair import covert_plan
 from covertuav.schemes.running import Solver, attempt, load_solver, own_solver, starting_path
@@ -32,8 +32,8 @@ from covertuav.storage.netcdf import read_netcdf, write_netcdf
 from covertuav.storage.point import (
     plan_of,
     point_dataset,
+    reassessed,
     scenario_of,
-    scheme_of,
     verified,
     with_simulation,
 )
@@ -208,7 +208,7 @@ def epsilon_for_flight(
         0.01
     """
     _, solver = _chosen(scenario, scheme, settings)
-    return search_epsilon(solver, scenario, flight_epsilon).scenario.epsilon
+    return plan_for_flight(solver, scenario, flight_epsilon, may_fit=False).scenario.epsilon
 
 
 def _chosen(
@@ -232,13 +232,12 @@ def _chosen(
 def solved_point(
     scenario: Scenario, scheme: SchemeChoice, bound: Bound, flight_epsilon: float | None = None
 ) -> xr.Dataset:
-    """Take the steps of a sweep for one point, at a lower ε if `flight_epsilon` needs one."""
+    """Take the steps of a sweep for one point, with the target `flight_epsilon` if given."""
     solver = load_solver(scheme)
     if flight_epsilon is None:
-        made = attempt(solver, scenario, starting_path(scenario))
-    else:
-        scenario, made, _ = search_epsilon(solver, scenario, flight_epsilon)
-    return _point(scenario, made, scheme, bound)
+        return _point(scenario, attempt(solver, scenario, starting_path(scenario)), scheme, bound)
+    scenario, made, _ = plan_for_flight(solver, scenario, flight_epsilon)
+    return _point(scenario, made, scheme, bound).assign_attrs(flight_epsilon=flight_epsilon)
 
 
 def _point(scenario: Scenario, made: Attempt, scheme: SchemeChoice, bound: Bound) -> xr.Dataset:
@@ -285,7 +284,7 @@ def evaluate(plan: Plan | xr.Dataset, scenario: Scenario | None = None) -> xr.Da
     """
     if isinstance(plan, xr.Dataset):
         result = assess_plan(scenario or scenario_of(plan), plan_of(plan))
-        return point_dataset(result, scheme_of(plan))
+        return reassessed(plan, result)
     if scenario is None:
         raise InputError("a Plan can only be evaluated together with its scenario")
     return point_dataset(assess_plan(scenario, plan), "external")

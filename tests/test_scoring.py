@@ -15,7 +15,7 @@ from covertuav.cli import app
 from covertuav.cli.scoring import score_file
 from covertuav.evaluation.metrics import evaluate_plan
 from covertuav.schemes.nearest_plan import repair_plan
-from tests.scenarios import mission_case, random_mission, reference_case, scenario_of
+from tests.scenarios import DATA, mission_case, random_mission, reference_case, scenario_of
 
 SCENARIO = scenario_of(period_s=120, slot_s=4)
 
@@ -86,6 +86,52 @@ def test_rounding_costs_under_a_thousandth_of_the_rate(case, change):
     assert rate > 0 == repair.silenced_slots
 
 
+@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("powers", ["constant noise", "random"])
+def test_any_valid_powers_survive_rounding_and_repair(case, powers):
+    scenario, rng = CASES[case], np.random.default_rng(0)
+    point = covertuav.solve(scenario)
+    noise_w, sent_w = point.an_power.values, point.user_power.values
+    if powers == "constant noise":
+        noise_w = np.full_like(noise_w, noise_w.max())
+    else:
+        noise_w = np.minimum(noise_w * rng.uniform(1, 3, len(noise_w)), scenario.max_an_power_w)
+        sent_w = sent_w * rng.uniform(0.5 if scenario.power_control else 1, 1, len(sent_w))
+    point = point.assign(an_power=("slot", noise_w), user_power=("slot", sent_w))
+    valid = plan_of(point, np.array)
+    assert repair_plan(scenario, valid)[1:] == (0, 0, 0, 0)
+    repaired = repair_plan(scenario, plan_of(point, lambda a: a.round(4))).plan
+    rates = [evaluate_plan(scenario, plan).min_rate for plan in (valid, repaired)]
+    assert rates[1] == pytest.approx(rates[0], rel=1e-3)
+
+
+@pytest.mark.parametrize("with_schedule", [True, False])
+def test_a_rounded_path_on_the_noise_limit_is_mended_before_it_gets_powers(tmp_path, with_schedule):
+    scenario = covertuav.load_scenario(DATA / "tight/tight20.yaml")
+    point = covertuav.solve(scenario)
+    table = pd.DataFrame(point.position.values, columns=["x_m", "y_m"])
+    if with_schedule:
+        table["scheduled_user"] = point.scheduled_user
+    rates = []
+    for digits in "%.17g", "%.4f":
+        table.to_csv(tmp_path / "plan.csv", index=False, float_format=digits)
+        rates.append(score_file(tmp_path / "plan.csv", scenario, repair=True).min_rate.item())
+    assert rates[1] == pytest.approx(rates[0], rel=1e-3)
+
+
+def test_a_saved_point_keeps_saying_that_it_was_repaired(score, table, tmp_path):
+    covertuav.save(score(table.round(4), repair=True), tmp_path / "p.nc")
+    assert "repaired: the path moved" in score_file(tmp_path / "p.nc", None, False).adjustment
+
+
+def test_columns_that_may_hold_what_was_filled_in_are_named(score, table, caplog):
+    shares = {f"alpha_{user + 1}": 1 * (table.scheduled_user == user) for user in range(4)}
+    score(table.assign(**shares, time_s=4 * table.index))
+    assert not caplog.text
+    score(table[["x_m", "y_m"]].assign(**shares, time_s=4 * table.index))
+    assert re.search(r"\(s\) 'alpha_1', .*'alpha_4' are not read.*scheduled_user", caplog.text)
+
+
 def test_the_repaired_path_is_the_nearest_that_can_be_flown():
     scenario = scenario_of(period_s=80, slot_s=10)
     point = covertuav.solve(scenario, "bm")
@@ -109,21 +155,20 @@ def test_the_repaired_path_is_the_nearest_that_can_be_flown():
     assert evaluate_plan(scenario, repair.plan).violations == ()
 
 
-def test_a_slot_in_which_nobody_could_hide_is_silenced_and_counted(score, table, capsys):
+def test_a_slot_in_which_nobody_could_hide_is_silenced_and_counted(score, table):
     far = table.assign(x_m=table.x_m + 3000)
-    assert score(far, repair=True).status == "infeasible"
-    assert re.search(r"but for \d+ slot\(s\) in which the sender cannot", capsys.readouterr().out)
+    point = score(far, repair=True)
+    assert point.status == "infeasible"
+    assert re.search(r"but for \d+ slot\(s\) in which the sender cannot", point.adjustment)
 
 
 @pytest.mark.parametrize(
     ("columns", "line"),
     [(["x_m", "y_m"], "a path alone"), (["x_m", "y_m", "scheduled_user"], "no powers")],
 )
-def test_what_a_table_lacks_is_chosen_with_a_line_that_says_so(
-    score, table, point, capsys, columns, line
-):
+def test_what_a_table_lacks_is_chosen_with_a_line_that_says_so(score, table, point, columns, line):
     assert score(table[columns]).min_rate.item() == pytest.approx(point.min_rate.item())
-    assert line in capsys.readouterr().out
+    assert line in score(table[columns]).adjustment
 
 
 def test_powers_under_another_heading_are_never_replaced_by_ours(score, table):

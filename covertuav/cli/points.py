@@ -53,8 +53,8 @@ def solve(
     flight_epsilon: Annotated[
         float | None,
         typer.Option(
-            help="Lower epsilon until a warden who watches the whole flight errs by 1 minus this, "
-            "or more."
+            help="Lower epsilon, or add noise, until a warden who watches the whole flight has a "
+            "detection error of 1 minus this, or more."
         ),
     ] = None,
 ) -> None:
@@ -99,8 +99,7 @@ def evaluate(
         bool,
         typer.Option(
             "--repair",
-            help="Keep the schedule, bring the path within its limits, take the least covert "
-            "powers, and score that plan.",
+            help="Change only what breaks a constraint, and by the least, and score that plan.",
         ),
     ] = False,
 ) -> None:

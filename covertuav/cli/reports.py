@@ -98,7 +98,8 @@ def _detection_rows(point: xr.Dataset) -> dict[str, str]:
 
 
 def _status_rows(point: xr.Dataset) -> dict[str, str]:
-    return {name: point.attrs[name] for name in ("scheme", "status", "reason") if point.attrs[name]}
+    names = "scheme", "status", "reason", "adjustment"
+    return {name: point.attrs[name] for name in names if point.attrs.get(name)}
 
 
 def _interval(found: "Finding", limit: float) -> str:

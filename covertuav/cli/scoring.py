@@ -1,5 +1,6 @@
 """Scoring a plan from any source: as it stands, completed, or repaired."""
 
+from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 
@@ -16,15 +17,18 @@ from covertuav.storage.plan_table import PlanTable, misses_its_slot, read_plan_t
 from covertuav.storage.point import plan_of, scenario_of, scheme_of
 from covertuav.support.errors import warn
 
+_ROUNDING_DB = 1e-4
+
 
 def score_file(file: Path, scenario: Scenario | None, repair: bool) -> xr.Dataset:
-    """Return the point of a file's plan, and print whatever was added to it or changed."""
+    """Return the point of a file's plan. Its `adjustment` says what was added or changed."""
     if file.suffix.lower() in NETCDF_SUFFIXES:
         given = covertuav.load(file)
         scenario = scenario or scenario_of(given)
         _check_times(file, given, scenario)
         if repair:
-            point = covertuav.evaluate(_repaired(scenario, plan_of(given)), scenario)
+            plan, change = _repaired(scenario, plan_of(given))
+            point = _adjusted(scenario, plan, [given.attrs.get("adjustment", ""), change])
             return point.assign_attrs(scheme=f"{scheme_of(given)}, repaired")
         point = covertuav.evaluate(given, scenario)
         warn_of_other_claim(given, point)
@@ -34,12 +38,22 @@ def score_file(file: Path, scenario: Scenario | None, repair: bool) -> xr.Datase
     if scenario is None:
         raise InputError(f"{file} does not state its scenario; give it with --config")
     table.check_against(scenario)
-    plan = table.plan or _completed(scenario, table)
-    if repair:
-        plan = _repaired(scenario, plan)
-    elif scenario.power_control and plan.user_power is None:
+    if table.plan is None:
+        plan, change = _completed(scenario, table, repair)
+    else:
+        plan, change = _repaired(scenario, table.plan) if repair else (table.plan, "")
+    changes = [change]
+    if table.plan and scenario.power_control and table.user_power is None:
         warn(f"{file} has no column user_power_w, so users send at full power")
-    return covertuav.evaluate(plan, scenario)
+        changes.insert(0, "completed: the file has no user_power_w, so full power was taken")
+    if table.plan is None or changes[1:]:
+        table.warn_of_unread_columns()
+    return _adjusted(scenario, plan, changes)
+
+
+def _adjusted(scenario: Scenario, plan: Plan, changes: list[str]) -> xr.Dataset:
+    point, adjustment = covertuav.evaluate(plan, scenario), "; ".join(filter(None, changes))
+    return point.assign_attrs(adjustment=adjustment) if adjustment else point
 
 
 def _check_times(file: Path, point: xr.Dataset, scenario: Scenario) -> None:
@@ -54,28 +68,40 @@ def _check_times(file: Path, point: xr.Dataset, scenario: Scenario) -> None:
         )
 
 
-def _completed(scenario: Scenario, table: PlanTable) -> Plan:
-    if table.scheduled_user is None:
-        plan = covertuav.plan_for_path(scenario, table.position)
-        print("The file has a path alone, so plan_for_path chose its schedule and powers.")
-        return plan
-    unpowered = Plan(table.position, table.scheduled_user, np.zeros(len(table.position)))
-    plan = covert_plan(scenario, checked_plan(scenario, unpowered).position, table.scheduled_user)
-    silenced = int(np.count_nonzero(plan.scheduled_user != table.scheduled_user))
-    print(f"The file has no powers, so the least covert ones were taken; {_silenced(silenced)}.")
-    return plan
+def _completed(scenario: Scenario, table: PlanTable, repair: bool) -> tuple[Plan, str]:
+    """Return the plan with what the table lacks, and a sentence on what was added."""
+    schedule = table.scheduled_user
+    added = "no powers, so the least covert powers were taken"
+    if schedule is None:
+        # A repair also brings back the slots that rounding has moved just past the noise limit.
+        limit_dbm = scenario.parameters.max_an_power_dbm + _ROUNDING_DB * repair
+        keys = scenario.parameters.model_copy(update={"max_an_power_dbm": limit_dbm})
+        lenient = replace(scenario, parameters=keys)
+        schedule = covertuav.plan_for_path(lenient, table.position).scheduled_user
+        added = "a path alone, so plan_for_path chose its schedule and powers"
+    unpowered = checked_plan(scenario, Plan(table.position, schedule, np.zeros(len(schedule))))
+    if repair:
+        from covertuav.schemes.nearest_plan import repair_plan  # Imports CVXPY, which is slow.
+
+        # The path is mended first, because rounding may have moved a slot past the noise limit.
+        plan, path_m, *_ = repair_plan(scenario, unpowered)
+        added += f"; repaired: the path moved by at most {path_m:.3g} m"
+    else:
+        plan = covert_plan(scenario, unpowered.position, schedule)
+    silenced = int(np.count_nonzero(plan.scheduled_user != schedule))
+    kept = f"; {_silenced(silenced)}" if silenced or table.scheduled_user is not None else ""
+    return plan, f"completed: the file has {added}{kept}"
 
 
-def _repaired(scenario: Scenario, plan: Plan) -> Plan:
+def _repaired(scenario: Scenario, plan: Plan) -> tuple[Plan, str]:
     from covertuav.schemes.nearest_plan import repair_plan  # Imports CVXPY, which is slow.
 
     repair = repair_plan(scenario, plan)
-    print(
-        f"Repaired: the path moved by at most {repair.path_m:.3g} m, the noise power by "
+    return repair.plan, (
+        f"repaired: the path moved by at most {repair.path_m:.3g} m, the noise power by "
         f"{repair.an_power_w:.3g} W and the sender's power by {repair.user_power_w:.3g} W; "
-        f"{_silenced(repair.silenced_slots)}."
+        f"{_silenced(repair.silenced_slots)}"
     )
-    return repair.plan
 
 
 def _silenced(slots: int) -> str:

@@ -26,7 +26,14 @@ def _simulated(name: str, long_name: str, limit_of: str) -> dict[str, Reported]:
         f"{name}_high": f"upper confidence limit of {limit_of}",
     }
     return {
-        one: Reported(text, needs=(SIMULATION,), of_plan=True) for one, text in long_names.items()
+        one: Reported(
+            text,
+            title=f"Worst slot: {text}",
+            needs=(SIMULATION,),
+            of_plan=True,
+            shares_random_draws=True,
+        )
+        for one, text in long_names.items()
     }
 
 
@@ -69,10 +76,16 @@ NUMBERS = {
         "the mean max-min rate",
     ),
     "feasible_share": Reported(
-        "share of seeds with a feasible plan", title="Feasible share", needs=(SEEDS,)
+        "share of seeds with a feasible plan",
+        title="Feasible share",
+        needs=(SEEDS,),
+        counts_draws=True,
     ),
     "failed_share": Reported(
-        "share of seeds that failed, which the mean lacks", title="Failed share", needs=(SEEDS,)
+        "share of seeds that failed, which the mean lacks",
+        title="Failed share",
+        needs=(SEEDS,),
+        counts_draws=True,
     ),
     "gain": _of_rates("max-min rate less the baseline's", "Gain over {}", BASELINE),
     **_over_seeds("gain", "mean gain over seeds", "the mean gain, from paired draws", BASELINE),
@@ -82,7 +95,9 @@ NUMBERS = {
         needs=(SEEDS, BASELINE),
     ),
     "gain_failed_share": Reported(
-        "share of seeds in which the scheme or the baseline failed", needs=(SEEDS, BASELINE)
+        "share of seeds in which the scheme or the baseline failed",
+        needs=(SEEDS, BASELINE),
+        counts_draws=True,
     ),
 }
 #: The numbers that `evaluation/totals.py` computes from a plan.

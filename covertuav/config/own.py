@@ -11,7 +11,18 @@ from covertuav.config.section import Label, Names, Number, Section, Whole
 from covertuav.support.paths import user_path
 
 #: The other variables and attributes of a summary, and the other columns of our CSV files.
-_TAKEN = ("status", "reason", "key", "bound_key", "format_version", "baseline", "outcome", "draws")
+_TAKEN = (
+    "status",
+    "reason",
+    "key",
+    "bound_key",
+    "adjustment",
+    "with_plan",
+    "format_version",
+    "baseline",
+    "outcome",
+    "draws",
+)
 
 
 class OwnFunction(Section):

@@ -64,6 +64,8 @@ class Reported(Quantity):
         of_plan: Whether it describes a plan, and so has no meaning in a cell without a rate.
         over_weight: Whether it is a rate divided by a weight, where users have weights.
         averages: For a mean over seeds or a limit of its interval, the number that is averaged.
+        counts_draws: Whether it counts the draws without a plan, and so needs no mark for them.
+        shares_random_draws: Whether all seeds share its random error, which an interval would miss.
         kept_in: Where the function of its name in `evaluation/totals.py` has its value kept: in
             the store's records and so in summaries, or in points as well.
     """
@@ -73,6 +75,8 @@ class Reported(Quantity):
     of_plan: bool = False
     over_weight: bool = False
     averages: str = ""
+    counts_draws: bool = False
+    shares_random_draws: bool = False
     kept_in: Literal["records", "points"] | None = None
 
 

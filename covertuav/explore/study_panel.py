@@ -36,9 +36,13 @@ class StudyPanel:
         for select in (self._x, self._y, self._metric):
             select.on_change("value", lambda attr, old, new: self._draw())
         self._holder = column(sizing_mode="stretch_both")
+        self._notes = widgets.text(name="notes", color=widgets.MUTED)
+        self._notes.update(name="notes", sizing_mode="stretch_width")
         selects = row(self._x, self._y, self._metric, sizing_mode="stretch_width")
         sliders = [slider.widget for slider in self._sliders.values()]
-        self.layout = column(selects, self._holder, *sliders, sizing_mode="stretch_both")
+        self.layout = column(
+            selects, self._holder, self._notes, *sliders, sizing_mode="stretch_both"
+        )
         self._draw()
 
     def choose(self, **moves: int) -> None:
@@ -73,13 +77,13 @@ class StudyPanel:
             slider.widget.visible = key not in self._view.dimensions
         self._place_sliders()
         self._fill()
+        self._notes.text = self._view.notes
         self._holder.children = [self._view.plot]
 
     def _fill(self) -> None:
         """Put the cells that the sliders select into the plot."""
         held = {key: at for key, at in self._cell.items() if key not in self._view.dimensions}
-        self._view.fill(self._summary.isel(held))
-        self._view.mark_short_means(held)
+        self._view.show(held)
         self.show_ring(self._ringed)
 
 

@@ -79,6 +79,11 @@ def hover_names(names: Sequence[str]) -> CustomJSHover:
     return CustomJSHover(args={"names": list(names)}, code=_LOOK_UP.format("value"))
 
 
+def hover_number() -> CustomJSHover:
+    """Return a tooltip's formatter that gives five digits of a number, and a dash for none."""
+    return CustomJSHover(code="return Number.isFinite(value) ? value.toPrecision(5) : '–'")
+
+
 class KeySlider:
     """A slider over some values of a key. `moved` is called only when the reader moves it."""
 

@@ -114,12 +114,14 @@ class Solution:
         converged: Whether the scheme's stopping rule was met.
         history: The iterations, in order.
         note: Why the scheme stopped early, if it did.
+        adjustment: What covertuav has changed in the plan since the scheme returned it.
     """
 
     plan: Plan
     converged: bool = True
     history: tuple[Iteration, ...] = ()
     note: str = ""
+    adjustment: str = ""
 
 
 @dataclass(frozen=True, eq=False)

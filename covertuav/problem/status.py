@@ -7,8 +7,10 @@ Status = Literal["ok", "infeasible", "failed"]
 #: The two things that `infeasible` can mean.
 PROVED_IMPOSSIBLE = "proved impossible"
 NO_PLAN_FOUND = "no plan found"
-#: All that `outcome` returns.
-OUTCOMES = ("ok", PROVED_IMPOSSIBLE, NO_PLAN_FOUND, "failed")
+#: Why a scheme that has a plan cannot be compared with the baseline.
+NO_BASELINE_PLAN, BASELINE_FAILED = "no baseline plan", "baseline failed"
+#: All that a cell can show in place of a value. A later one is more in need of attention.
+OUTCOMES = ("ok", PROVED_IMPOSSIBLE, NO_PLAN_FOUND, NO_BASELINE_PLAN, BASELINE_FAILED, "failed")
 
 
 def outcome(status: str, upper_bound: float) -> str:

@@ -16,6 +16,7 @@ from covertuav.config.parameters import LEAST_EPSILON
 from covertuav.evaluation.verdict import Verdict, judge
 from covertuav.problem.plan import SILENT, Attempt, Plan, Solution
 from covertuav.problem.scenario import Scenario
+from covertuav.schemes.fitting import fit_to_flight
 from covertuav.schemes.running import Solver, attempt, starting_path
 from covertuav.support.errors import InputError
 
@@ -35,21 +36,26 @@ class Trial(NamedTuple):
     verdict: Verdict
 
 
-def search_epsilon(solver: Solver, scenario: Scenario, flight_epsilon: float) -> Trial:
+def plan_for_flight(
+    solver: Solver, scenario: Scenario, flight_epsilon: float, may_fit: bool = True
+) -> Trial:
     """Return `trial_for_flight`, or raise `InputError` if that has no plan."""
     if not (isinstance(flight_epsilon, Real) and 0 < flight_epsilon <= 1):
         raise InputError(f"flight_epsilon must be above 0 and at most 1, not {flight_epsilon!r}")
-    trial = trial_for_flight(solver, scenario, flight_epsilon)
+    trial = trial_for_flight(solver, scenario, flight_epsilon, may_fit)
     if trial.verdict.status != "ok":
         raise InputError(f"no plan was found: {trial.verdict.reason}")
     return trial
 
 
-def trial_for_flight(solver: Solver, scenario: Scenario, flight_epsilon: float) -> Trial:
-    """Return the solve at about the largest ε whose plan has Ξ ≥ 1 − flight_epsilon.
+def trial_for_flight(
+    solver: Solver, scenario: Scenario, flight_epsilon: float, may_fit: bool = True
+) -> Trial:
+    """Return the better of two plans with Ξ ≥ 1 − flight_epsilon.
 
-    Its time is that of the whole search. If no plan that serves every user meets the target, it is
-    not `ok`, and claims no rate.
+    One is the solve at about the largest ε that meets the target. The other, if we `may_fit`, is
+    the plan at the scenario's own ε, fitted to the target. The time is that of all solves. If
+    neither plan serves every user, the trial is not `ok`, and claims no rate.
     """
     seconds: list[float] = []
 
@@ -60,20 +66,42 @@ def trial_for_flight(solver: Solver, scenario: Scenario, flight_epsilon: float) 
         seconds.append(made.solve_time)
         return Trial(tried, made, judge(tried, made))
 
-    trial = _search(solve, scenario, flight_epsilon)
+    trial = first = solve(scenario.epsilon)
+    if first.verdict.status != "ok":
+        trial = _explained(first, f"even at epsilon = {scenario.epsilon:g}, {first.verdict.reason}")
+    elif not _meets(flight_epsilon, first):
+        trial = _search(solve, first, flight_epsilon)
+        fitted = _fitted(first, flight_epsilon) if may_fit else None
+        if fitted and fitted.verdict.min_rate > np.nan_to_num(trial.verdict.min_rate):
+            trial = _noting_failure(fitted, trial)
     return trial._replace(attempt=replace(trial.attempt, solve_time=sum(seconds)))
 
 
-def _search(solve: Callable[[float], Trial], scenario: Scenario, flight_epsilon: float) -> Trial:
-    def meets_target(trial: Trial) -> bool:
-        return trial.verdict.flight_detection_error >= 1 - flight_epsilon
+def _meets(flight_epsilon: float, trial: Trial) -> bool:
+    return trial.verdict.flight_detection_error >= 1 - flight_epsilon
 
-    trial = first = solve(scenario.epsilon)
-    if trial.verdict.status != "ok":
-        return _explained(trial, f"even at epsilon = {scenario.epsilon:g}, {trial.verdict.reason}")
-    if meets_target(trial):
-        return trial
 
+def _fitted(first: Trial, flight_epsilon: float) -> Trial | None:
+    given = first.attempt.solution
+    assert given
+    if not (solution := fit_to_flight(first.scenario, given.plan, flight_epsilon)):
+        return None
+    made = Attempt(replace(solution, converged=given.converged, note=given.note))
+    return Trial(first.scenario, made, judge(first.scenario, made))
+
+
+def _noting_failure(fitted: Trial, searched: Trial) -> Trial:
+    """A scheme that failed in the search might have done better, so its fitted plan says so."""
+    if searched.verdict.status != "failed" or not fitted.attempt.solution:
+        return fitted
+    note = f"the search failed: {searched.verdict.reason}"
+    return _explained(
+        fitted._replace(attempt=Attempt(replace(fitted.attempt.solution, note=note))), note
+    )
+
+
+def _search(solve: Callable[[float], Trial], first: Trial, flight_epsilon: float) -> Trial:
+    trial, scenario = first, first.scenario
     # Every plan meets the target at twice `low`, where all N slots together stay within it.
     budget = -math.log1p(-flight_epsilon)
     low = max(-math.expm1(-budget / scenario.n_slots) / 2, LEAST_EPSILON)
@@ -87,7 +115,7 @@ def _search(solve: Callable[[float], Trial], scenario: Scenario, flight_epsilon:
         trial = solve(predicted if trusted else _rounded(math.sqrt(low * high)))
         if trial.verdict.status != "ok":
             low, unserved = trial.scenario.epsilon, trial
-        elif not meets_target(trial):
+        elif not _meets(flight_epsilon, trial):
             too_exposed = trial
         else:
             low, best = trial.scenario.epsilon, trial

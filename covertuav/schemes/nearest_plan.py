@@ -2,12 +2,14 @@
 
 import warnings
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import cvxpy as cp
 import numpy as np
 from cvxpy.atoms.norm import norm
 
+from covertuav.evaluation.metrics import evaluate_plan
 from covertuav.model.covert import cover_cost_at, noise_demands
 from covertuav.model.uncertainty import worst_in_disc
 from covertuav.problem.plan import SILENT, Plan, checked_plan, user_power_of
@@ -32,10 +34,11 @@ class Repair(NamedTuple):
 
 
 def repair_plan(scenario: Scenario, given: Plan) -> Repair:
-    """Keep the schedule, move the path as little as its limits ask, and take the least powers."""
-    given = checked_plan(scenario, given)
-    path = flyable_path(scenario, _nearest_path(scenario, given))
-    plan = covert_plan(scenario, path, given.scheduled_user, slack=TOLERANCE / 2)
+    """Change only what breaks a constraint, and by the least: first the path, then the powers."""
+    plan = given = checked_plan(scenario, given)
+    if evaluate_plan(scenario, given).violations:
+        path = flyable_path(scenario, _nearest_path(scenario, given))
+        plan = _with_nearest_powers(scenario, replace(given, position=path))
     return Repair(
         plan,
         np.linalg.norm(plan.position - given.position, axis=1).max(),
@@ -43,6 +46,17 @@ def repair_plan(scenario: Scenario, given: Plan) -> Repair:
         abs(user_power_of(scenario, plan) - user_power_of(scenario, given)).max(),
         int(np.count_nonzero(plan.scheduled_user != given.scheduled_user)),
     )
+
+
+def _with_nearest_powers(scenario: Scenario, plan: Plan) -> Plan:
+    """Raise the noise where it is too low. Beyond its limit, the sender must send less, or stop."""
+    least = covert_plan(scenario, plan.position, plan.scheduled_user, slack=TOLERANCE / 2)
+    most_w = user_power_of(scenario, least)
+    sent_w = user_power_of(scenario, plan).clip(0, most_w) if scenario.power_control else most_w
+    # The noise that hides a sender is proportional to the sender's power.
+    needed_w = least.an_power * np.divide(sent_w, most_w, np.zeros_like(most_w), where=most_w > 0)
+    noise_w = plan.an_power.clip(needed_w, scenario.max_an_power_w)
+    return Plan(plan.position, least.scheduled_user, noise_w, sent_w)
 
 
 def _nearest_path(scenario: Scenario, plan: Plan) -> Floats:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from covertuav.support.identity import later_version
 
-#: `bm` is SHAF and `plan_for_path`, which any scheme may call, so its version is part of all.
+#: The version of `bm` covers what serves every scheme: SHAF, `plan_for_path`, and the planning for
+#: a whole flight. So it is part of every scheme's version.
 HELPERS = "bm"
 
 
@@ -20,6 +21,7 @@ class Features(NamedTuple):
     outside_wardens: bool
     covertness_off: bool
     power_control: bool
+    flight_target: bool
 
 
 class Revision(NamedTuple):
@@ -58,6 +60,12 @@ REVISIONS = (
         4,
         "`fast` now searches less with power control, which changes its rates slightly",
         lambda scenario: scenario.power_control,
+    ),
+    Revision(
+        "bm",
+        4,
+        "a plan may now be fitted to flight_epsilon, without which comparisons were unfair",
+        lambda scenario: scenario.flight_target,
     ),
 )
 

@@ -19,7 +19,8 @@ from covertuav.tables import Table, parse_table, read_contents
 from covertuav.tables.spelling import has_headings, is_number, letters, shown, words
 
 _PATH = ("x_m", "y_m")
-_SCHEDULE, _NOISE, _USER_POWER = "scheduled_user", "an_power_w", "user_power_w"
+_SCHEDULE, _NOISE, _USER_POWER = _DECISIONS = "scheduled_user", "an_power_w", "user_power_w"
+_OTHERS = ("slot", "format_version")
 _SECONDS_PER_UNIT = {
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1.0),
     **dict.fromkeys(["ms", "msec", "millis", "milliseconds"], 1e-3),
@@ -53,11 +54,26 @@ class PlanTable:
     def check_against(self, scenario: Scenario) -> None:
         """Refuse a column of times or heights that contradicts the scenario."""
         for column, heading in enumerate(self.table.headings):
-            named = set(words(heading))
-            if named & _TIME_WORDS and named <= {*_TIME_WORDS, *_SECONDS_PER_UNIT, *_OF_A_SLOT}:
+            if _is_time(heading):
                 self._check_times(column, scenario.slot_s)
             elif is_height(heading) and any(map(is_number, self.table.column(column))):
                 self._check_heights(column, scenario.altitude_m)
+
+    def warn_of_unread_columns(self) -> None:
+        """Name the columns that may hold the part of the plan that is being filled in."""
+        read = {at for name in (*_PATH, *_DECISIONS, *_OTHERS) for at in self.table.headed(name)}
+        unread = [
+            repr(heading) if heading else f"number {at + 1}"
+            for at, heading in enumerate(self.table.headings)
+            if at not in read and any(self.table.column(at))
+            if not (_is_time(heading) or is_height(heading))
+        ]
+        if unread:
+            warn(
+                f"{self.table.path}: the column(s) {', '.join(unread)} are not read. A schedule is "
+                f"read from one column {_SCHEDULE}, which counts users from 0 and has -1 for "
+                f"silence, and powers from {_NOISE} and {_USER_POWER}"
+            )
 
     def _check_times(self, column: int, slot_s: float) -> None:
         table, heading = self.table, self.table.headings[column]
@@ -92,6 +108,11 @@ class PlanTable:
         return self.table.numbers([column, *(_column(self.table, name) for name in _PATH)])[:, 0]
 
 
+def _is_time(heading: str) -> bool:
+    named = set(words(heading))
+    return bool(named & _TIME_WORDS) and named <= {*_TIME_WORDS, *_SECONDS_PER_UNIT, *_OF_A_SLOT}
+
+
 def misses_its_slot(time_s: Floats, slot_s: float) -> Booleans:
     """Tell for each time whether it lies off the slots that begin with the first."""
     return abs(time_s - time_s[0] - slot_s * np.arange(len(time_s))) > _TIME_TOLERANCE * slot_s
@@ -102,7 +123,7 @@ def read_plan_table(path: Path) -> PlanTable:
     table = parse_table(read_contents(path), path, partial(has_headings, _PATH), MAX_SLOTS)
     for column in table.headed("format_version"):
         check_format_version(table.numbers([column]).max(), path)
-    names = [*_PATH, *filter(table.headed, (_SCHEDULE, _NOISE, _USER_POWER))]
+    names = [*_PATH, *filter(table.headed, _DECISIONS)]
     columns = {name: _column(table, name) for name in names}
     values = dict(zip(names, table.numbers(list(columns.values())).T.copy(), strict=True))
     _check_other_columns(table, columns)

@@ -87,6 +87,7 @@ def point_dataset(result: Result, scheme: str, provenance: Record | None = None)
             "scheme_version": provenance["scheme_version"],
             "status": record["status"],
             "reason": stated_reason(record["status"], record["reason"], result.upper_bound),
+            **({"adjustment": record["adjustment"]} if "adjustment" in record else {}),
             "converged": record["converged"],
             "solver_settings": provenance["settings"],
             **{f"{name}_version": of for name, of in json.loads(provenance["versions"]).items()},
@@ -111,12 +112,20 @@ def with_simulation(point: xr.Dataset, result: Result, simulation: Record) -> xr
     )
 
 
+def reassessed(point: xr.Dataset, result: Result) -> xr.Dataset:
+    """Return a new point from `result`, its plan's evaluation, with the origin that it states."""
+    fresh = point_dataset(result, scheme_of(point))
+    return fresh.assign_attrs(
+        {key: point.attrs[key] for key in {"adjustment"} & point.attrs.keys()}
+    )
+
+
 def verified(point: xr.Dataset, result: Result) -> xr.Dataset:
     """Return the point if its numbers agree with `result`, its plan's evaluation, or else that.
 
     A point of an earlier format version keeps all it has, and gains what it lacks.
     """
-    fresh = point_dataset(result, scheme_of(point))
+    fresh = reassessed(point, result)
     # The software that is installed now did not make the point.
     software = {f"{package}_version" for package in package_versions()}
     attributes = {key: value for key, value in fresh.attrs.items() if key not in software}

@@ -51,6 +51,7 @@ def attempt_record(scenario: Scenario, attempt: Attempt) -> Record:
         "history": np.array(solution.history, float).reshape(-1, len(Iteration._fields)),
         "converged": int(solution.converged),
         "reason": solution.note,
+        **({"adjustment": solution.adjustment} if solution.adjustment else {}),
         "solve_time": attempt.solve_time,
     }
 
@@ -94,7 +95,9 @@ def attempt_in(record: Record) -> Attempt:
     schedule = record["scheduled_user"].astype(np.int64)
     plan = Plan(record["position"], schedule, record["an_power"], user_power)
     history = tuple(Iteration(int(start), *rest) for start, *rest in record["history"])
-    solution = Solution(plan, bool(record["converged"]), history, record["reason"])
+    solution = Solution(
+        plan, bool(record["converged"]), history, record["reason"], record.get("adjustment", "")
+    )
     return Attempt(solution, solve_time=record["solve_time"])
 
 

@@ -41,6 +41,7 @@ _VARIABLES: dict[str, Quantity] = {
     # A summary
     "status": Quantity("ok, infeasible or failed"),
     "reason": Quantity("why the point is not ok, or stopped early"),
+    "adjustment": Quantity("what covertuav changed in the plan"),
     "key": Quantity("identity of the point in the store"),
     "bound_key": Quantity("identity of the flight bound in the store"),
     # A simulation

@@ -45,6 +45,7 @@ _TYPES: dict[str, Any] = {
     "reason": object,
     "key": object,
     **dict.fromkeys([*TOTALS, "epsilon"], float),
+    "adjustment": object,
 }
 #: A summary keeps a simulation's worst slot and warden, whether that is a user or an outside one.
 _WORST: dict[str, Callable[..., Any]] = {
@@ -69,9 +70,10 @@ def summarise(study: Study, workspace: Workspace) -> xr.Dataset:
         worst = map(_worst, simulations)
         columns |= _gather(worst, study.simulation_keys, dict.fromkeys(_WORST, float))
     columns |= {"reason": _reasons(study, columns), **bound_keys}
-    epsilon = columns.pop("epsilon")
+    epsilon, adjustment = columns.pop("epsilon"), columns.pop("adjustment")
     if study.has_flight_targets:
         columns["chosen_epsilon"] = np.where(columns["status"] == "ok", epsilon, np.nan)
+        columns["adjustment"] = adjustment
 
     dimensions = list(study.coordinates)
     shape = list(map(len, study.coordinates.values()))
@@ -125,7 +127,8 @@ def _points(study: Study, store: Store) -> _Columns:
     again.
     """
     records = (
-        record
+        {"adjustment": ""}
+        | record
         | {"flight_energy": path_energy(study.aircraft, record["position"], record["slot_s"])}
         for record in _read_points(store, study.point_keys)
     )

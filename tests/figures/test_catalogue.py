@@ -81,7 +81,11 @@ def test_the_table_holds_what_is_drawn_and_files_are_reproducible(folder):
         ("epsilon: [1e-9, 1e-8], rho_db: [-70, -60]", "heatmap", "Proved impossible"),
         ("layout: [few, more], seed: [0, 1, 2]", "curves", "Number of users K"),
         ("layout: [paper, more]", "curves", "Layout"),
-        ("layout: few, seed: [0, 1, 2], epsilon: [0.1, 0.2]", "curves", "Mean of 3 seeds"),
+        (
+            "layout: few, seed: [0, 1, 2], epsilon: [0.1, 0.2]",
+            "curves",
+            "Means over 3 random layouts",
+        ),
         ("epsilon: [0.1, 0.2], rho_db: [-70, -60], layout: [few, more]", "heatmap", "few, fast"),
         (
             "epsilon: [0.1, 0.2], rho_db: [-70, -60], outage: [0.1, 0.2], altitude_m: [80, 90]",

@@ -94,13 +94,24 @@ def test_the_gain_has_its_paired_band_and_its_failures_marked(draw, summaries):
     assert set(band) == {*fast.gain_low.values, *fast.gain_high.values}
     assert set(drawing.table.scheme) == {"fast", "picky"}
     draws = drawing.table.query("scheme == 'picky'").draws.iloc[0]
-    assert {"Gain over Benchmark (bit/s/Hz)", f"n = {draws}"} < texts(drawing)
+    assert {"Gain over Benchmark (bit/s/Hz)", f"{draws}/5"} < texts(drawing)
 
 
 def test_a_study_with_targets_has_no_bound_and_says_why(draw):
     said = " ".join(texts(draw("a", "rate"))).replace("\n", " ")
     assert "Upper bound" not in said
     assert "holds only for the ε that it chose" in said
+
+
+@pytest.mark.parametrize("kind", ["curves", "table"])
+def test_a_bound_under_a_target_and_a_simulated_number_come_with_their_caveats(draw, kind):
+    def said(number):
+        made = draw("a", kind, y=number)
+        return " ".join((made.tex if kind == "table" else " ".join(texts(made))).split())
+
+    assert "holds only" in said("upper_bound")
+    assert "Worst slot" in said("simulated_outage")
+    assert r"\pm" not in said("simulated_outage")
 
 
 def test_each_choice_reaches_the_figure(draw):
@@ -128,7 +139,7 @@ def test_a_heatmap_takes_any_number_as_its_colour(draw, summaries, keys):
 def test_a_legend_below_keeps_clear_of_the_footnote(draw):
     figure = draw("a", legend="below").figure
     (legend,) = figure.legends
-    assert "Mean of 5 seeds" in legend.get_title().get_text()
+    assert "Means over 5 random" in legend.get_title().get_text()
     assert not figure.get_supxlabel()
 
 
@@ -202,7 +213,7 @@ def test_a_table_has_the_summarys_numbers_with_their_intervals(draw, summaries, 
     pairs = np.array(re.findall(r"\$(-?[\d.]+) \\pm ([\d.]+)\$", row), float)
     np.testing.assert_allclose(pairs[:, 0], listed.value, atol=0.006)
     np.testing.assert_allclose(pairs[:, 1], listed.high - listed.value, atol=0.006)
-    assert row.count(f"(n = {listed.draws['gain', 'picky']})") == 2
+    assert row.count(f"({listed.draws['gain', 'picky']}/5)") == 2
     assert "Max-min rate (bit/s/Hz)" in table.tex
     assert "$T$ (s)" in table.tex
 

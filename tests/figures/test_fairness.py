@@ -5,13 +5,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from bokeh.models import Select
 from hypothesis import given
 from hypothesis import strategies as st
 
 import covertuav
 from covertuav.config.figures import FigureSection, Style
-from covertuav.explore.study_panel import StudyPanel
 from covertuav.figures.catalogue import draw_figure, draw_study
 from covertuav.figures.text import labels
 from tests.figures.test_catalogue import texts
@@ -67,18 +65,16 @@ def test_a_mean_that_lacks_draws_is_marked_with_its_true_count_everywhere(picky)
     np.testing.assert_array_equal(picky.failed_share, failed / 8)
     np.testing.assert_array_equal(picky.feasible_share, (picky.status == "ok").mean("seed"))
 
+    with_plan = (picky.status == "ok").sum("seed").values.ravel()
+    counts = sorted(f"{count}/8" for count in with_plan if count < 8)
     for kind in "curves", "heatmap", "rate", "whole_flight":
         drawing = figure(picky, kind)
         marks = [text.get_text() for ax in drawing.figure.axes for text in ax.texts]
-        assert marks.count(f"n = {8 - lost}") == 4, kind
-        assert any(f"picky has only n = {8 - lost};" in " ".join(t.split()) for t in texts(drawing))
+        assert sorted(mark for mark in marks if mark.endswith("/8")) == counts, kind
+        assert any("picky failed are left out" in " ".join(t.split()) for t in texts(drawing))
         table = pd.read_csv(drawing.save(Path("figure"))[2]).set_index("scheme")
         assert set(table.failed_share["picky"]) == {lost / 8}
         assert set(table.draws["bm"]) == {8}
-
-    panel = StudyPanel(picky, print).layout
-    panel.select_one({"type": Select, "title": "Show"}).value = "min_rate_mean"
-    assert panel.select_one({"name": "counts"}).data["text"] == [f"n = {8 - lost}"] * 4
 
 
 def test_the_whole_flight_error_over_seeds_is_that_of_a_draw_with_a_plan(picky):

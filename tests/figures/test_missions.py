@@ -146,7 +146,7 @@ MANY = ", ".join(f"{{epsilon: {n / 100}, altitude_m: {50 + n * 7 % 31}}}" for n 
         (
             "sweep: {layout: drawn, n_users: [2, 3], seed: [0, 1]}",
             "curves",
-            {"Number of users K", "Mean of 2 seeds, with its 95% interval."},
+            {"Number of users K", "Means over 2 random layouts, with 95% intervals."},
         ),
         (
             "sweep: {layout: drawn, n_users: [2, 3], epsilon: [0.1, 0.2]}",

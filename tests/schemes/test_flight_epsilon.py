@@ -62,7 +62,9 @@ def test_a_target_that_cannot_be_met_is_explained(keys, target, words):
 
 
 def test_the_command_stores_an_ordinary_point_and_names_its_epsilon(tmp_path):
-    (tmp_path / "a.yaml").write_text("scenario: {power_control: true, slot_s: 10}")
+    (tmp_path / "a.yaml").write_text(
+        "scenario: {power_control: true, slot_s: 10, max_an_power_dbm: 20}"
+    )
     words = ["solve", "a.yaml", "--bound", "hover", "--flight-epsilon", "0.1", "-o", "a.nc"]
     printed = run(tmp_path, COVERTUAV, *words)
     point = covertuav.load(tmp_path / "a.nc")

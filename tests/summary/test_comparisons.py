@@ -53,23 +53,23 @@ def test_a_summary_is_exported_for_matlab(drawn, folder):
 
 
 def test_each_cell_with_a_target_is_what_a_single_search_gives(folder):
-    body = "scenario: {power_control: true}, cases: [{flight_epsilon: 0.1}, {}]"
-    folder.run(TARGETS % body)
-    summary, scenario = folder.summary(), covertuav.make_scenario(slot_s=10, power_control=True)
+    keys = {"power_control": True, "max_an_power_dbm": 20}  # No noise is left for fitting.
+    folder.run(TARGETS % f"scenario: {keys}, cases: [{{flight_epsilon: 0.1}}, {{}}]")
+    summary, scenario = folder.summary(), covertuav.make_scenario(slot_s=10, **keys)
     for scheme in "bm", "fast":
         epsilon = covertuav.epsilon_for_flight(scenario, 0.1, scheme)
         assert summary.chosen_epsilon.sel(scheme=scheme).values.tolist() == [epsilon, 0.03]
         alone = covertuav.solve(
-            covertuav.load_scenario("config.yaml", epsilon=epsilon, power_control=True), scheme
+            covertuav.load_scenario("config.yaml", epsilon=epsilon, **keys), scheme
         )
         point = covertuav.load_point(summary, scheme=scheme, flight_epsilon=0.1)
         assert (point.min_rate, point.upper_bound) == (alone.min_rate, alone.upper_bound)
         assert covertuav.evaluate(point).flight_detection_error >= 0.9
-    assert folder.run(TARGETS % "scenario: {power_control: true}") == 0, "no target, no new key"
+    assert folder.run(TARGETS % f"scenario: {keys}") == 0, "no target, no new key"
 
 
 def test_a_target_that_no_plan_meets_is_infeasible_with_its_reason(folder):
-    folder.run(TARGETS % "sweep: {flight_epsilon: [0.01]}")
+    folder.run(TARGETS % "sweep: {flight_epsilon: [0.001]}")
     cell = folder.summary().sel(scheme="fast").squeeze()
     assert (cell.status, cell.min_rate) == ("infeasible", 0)
     assert np.isnan(cell.chosen_epsilon)
@@ -82,9 +82,9 @@ def test_a_scheme_that_raises_in_the_search_has_failed(folder):
         "low.py", "from parked import *\ndef f(s): return parked(s) if s.epsilon > 0.02 else 1 / 0"
     )
     own = 'schemes: {low: {function: "low.py:f"}}\n'
-    folder.run(own + TARGETS.replace("[bm, fast]", "low") % "sweep: {flight_epsilon: 0.1}")
-    assert folder.summary().status == "failed"
-    assert "ZeroDivisionError" in folder.summary().reason.item()
+    folder.run(own + TARGETS.replace("[bm, fast]", "low") % "sweep: {flight_epsilon: [1e-5, 0.1]}")
+    assert folder.summary().status.values.ravel().tolist() == ["failed", "ok"]
+    assert all("ZeroDivisionError" in reason for reason in folder.summary().reason.values.flat)
 
 
 def test_figures_know_every_number_of_a_summary(folder):

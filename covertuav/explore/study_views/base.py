@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,9 @@ from bokeh import models
 
 from covertuav.explore import widgets
 from covertuav.figures.parts.scales import is_geometric
-from covertuav.figures.selection.slicing import outcomes
 from covertuav.figures.text import labels
 from covertuav.figures.text.naming import Naming
-from covertuav.summary.cells import declared_number
+from covertuav.summary.shown import shown_cells
 
 #: Takes the picked cell's position along some dimensions, as keywords.
 Choose = Callable[..., None]
@@ -25,6 +25,7 @@ class View(ABC):
 
     Attributes:
         dimensions: The dimensions that it shows whole, that of the x axis first.
+        notes: What the marks beside its values mean.
     """
 
     plot: Any
@@ -35,14 +36,20 @@ class View(ABC):
         self.dimensions = list(dict.fromkeys(str(summary[key].dims[0]) for key in keys))
         self._cells = models.ColumnDataSource(name="cells")
         self._ring = widgets.source("x", "y", name="ring")
-        self._title = Naming([summary]).number_title(metric, summary)
+        naming, shown = Naming([summary]), shown_cells(summary, metric, each_draw=True)
+        self._title = naming.number_title(metric, summary)
+        self.notes = " ".join(shown.notes(partial(naming.tick, "scheme")))
+        cells = shown.cells[["value", "outcome", "mark"]]
+        cells["outcome"] = cells.outcome.where(cells.value.isnull(), "ok")
+        # A statistic is the same at every seed.
+        self._shown = cells.broadcast_like(summary.min_rate)
         self._counts = widgets.source("x", "y", "text", name="counts")
         self._count_labels = models.LabelSet(source=self._counts, y_offset=5, text_align="center")
         self._count_labels.update(text_font_size="11px", background_fill_color="white")
 
     @abstractmethod
-    def fill(self, part: xr.Dataset) -> None:
-        """Show a part of the summary that has only this plot's dimensions."""
+    def _fill(self, value: np.ndarray, ended: np.ndarray) -> None:
+        """Draw the cells' values and outcomes. The x axis is the arrays' last."""
 
     @abstractmethod
     def _position(self, cell: dict[str, int]) -> tuple[float, float]:
@@ -53,16 +60,17 @@ class View(ABC):
         spots = [self._position(cell)] if cell else []
         self._ring.data = {"x": [x for x, _ in spots], "y": [y for _, y in spots]}
 
-    def mark_short_means(self, held: dict[str, int]) -> None:
-        """Write the true count at each mean that lacks some seeds, in the part that is `held`."""
-        marks = []
-        if averaged := declared_number(self._summary, self._metric).averages:
-            values = self._summary[averaged]
-            counts = values.count("seed").broadcast_like(values).isel(held)
-            draws = counts.transpose(*self.dimensions).values
-            for at in np.argwhere((draws > 0) & (draws < values.sizes["seed"])).tolist():
-                cell = dict(zip(self.dimensions, at, strict=True))
-                marks.append((*self._position(cell), f"n = {draws[*at]}"))
+    def show(self, held: dict[str, int]) -> None:
+        """Show the cells at these positions along the other dimensions, and mark their values."""
+        part = self._shown.isel(held).transpose(*self.dimensions[::-1])
+        self._fill(part.value.values, part.outcome.values)
+        marks = [
+            (
+                *self._position(dict(zip(self.dimensions[::-1], at, strict=True))),
+                part.mark.values[*at],
+            )
+            for at in np.argwhere(part.mark.values != "").tolist()
+        ]
         self._counts.data = {
             name: [mark[column] for mark in marks] for column, name in enumerate(self._counts.data)
         }
@@ -71,12 +79,6 @@ class View(ABC):
 
     def _names(self, key: str) -> list[str]:
         return labels.ticks(key, self._summary[key].values.tolist())
-
-    def _values(self, part: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
-        """Return the variable and the outcome of each cell, with x along the last axis."""
-        order = self.dimensions[::-1]
-        value = part[self._metric].broadcast_like(part.min_rate)
-        return value.transpose(*order).values, outcomes(part).transpose(*order).values
 
     def _axis_type(self, key: str) -> str:
         values = self._summary[key].values

@@ -14,17 +14,18 @@ from covertuav.figures.text.naming import Naming
 from covertuav.problem.status import OUTCOMES
 
 #: The colour of each outcome but "ok".
-_UNSERVED = dict(zip(OUTCOMES[1:], ["#9aa5b1", "#f3d9b1", "#e8a0a0"], strict=True))
+_UNSERVED = dict(
+    zip(OUTCOMES[1:], ["#9aa5b1", "#f3d9b1", "#c9b8e0", "#f5c6e0", "#e8a0a0"], strict=True)
+)
 
 
 class _Coloured(View):
-    """A cell without a rate has its outcome's colour, whichever variable is shown."""
+    """A cell without a value has its outcome's colour."""
 
     def _add_colours(self) -> models.LinearColorMapper:
         """Add the colour bar and the legend, and return the colours of the values."""
         # One scale serves the whole study, so that a colour keeps its meaning as a slider moves.
-        served = self._summary[self._metric].where(self._summary.min_rate > 0).values
-        finite = served[np.isfinite(served)]
+        finite = self._shown.value.values[np.isfinite(self._shown.value.values)]
         low, high = (finite.min(), finite.max()) if finite.size else (0, 1)
         by_value = models.LinearColorMapper("Viridis256", low=low, high=high, name="colours")
         by_value.nan_color = (0, 0, 0, 0)
@@ -42,14 +43,15 @@ class _Coloured(View):
         code = np.select([ended == name for name in OUTCOMES], range(len(OUTCOMES)))
         # Each code lies inside its colour's interval, and rounds to its name's position.
         outcome = (code + 0.25).astype(np.float32)
-        return {"value": np.where(ended == "ok", value, np.nan), "outcome": outcome}
+        return {"value": value, "outcome": outcome}
 
     def _add_tips(self, cells: Any, fields: dict[str, tuple[str, list[str]]]) -> None:
         """Show on hovering the keys in `fields`, each with its field and its values' names."""
         tips = [(labels.axis_title(key), f"{field}{{name}}") for key, (field, _) in fields.items()]
-        tips += [(self._metric, "@value{0.0000[00]}"), ("Status", "@outcome{name}")]
+        tips += [(self._metric, "@value{number}"), ("Status", "@outcome{name}")]
         names = dict(fields.values()) | {"@outcome": list(OUTCOMES)}
         formatters = {field: widgets.hover_names(each) for field, each in names.items()}
+        formatters["@value"] = widgets.hover_number()
         hover = models.HoverTool(renderers=[cells], tooltips=tips, formatters=formatters, limit=3)
         self.plot.add_tools(hover)
 
@@ -67,7 +69,9 @@ class Heatmap(_Coloured):
             axis.axis_label = labels.axis_title(key)
             widgets.name_ticks(axis, names)
         by_value = self._add_colours()
-        by_outcome = models.LinearColorMapper(["white", *_UNSERVED.values()], low=0, high=4)
+        by_outcome = models.LinearColorMapper(
+            ["white", *_UNSERVED.values()], low=0, high=len(OUTCOMES)
+        )
         box = {"x": -0.5, "y": -0.5, "dw": len(across), "dh": len(up), "source": self._cells}
         plot.image("outcome", color_mapper=by_outcome, **box)
         image = plot.image("value", color_mapper=by_value, **box)
@@ -75,10 +79,9 @@ class Heatmap(_Coloured):
         self._add_tips(image, {x: ("$x", across), y: ("$y", up)})
         plot.on_event(events.Tap, self._tapped)
 
-    def fill(self, part: xr.Dataset) -> None:
-        """Draw the cells."""
+    def _fill(self, value: np.ndarray, ended: np.ndarray) -> None:
         in_order = np.ix_(*self._orders[::-1])
-        value, ended = (cells[in_order] for cells in self._values(part))
+        value, ended = value[in_order], ended[in_order]
         self._cells.data = {name: [cells] for name, cells in self._columns(value, ended).items()}
 
     def _order(self, key: str) -> list[int]:
@@ -131,9 +134,7 @@ class CaseMap(_Coloured):
         self._add_tips(squares, {along: ("@row", self._names(along))})
         self._pick_by_tap(squares, lambda row: {along: row})
 
-    def fill(self, part: xr.Dataset) -> None:
-        """Colour the squares."""
-        value, ended = self._values(part)
+    def _fill(self, value: np.ndarray, ended: np.ndarray) -> None:
         # Colouring them here lets one glyph draw all, each over the larger ones around it.
         scale = self._by_value
         steps = np.interp(np.nan_to_num(value), [scale.low, scale.high], [0, 255]).astype(int)

@@ -16,7 +16,7 @@ _MARKERS = ("square", "circle", "triangle", "diamond", "hex")
 
 
 class Curves(View):
-    """A cell without a rate is a cross, which no curve passes through."""
+    """A cell without a value is a cross, which no curve passes through."""
 
     def __init__(self, summary: xr.Dataset, x: str, metric: str, choose: Choose) -> None:
         super().__init__(summary, [x, "scheme"], metric, choose)
@@ -31,22 +31,28 @@ class Curves(View):
         dots = plot.scatter(source=self._cells, marker="marker", size=size, color="colour")
         plot.scatter(source=self._ring, size=18, **RING)
         looks = zip(self._names("scheme"), cycle(_MARKERS), cycle(COLOURS))
-        *_, self._no_rate = widgets.legend(plot, [*looks, ("no rate", "x", widgets.MUTED)])
+        *_, self._no_rate = widgets.legend(plot, [*looks, ("no value", "x", widgets.MUTED)])
         tips = [("Scheme", "@scheme"), (labels.axis_title(x), "@name")]
-        tips += [(metric, "@y{0.0000[00]}"), ("Status", "@outcome")]
-        plot.add_tools(models.HoverTool(renderers=[dots], tooltips=tips, limit=3))
+        tips += [(metric, "@value{number}"), ("Status", "@outcome")]
+        numbers = {"@value": widgets.hover_number()}
+        plot.add_tools(
+            models.HoverTool(renderers=[dots], tooltips=tips, formatters=numbers, limit=3)
+        )
         self._pick_by_tap(dots, self._cell_of_row)
 
-    def fill(self, part: xr.Dataset) -> None:
-        """Draw the curves."""
-        value, ended = map(np.atleast_2d, self._values(part))
+    def _fill(self, value: np.ndarray, ended: np.ndarray) -> None:
+        value, ended = np.atleast_2d(value, ended)
         curves, cells = value.shape
         scheme = np.arange(cells) if self._x == "scheme" else np.repeat(range(curves), cells)
         marker = np.where(ended.ravel() == "ok", np.take(_MARKERS, scheme, mode="wrap"), "x")
-        self._height = np.where((ended == "failed") & np.isnan(value), 0, value)
+        # A cross has no value, so it lies below all values, where none is read off.
+        low, high = np.fmin.reduce(value, None), np.fmax.reduce(value, None)
+        below = low - 0.15 * (high - low or abs(low) or 1) if np.isfinite(low) else 0
+        self._height = np.where(ended == "ok", value, below)
         self._cells.data = {
             "x": np.tile(self._along, curves),
             "y": self._height.ravel(),
+            "value": value.ravel(),
             "name": self._names(self._x) * curves,
             "scheme": np.take(self._names("scheme"), scheme).tolist(),
             "colour": np.take(COLOURS, scheme, mode="wrap").tolist(),
@@ -56,7 +62,7 @@ class Curves(View):
         self._no_rate.visible = bool((ended != "ok").any())
         self._lines.data = {
             "xs": [self._along] * curves,
-            "ys": list(np.where(ended == "ok", value, np.nan)),
+            "ys": list(value),
             "colour": np.take(COLOURS, range(curves), mode="wrap").tolist(),
         }
 

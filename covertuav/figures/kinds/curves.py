@@ -8,11 +8,11 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from covertuav.config.figures import Axis, FigureSection
-from covertuav.figures.kinds.many_cases import draw_cases
+from covertuav.figures.kinds.many_cases import also_differ, draw_cases
 from covertuav.figures.parts.curve_looks import CurveLooks
+from covertuav.figures.parts.draw_counts import mark_counts
 from covertuav.figures.parts.drawing import Drawing, label_figure, mark_unserved, panels, spread
 from covertuav.figures.parts.scales import set_key_axis, set_number_axis
-from covertuav.figures.parts.short_means import mark_short_means
 from covertuav.figures.parts.style import GREY, Look
 from covertuav.figures.selection.curve_roles import (
     NAMED,
@@ -45,27 +45,31 @@ def draw_curves(
     elif x.name and summary[x.name].dims == ("case",) and not is_one_each(summary, x.name):
         return draw_cases(summary, naming, [x.name], x, y)
     roles = roles_of(summary, preset, x.name)
-    shown = slice_of(summary, naming, roles.most, y.name or "min_rate")
+    part = slice_of(summary, naming, roles.most, y.name or "min_rate")
 
-    is_rate, has_targets = shown.number == "min_rate", "flight_epsilon" in summary.coords
+    is_rate, has_targets = part.number == "min_rate", "flight_epsilon" in summary.coords
     wants_bound = is_rate and section.bound is not False
     bound = f"Upper bound ({summary.attrs['bound']})" if wants_bound and not has_targets else ""
-    groups = _split(shown, shown.table, roles.panel)
-    with_share = bool(is_rate and shown.seeds and (shown.table.feasible_share < 1).any())
+    groups = _split(part, part.table, roles.panel)
+    with_share = bool(is_rate and part.shown.seeds and (part.table.feasible_share < 1).any())
     heights = [3, 1][: 1 + with_share] * len(groups)
     aspect = (0.66 if len(groups) == 1 else 0.42) * (1.2 / 2 if with_share else 1)
     figure, axes = panels(len(heights), 1, aspect, sharex=True, height_ratios=heights)
     entries: dict[str, Artist] = {}
     for row, table in zip(axes.reshape(len(groups), -1), groups.values(), strict=True):
-        entries |= _panel(row[0], row[1] if with_share else None, shown, table, roles, bound)
-        set_number_axis(row[0], y, lowest=shown.band(table)[0].min())
-    _x_axis(axes[-1, 0], shown, roles, x)
-    main_axes, title = axes[:: 1 + with_share, 0], shown.title if y.label is None else y.label
+        entries |= _panel(row[0], row[1] if with_share else None, part, table, roles, bound)
+        set_number_axis(row[0], y, lowest=part.band(table)[0].min())
+    _x_axis(axes[-1, 0], part, roles, x)
+    main_axes, title = axes[:: 1 + with_share, 0], part.title if y.label is None else y.label
     for ax in main_axes:
         ax.set_ylabel(title)
-    notes = [_NO_BOUND * (wants_bound and has_targets), shown.off_scale_note(y)]
-    label_figure(figure, main_axes, list(groups), entries, shown.footnote(True, *notes))
-    return Drawing(figure, shown.table)
+    notes = [
+        also_differ(roles.confounders),
+        _NO_BOUND * (wants_bound and has_targets),
+        part.off_scale_note(y),
+    ]
+    label_figure(figure, main_axes, list(groups), entries, part.footnote(True, *notes))
+    return Drawing(figure, part.table)
 
 
 def draw_rate(summary: xr.Dataset, naming: Naming, section: FigureSection) -> Drawing:
@@ -73,38 +77,39 @@ def draw_rate(summary: xr.Dataset, naming: Naming, section: FigureSection) -> Dr
     return draw_curves(summary, naming, section, RATE)
 
 
-def _split(shown: Slice, table: pd.DataFrame, key: str | None) -> dict[str, pd.DataFrame]:
+def _split(part: Slice, table: pd.DataFrame, key: str | None) -> dict[str, pd.DataFrame]:
     if key is None:
         return {"": table}
-    return {
-        shown.label({key: value}, [key]): rows for value, rows in table.groupby(key, sort=False)
-    }
+    return {part.label({key: value}, [key]): rows for value, rows in table.groupby(key, sort=False)}
 
 
 def _panel(
-    ax: Axes, share_ax: Axes | None, shown: Slice, table: pd.DataFrame, roles: Roles, bound: str
+    ax: Axes, share_ax: Axes | None, part: Slice, table: pd.DataFrame, roles: Roles, bound: str
 ) -> dict[str, Artist]:
     """Draw one panel, and return its legend entries. `bound` names the bound, if it is drawn."""
     if roles.categorical:
         table = table.assign(x=pd.factorize(table[roles.x])[0])
     else:
         table = table.assign(x=table[roles.x]).sort_values("x", kind="stable")
-    families, order = _split(shown, table, roles.family), shown.naming.schemes
-    schemes = {shown.naming.tick("scheme", one): order.index(one) for one in table.scheme.unique()}
-    looks = CurveLooks.of(list(families), schemes, shown.naming, joined=not roles.categorical)
+    families, order = _split(part, table, roles.family), part.naming.schemes
+    schemes = {part.naming.tick("scheme", one): order.index(one) for one in table.scheme.unique()}
+    looks = CurveLooks.of(list(families), schemes, part.naming, joined=roles.joined)
     dodge = _DODGE / len(schemes) if roles.categorical and roles.x != "scheme" else 0
     unserved: dict[str, Artist] = {}
+    marks = []
     for family, rows in families.items():
-        for at, (scheme, curve) in enumerate(_split(shown, rows, "scheme").items()):
+        for at, (scheme, curve) in enumerate(_split(part, rows, "scheme").items()):
             curve = curve.assign(x=curve.x + dodge * (at - (len(schemes) - 1) / 2))
             look = looks.of_curve(family, scheme)
-            _curve(ax, shown, curve, look, roles.categorical)
-            unserved |= mark_unserved(ax, curve.x, shown.lacks(curve), look["color"])
+            _curve(ax, part, curve, look, roles.joined)
+            marks.append(part.marks(curve, curve.x, part.values(curve), look["color"]))
+            unserved |= mark_unserved(ax, curve.x, part.lacks(curve), look["color"])
             if share_ax:
                 share_ax.plot(curve.x, curve.feasible_share, **look, markevery=_marked(curve))
         if bound:
-            _bound(ax, rows, looks.of_bound(family), roles.categorical)
-    if shown.number == "gain":
+            _bound(ax, rows, looks.of_bound(family), roles)
+    mark_counts(ax, pd.concat(marks))
+    if part.number == "gain":
         ax.axhline(0, color=GREY, linewidth=0.6, zorder=1.5)
     if share_ax:
         share_ax.set(ylabel="Feasible", ylim=(-0.12, 1.12), yticks=[0, 1])
@@ -112,37 +117,37 @@ def _panel(
     return looks.legend(bound) | unserved
 
 
-def _curve(ax: Axes, shown: Slice, curve: pd.DataFrame, look: Look, categorical: bool) -> None:
-    values, shade = shown.values(curve), look["color"]
+def _curve(ax: Axes, part: Slice, curve: pd.DataFrame, look: Look, joined: bool) -> None:
+    values, shade = part.values(curve), look["color"]
     ax.plot(curve.x, values, **look, markevery=_marked(curve))
-    mark_short_means(ax, curve.x, values, curve, shown.seeds, shade, 6)
-    if shown.has_interval and categorical:
-        ax.vlines(curve.x, *shown.band(curve), shade, linewidth=0.7)
-    elif shown.has_interval:
-        ax.fill_between(curve.x, *shown.band(curve), color=shade, alpha=0.15, linewidth=0)
+    if part.shown.has_interval and not joined:
+        ax.vlines(curve.x, *part.band(curve), shade, linewidth=0.7)
+    elif part.shown.has_interval:
+        ax.fill_between(curve.x, *part.band(curve), color=shade, alpha=0.15, linewidth=0)
 
 
 def _marked(curve: Sized) -> list[int]:
     return spread(len(curve), len(curve) if len(curve) <= 2 * _MOST_MARKERS else _MOST_MARKERS)
 
 
-def _bound(ax: Axes, rows: pd.DataFrame, look: Look, categorical: bool) -> None:
+def _bound(ax: Axes, rows: pd.DataFrame, look: Look, roles: Roles) -> None:
     bound = rows.groupby("x").upper_bound.min()
     bound = bound.where(bound > 0)
-    if categorical:
+    if roles.categorical:
         ax.hlines(bound, bound.index - 0.3, bound.index + 0.3, look["color"], lw=look["linewidth"])
+    if not roles.joined:
         look = look | {"linestyle": ""}
     ax.plot(bound.index, bound, **look, markevery=_marked(bound), zorder=1.5)
 
 
-def _x_axis(ax: Axes, shown: Slice, roles: Roles, chosen: Axis) -> None:
-    values = shown.table[roles.x].unique()
+def _x_axis(ax: Axes, part: Slice, roles: Roles, chosen: Axis) -> None:
+    values = part.table[roles.x].unique()
     ax.set_xlabel(labels.axis_title(roles.x) if chosen.label is None else chosen.label)
     if not roles.categorical:
         set_key_axis(ax, "x", roles.x, values, chosen)
         return
-    names = [shown.tick(roles.x, value) for value in values]
-    is_setting = roles.x == "case" and shown.case_names
+    names = [part.tick(roles.x, value) for value in values]
+    is_setting = roles.x == "case" and part.case_names
     stacked = [name.split(", ") if is_setting else [name] for name in names]
     if len(names) * max(len(part) for parts in stacked for part in parts) <= _AXIS_CHARACTERS:
         ax.set_xticks(range(len(names)), list(map("\n".join, stacked)))

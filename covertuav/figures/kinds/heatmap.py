@@ -1,30 +1,44 @@
 """A number of a study over two numeric keys."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import QuadMesh
-from matplotlib.colors import ListedColormap, LogNorm, Normalize
+from matplotlib.collections import PolyCollection, QuadMesh
+from matplotlib.colors import LogNorm, Normalize
 from matplotlib.patches import Patch
+from matplotlib.transforms import Bbox
 
 from covertuav.config.figures import Axis, FigureSection
-from covertuav.figures.parts.drawing import Drawing, label_figure, panel_grid
+from covertuav.figures.parts.draw_counts import mark_counts
+from covertuav.figures.parts.drawing import MOST_VECTOR_MARKERS, Drawing, label_figure, panel_grid
 from covertuav.figures.parts.named_ticks import name_ticks
 from covertuav.figures.parts.scales import plain_log_ticks, scale_of, set_key_axis
-from covertuav.figures.parts.short_means import mark_short_means
 from covertuav.figures.parts.style import GREY
 from covertuav.figures.selection.slicing import Slice, category_axes, numeric_axes, slice_of
 from covertuav.figures.text import labels
 from covertuav.figures.text.naming import Naming
-from covertuav.problem.status import NO_PLAN_FOUND, PROVED_IMPOSSIBLE
+from covertuav.problem.status import (
+    BASELINE_FAILED,
+    NO_BASELINE_PLAN,
+    NO_PLAN_FOUND,
+    PROVED_IMPOSSIBLE,
+)
 from covertuav.support.arrays import Floats
 
 _MOST_PANELS = 6
 _LONGEST_TITLE = 20
-_HATCH = "xxxxxx"
-_NO_PLAN = "#d0d0d0"
+#: The colour and hatching of a cell without a value.
+_WITHOUT_VALUE = {
+    PROVED_IMPOSSIBLE: ("white", "xxxxxx"),
+    NO_PLAN_FOUND: ("#d0d0d0", ""),
+    NO_BASELINE_PLAN: ("#d0d0d0", "//////"),
+    BASELINE_FAILED: ("white", "......"),
+    "failed": ("white", ""),
+}
 #: How a colour bar shows that values lie below its lower limit, or above its upper one.
 _EXTENDED = {(0, 0): "neither", (1, 0): "min", (0, 1): "max", (1, 1): "both"}
 
@@ -37,35 +51,34 @@ def draw_heatmap(summary: xr.Dataset, naming: Naming, section: FigureSection) ->
     rest, room = [*category_axes(summary), *free], _MOST_PANELS // summary.sizes["scheme"]
     further = dict.fromkeys(rest[:1] if room > 1 else [], room)
     most = {x: None, y: None, "scheme": None, **further}
-    shown = slice_of(summary, naming, most, colour.name or "min_rate")
-    table, keys = shown.table, [*further, "scheme"]
+    part = slice_of(summary, naming, most, colour.name or "min_rate")
+    table, keys = part.table, [*further, "scheme"]
     titled = [key for key in keys if table[key].nunique() > 1] or ["scheme"]
 
     groups = [rows for _, rows in table.groupby(keys, sort=False)]
     alone, y_title = len(groups) == 1, labels.axis_title(y) if up.label is None else up.label
     figure, axes = panel_grid(len(groups), 0.62 if alone else 0.4, y_title)
-    values = shown.values(table).dropna()
+    values = part.values(table).dropna()
     norm = _norm(values, colour)
     for ax, group in zip(axes, groups, strict=True):
-        mesh = _cells(ax, shown, group, across._replace(name=x), up._replace(name=y), norm)
+        mesh = _cells(ax, part, group, across._replace(name=x), up._replace(name=y), norm)
     for ax in axes[-2:]:
         ax.set_xlabel(labels.axis_title(x) if across.label is None else across.label)
     extend = _EXTENDED[(values < norm.vmin).any(), (values > norm.vmax).any()]
-    title = shown.title if colour.label is None else colour.label
+    title = part.title if colour.label is None else colour.label
     bar = figure.colorbar(mesh, ax=axes, label=title, aspect=25, pad=0.02, extend=extend)
     if colour.scale == "log":
         plain_log_ticks(bar.ax.yaxis)
 
-    marks: dict[str, Artist] = {
-        PROVED_IMPOSSIBLE: Patch(facecolor="white", edgecolor=GREY, hatch=_HATCH, linewidth=0.4),
-        NO_PLAN_FOUND: Patch(facecolor=_NO_PLAN, edgecolor=GREY, linewidth=0.4),
-        "failed": Patch(facecolor="white", edgecolor=GREY, linewidth=0.4),
+    legend: dict[str, Artist] = {
+        name.capitalize(): Patch(facecolor=shade, edgecolor=GREY, hatch=hatch, linewidth=0.4)
+        for name, (shade, hatch) in _WITHOUT_VALUE.items()
+        if name in part.lacks(table).values
     }
-    legend = {name.capitalize(): marks[name] for name in marks if name in shown.lacks(table).values}
-    titles = [shown.label(group.iloc[0], titled) for group in groups]
+    titles = [part.label(group.iloc[0], titled) for group in groups]
     if not alone and max(map(len, titles)) > _LONGEST_TITLE:
-        titles = [",\n".join(shown.label(one.iloc[0], [key]) for key in titled) for one in groups]
-    label_figure(figure, axes, titles, legend, shown.footnote(False, shown.off_scale_note(colour)))
+        titles = [",\n".join(part.label(one.iloc[0], [key]) for key in titled) for one in groups]
+    label_figure(figure, axes, titles, legend, part.footnote(False, part.off_scale_note(colour)))
     return Drawing(figure, table)
 
 
@@ -78,23 +91,30 @@ def _norm(values: pd.Series, chosen: Axis) -> Normalize:
 
 
 def _cells(
-    ax: Axes, shown: Slice, rows: pd.DataFrame, x: Axis, y: Axis, norm: Normalize
+    ax: Axes, part: Slice, rows: pd.DataFrame, x: Axis, y: Axis, norm: Normalize
 ) -> QuadMesh:
-    rows = rows.assign(drawn=shown.values(rows), lack=shown.lacks(rows))
+    rows = rows.assign(drawn=part.values(rows), lack=part.lacks(rows))
     drawn, lack = (
         rows.pivot(index=y.name, columns=x.name, values=one) for one in ("drawn", "lack")
     )
     (x_edges, x_at), (y_edges, y_at) = (
         _lay_out(ax, which, chosen, rows[chosen.name]) for which, chosen in [("x", x), ("y", y)]
     )
-    # Cells that are proved impossible are left open, and show the hatching behind them.
-    ax.fill_between(x_edges[[0, -1]], *y_edges[[0, -1]], fc="none", ec=GREY, lw=0, hatch=_HATCH)
-    ground = np.where(lack == PROVED_IMPOSSIBLE, np.nan, lack == NO_PLAN_FOUND)
-    shades = ListedColormap(["white", _NO_PLAN])
-    ax.pcolormesh(x_edges, y_edges, ground, cmap=shades, vmin=0, vmax=1, rasterized=True)
+    for name, (shade, hatch) in _WITHOUT_VALUE.items():
+        boxes = [
+            Bbox([(x_edges[i], y_edges[j]), (x_edges[i + 1], y_edges[j + 1])]).corners()[
+                [0, 1, 3, 2]
+            ]
+            for j, i in np.argwhere(lack == name)
+        ]
+        if boxes:
+            look: dict[str, Any] = {"fc": shade, "ec": GREY, "lw": 0, "hatch": hatch}
+            ax.add_collection(
+                PolyCollection(boxes, rasterized=len(boxes) > MOST_VECTOR_MARKERS, **look)
+            )
     mesh = ax.pcolormesh(x_edges, y_edges, drawn, norm=norm, rasterized=True)
     ax.grid(False)
-    mark_short_means(ax, x_at, y_at, rows, shown.seeds, "black", 0)
+    mark_counts(ax, part.marks(rows, x_at, y_at, "black"), centred=True)
     return mesh
 
 

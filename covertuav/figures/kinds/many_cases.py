@@ -3,11 +3,13 @@
 import math
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
 
 from covertuav.config.figures import Axis
+from covertuav.figures.parts.draw_counts import mark_counts
 from covertuav.figures.parts.drawing import (
     MOST_VECTOR_MARKERS,
     Drawing,
@@ -16,7 +18,6 @@ from covertuav.figures.parts.drawing import (
     panel_grid,
 )
 from covertuav.figures.parts.scales import set_key_axis, set_number_axis
-from covertuav.figures.parts.short_means import mark_short_means
 from covertuav.figures.parts.style import Look, line, marker
 from covertuav.figures.selection.slicing import case_keys, slice_of
 from covertuav.figures.text import labels
@@ -28,26 +29,32 @@ _MOST_PANELS = 6
 def draw_cases(summary: xr.Dataset, naming: Naming, keys: list[str], x: Axis, y: Axis) -> Drawing:
     """Draw a marker for each case and scheme, in a panel for each of these keys of the cases."""
     keys = keys[:_MOST_PANELS]
-    shown = slice_of(summary, naming, {"case": None, "scheme": None}, y.name or "min_rate")
-    title = shown.title if y.label is None else y.label
+    part = slice_of(summary, naming, {"case": None, "scheme": None}, y.name or "min_rate")
+    title = part.title if y.label is None else y.label
     figure, axes = panel_grid(len(keys), 0.66 if len(keys) == 1 else 0.42, title)
     size_pt = float(np.clip(35 / math.sqrt(summary.sizes["case"]), 0.7, 3.5))
-    crowded = len(shown.table) > MOST_VECTOR_MARKERS
+    crowded = len(part.table) > MOST_VECTOR_MARKERS
     entries: dict[str, Artist] = {}
     unserved: dict[str, Artist] = {}
     for ax, key in zip(axes, keys, strict=True):
-        for scheme, cells in shown.table.groupby("scheme", sort=False):
-            at, values = naming.schemes.index(scheme), shown.values(cells)
+        marks = []
+        for scheme, cells in part.table.groupby("scheme", sort=False):
+            at, values = naming.schemes.index(scheme), part.values(cells)
             look: Look = line(at) | marker(at) | {"linestyle": ""}
             ax.plot(cells[key], values, **look, ms=size_pt, mew=0.4, rasterized=crowded)
-            mark_short_means(ax, cells[key], values, cells, shown.seeds, look["color"], 5)
+            marks.append(part.marks(cells, cells[key], values, look["color"]))
             entries[naming.tick("scheme", scheme)] = Line2D([], [], **look)
-            unserved |= mark_unserved(ax, cells[key], shown.lacks(cells), look["color"])
+            unserved |= mark_unserved(ax, cells[key], part.lacks(cells), look["color"])
+        mark_counts(ax, pd.concat(marks))
         ax.set_xlabel(labels.axis_title(key) if x.label is None else x.label)
-        set_key_axis(ax, "x", key, shown.table[key].unique(), x)
-    set_number_axis(axes[0], y, lowest=shown.values(shown.table).min())
-    left_out = [labels.key_name(key) for key in case_keys(summary) if key not in keys]
-    more = f"The cases also differ in {', '.join(left_out)}." if left_out else ""
-    footnote = shown.footnote(False, more, shown.off_scale_note(y))
+        set_key_axis(ax, "x", key, part.table[key].unique(), x)
+    set_number_axis(axes[0], y, lowest=part.values(part.table).min())
+    more = also_differ([key for key in case_keys(summary) if key not in keys])
+    footnote = part.footnote(False, more, part.off_scale_note(y))
     label_figure(figure, [], [], entries | unserved, footnote)
-    return Drawing(figure, shown.table)
+    return Drawing(figure, part.table)
+
+
+def also_differ(keys: list[str]) -> str:
+    """Return the note that the cases differ in these keys, which no axis shows."""
+    return f"The cases also differ in {', '.join(map(labels.key_name, keys))}." if keys else ""

@@ -3,7 +3,7 @@
 import math
 import re
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,6 @@ import xarray as xr
 
 from covertuav.config.cases import declared_key
 from covertuav.config.figures import FigureSection
-from covertuav.figures.parts.short_means import is_short
 from covertuav.figures.selection.slicing import Slice, slice_of
 from covertuav.figures.text import labels, latex
 from covertuav.figures.text.naming import Naming
@@ -23,7 +22,7 @@ from covertuav.storage import FORMAT_VERSION
 from covertuav.storage.atomic import write_text
 from covertuav.summary.csv_files import write_table
 
-_LACKS = {PROVED_IMPOSSIBLE: "impossible", NO_PLAN_FOUND: "no plan", "failed": "failed"}
+_LACKS = {PROVED_IMPOSSIBLE: "impossible", NO_PLAN_FOUND: "no plan"}
 #: A column is taken to be so many characters wide, for breaking the notes into lines.
 _COLUMN_CHARACTERS = 13
 
@@ -57,7 +56,7 @@ def typeset_table(summary: xr.Dataset, naming: Naming, section: FigureSection) -
     schemes = [text(naming.tick("scheme", scheme)) for group in groups for scheme in group]
     columns = [cells for group in groups for cells in group.values()]
     width = len(keys) + len(columns)
-    notes = (sentence for part in parts for sentence in _notes(part))
+    notes = (sentence for part in parts for sentence in part.notes_on_draws(with_interval=True))
     lines = [
         f"% format_version {FORMAT_VERSION}. This needs \\usepackage{{booktabs}}.",
         f"\\begin{{tabular}}{{{'l' * len(keys)}{'r' * len(columns)}}}",
@@ -100,7 +99,7 @@ def _group_headings(stubs: int, titles: list[str], sizes: list[int]) -> list[str
 def _columns(part: Slice) -> dict[str, list[str]]:
     """Return each scheme's cells."""
     table = _tidy(part, ["scheme"])
-    table = table.assign(lack=part.lacks(part.table), short=is_short(part.table, part.seeds))
+    table = table.assign(lack=part.lacks(part.table), mark=part.cells.mark)
     decimals = _decimals(table)
     return {
         str(scheme): [_cell(row, decimals) for row in rows.itertuples()]
@@ -129,23 +128,11 @@ def _decimals(table: pd.DataFrame) -> int:
 
 def _cell(row: Any, decimals: int) -> str:
     if math.isnan(row.value):
-        return _LACKS.get(row.lack, "--")
+        return _LACKS.get(row.lack, row.lack)
     value = f"{row.value:z.{decimals}f}"
     if not math.isnan(row.high):
         value += f" \\pm {row.high - row.value:.{decimals}f}"
-    return f"${value}$" + (f" $(n = {row.draws:.0f})$" if row.short else "")
-
-
-def _notes(part: Slice) -> Iterator[str]:
-    if part.seeds > 1:
-        yield f"Of {part.seeds:,} seeds."
-        if part.has_interval:
-            yield "Means have their 95% interval."
-        if part.has_interval and part.number == "gain":
-            yield "That of the gain is paired."
-        yield part.short_means_note()
-    if part.number == "upper_bound" and "flight_epsilon" in part.table:
-        yield "The bound holds only for the ε that each point chose."
+    return f"${value}$" + (f" ({row.mark})" if row.mark else "")
 
 
 def _tidy(part: Slice, keys: list[str]) -> pd.DataFrame:
@@ -153,4 +140,4 @@ def _tidy(part: Slice, keys: list[str]) -> pd.DataFrame:
     table, ends = part.table, {end: f"{part.number}_{end}" for end in ("low", "high")}
     listed = table[keys].assign(number=part.number, value=part.values(table))
     listed = listed.assign(**{end: table.get(name, np.nan) for end, name in ends.items()})
-    return listed.join(table.filter(["draws", "failed_share", "outcome"]))
+    return listed.join(table.filter(["draws", "failed_share", "outcome", "with_plan"]))

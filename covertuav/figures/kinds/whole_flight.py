@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from covertuav.config.cases import KEYS
 from covertuav.config.figures import FigureSection
 from covertuav.figures.parts.curve_looks import CurveLooks
+from covertuav.figures.parts.draw_counts import mark_counts
 from covertuav.figures.parts.drawing import Drawing, label_figure, panels
 from covertuav.figures.parts.path_marks import along_path
 from covertuav.figures.parts.place_names import PlaceNames
-from covertuav.figures.parts.short_means import mark_short_means
 from covertuav.figures.selection.slicing import category_axes, numeric_axes, slice_of
 from covertuav.figures.text.naming import Naming
 
@@ -25,10 +25,10 @@ def draw_whole_flight(summary: xr.Dataset, naming: Naming, section: FigureSectio
     others = [key for key in (*category_axes(summary), *numeric_axes(summary)) if key != "epsilon"]
     room = _MOST_CURVES // summary.sizes["scheme"]
     family = dict.fromkeys(others[:1] if room > 1 else [], room)
-    shown = slice_of(summary, naming, {"epsilon": None, "scheme": None, **family}, least=[_ERROR])
-    served = shown.table[shown.table.status == "ok"]
+    part = slice_of(summary, naming, {"epsilon": None, "scheme": None, **family}, least=[_ERROR])
+    served = part.table[part.table.status == "ok"]
     curves = [curve for _, curve in served.groupby(["scheme", *family], sort=False)]
-    families = list(dict.fromkeys(shown.label(curve.iloc[0], family) for curve in curves))
+    families = list(dict.fromkeys(part.label(curve.iloc[0], family) for curve in curves))
     schemes = {naming.tick("scheme", one): naming.schemes.index(one) for one in served.scheme}
     looks = CurveLooks.of(families, schemes, naming, joined=True)
 
@@ -37,11 +37,11 @@ def draw_whole_flight(summary: xr.Dataset, naming: Naming, section: FigureSectio
     entries: dict[str, Artist] = {}
     for curve in curves:
         first = curve.iloc[0]
-        look = looks.of_curve(shown.label(first, family), naming.tick("scheme", first.scheme))
-        name = shown.label(first, ["scheme", *family])
+        look = looks.of_curve(part.label(first, family), naming.tick("scheme", first.scheme))
+        name = part.label(first, ["scheme", *family])
         entries[name] = ax.plot(curve[_ERROR], curve.min_rate, **look)[0]
-        mark_short_means(ax, curve[_ERROR], curve.min_rate, curve, shown.seeds, look["color"], -6)
-    ax.set(xlabel="Detection error over the whole flight (1 is guessing)", ylabel=shown.title)
+        mark_counts(ax, part.marks(curve, curve[_ERROR], curve.min_rate, look["color"]))
+    ax.set(xlabel="Detection error over the whole flight (1 is guessing)", ylabel=part.title)
     ax.margins(y=0.12)
     ax.set(xlim=(-0.04, 1.04), ylim=(0, None))
     if curves:
@@ -53,12 +53,12 @@ def draw_whole_flight(summary: xr.Dataset, naming: Naming, section: FigureSectio
     notes = [f"With {' and '.join(switches)}."] if switches else []
     if len(curves) > 1:
         notes.append("ε rises from right to left on every curve, and is given on the highest.")
-    if shown.seeds > 1:
+    if part.shown.seeds > 1:
         notes.append("The error is that of the worst seed with a plan.")
-    if unserved := len(shown.table) - len(served):
-        notes.append(f"{unserved} of {len(shown.table)} points have no rate, and are left out.")
-    label_figure(figure, [], [], entries, shown.footnote(False, *notes))
-    return Drawing(figure, shown.table)
+    if unserved := len(part.table) - len(served):
+        notes.append(f"{unserved} of {len(part.table)} points have no rate, and are left out.")
+    label_figure(figure, [], [], entries, part.footnote(False, *notes))
+    return Drawing(figure, part.table)
 
 
 def _name_epsilons(ax: Axes, curves: list[pd.DataFrame]) -> None:

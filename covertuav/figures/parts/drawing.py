@@ -18,7 +18,7 @@ from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
 
 from covertuav.figures.parts.style import GREY
-from covertuav.problem.status import NO_PLAN_FOUND, PROVED_IMPOSSIBLE
+from covertuav.problem.status import OUTCOMES
 from covertuav.storage.atomic import replacing
 from covertuav.summary.csv_files import write_table
 
@@ -32,7 +32,7 @@ _LAYOUT_DPI = 300
 MOST_VECTOR_MARKERS = 2000
 #: Marks the legend that names the series, as against a map's key.
 SERIES_LEGEND = "series"
-_UNSERVED_MARKERS = {PROVED_IMPOSSIBLE: "x", NO_PLAN_FOUND: "o", "failed": "v"}
+_UNSERVED_MARKERS = dict(zip(OUTCOMES[1:], "xod>v", strict=True))
 
 
 class StyledFigure(Figure):

@@ -37,6 +37,7 @@ class Roles:
         panel: The key with a panel for each value.
         most: For each dimension that is shown, the most values that there is room for.
         categorical: Whether the values along x have no order.
+        confounders: The other keys in which the cases differ, if x is a key of the cases.
     """
 
     x: str
@@ -44,6 +45,12 @@ class Roles:
     panel: str | None
     most: dict[str, int | None]
     categorical: bool
+    confounders: list[str]
+
+    @property
+    def joined(self) -> bool:
+        """Whether a line may join the markers, which says that x alone changes between them."""
+        return not (self.categorical or self.confounders)
 
 
 def roles_of(summary: xr.Dataset, preset: Preset, x: str | None) -> Roles:
@@ -52,12 +59,14 @@ def roles_of(summary: xr.Dataset, preset: Preset, x: str | None) -> Roles:
     keys = [*sorted(numeric, key=lambda key: key != preset.x), *categories] or ["scheme"]
     x = x or (not numeric and _number_for(summary, keys[0])) or keys[0]
     along, categorical = str(summary[x].dims[0]), x != "seed" and not has_order(x, summary[x])
+    of_cases = case_keys(summary)
+    confounders = [key for key in of_cases if key != x] if x in of_cases else []
     others = [key for key in keys if key not in (along, "scheme")]
 
     several = summary.sizes["scheme"] > 1
     families = min(preset.families, MOST_FILLS) if several else preset.families
     # Several schemes leave no room for families if they have bands, or no lines to carry dashes.
-    is_full = several and ("seed" in summary.dims or categorical)
+    is_full = several and ("seed" in summary.dims or categorical or bool(confounders))
     fits_only_panels = len(others) == 1 and families < summary.sizes[others[0]] <= preset.panels
     ranked = iter(others)
     family = None if is_full or fits_only_panels else next(ranked, None)
@@ -65,7 +74,7 @@ def roles_of(summary: xr.Dataset, preset: Preset, x: str | None) -> Roles:
 
     most = {along: MOST_CATEGORIES if categorical else None, "scheme": None}
     most |= {key: room for key, room in [(family, families), (panel, preset.panels)] if key}
-    return Roles(x, family, panel, most, categorical)
+    return Roles(x, family, panel, most, categorical, confounders)
 
 
 def is_one_each(summary: xr.Dataset, key: str) -> bool:

@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,16 +12,18 @@ import xarray as xr
 
 from covertuav.config.figures import Axis
 from covertuav.config.numbers import NUMBERS
-from covertuav.config.quantities import BASELINE, Reported, has_order
+from covertuav.config.quantities import BASELINE, has_order
+from covertuav.figures.parts.draw_counts import STAR
 from covertuav.figures.parts.drawing import spread
-from covertuav.figures.parts.short_means import short_means_note
 from covertuav.figures.text import labels
 from covertuav.figures.text.naming import Naming
-from covertuav.problem.status import outcome
 from covertuav.summary.cells import declared_number
-from covertuav.summary.statistics import mean_over_seeds, over_seeds
+from covertuav.summary.shown import Shown, shown_cells
+from covertuav.summary.statistics import over_seeds
 
 MOST_CATEGORIES = 30
+#: If a figure has more marks than this, each becomes a star, because counts would hide the data.
+_MOST_COUNTS = 40
 _FOOTNOTE_CHARACTERS = 80
 _LONGEST_CASE_LABEL = 36
 
@@ -54,20 +57,6 @@ def numeric_case_keys(summary: xr.Dataset) -> list[str]:
     return [key for key in case_keys(summary) if has_order(key, summary[key])]
 
 
-def statuses(cells: xr.Dataset) -> xr.DataArray:
-    """Return each cell's status from its rate, which may also be a mean over seeds."""
-    rate = cells.min_rate
-    return rate.copy(data=np.select([rate > 0, rate.isnull()], ["ok", "failed"], "infeasible"))
-
-
-def outcomes(cells: xr.Dataset) -> xr.DataArray:
-    """Return the `outcome` of each cell."""
-    ended: xr.DataArray = xr.apply_ufunc(
-        np.vectorize(outcome, [object]), statuses(cells), cells.upper_bound
-    )
-    return ended
-
-
 @dataclass(frozen=True)
 class Slice:
     """The part of a summary that a figure shows.
@@ -76,45 +65,50 @@ class Slice:
         table: A row for each cell. Seeds are reduced to statistics; nothing else is averaged.
         fixed: The value chosen for each swept key that the figure has no room for.
         thinned: The swept keys of which only some values are shown.
-        seeds: The number of seeds behind each row, or 0 if the seed is not swept.
         case_names: What each case sets, in words, if the cases have no names and that is short.
-        number: The column that is shown. Over seeds it is a mean, or one of their statistics.
-        declared: Its declaration.
+        shown: The number that is shown.
+        cells: Its cells, in the rows of `table`.
         title: Its name and units.
     """
 
     table: pd.DataFrame
     fixed: dict[str, Any]
     thinned: list[str]
-    seeds: int
     case_names: dict[Any, str]
     naming: Naming
-    number: str
-    declared: Reported
+    shown: Shown
+    cells: pd.DataFrame
     title: str
 
     @property
-    def has_interval(self) -> bool:
-        """Whether the number is a mean with confidence limits."""
-        return self.seeds > 1 and f"{self.number}_high" in self.table
+    def number(self) -> str:
+        """The column of `table` that is shown."""
+        return self.shown.name
 
     def values(self, rows: pd.DataFrame) -> pd.Series:
-        """Return what is shown of some rows. A rate of 0 is none, and has a mark of its own."""
-        values = rows[self.number]
-        return values.where(rows.status == "ok") if self.number == "min_rate" else values
+        """Return what is shown of some rows."""
+        return self.cells.value[rows.index]
 
     def band(self, rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
-        """Return the ends of the intervals, or else the values. Rates are never negative."""
+        """Return the ends of the intervals, or else the values. A rate is never negative."""
         values = self.values(rows)
-        if not self.has_interval:
+        if not self.shown.has_interval:
             return values, values
-        low, high = (rows[f"{self.number}_{end}"].where(values.notna()) for end in ("low", "high"))
+        low, high = (self.cells[end][rows.index].where(values.notna()) for end in ("low", "high"))
         return low if self.number == "gain" or self.number not in NUMBERS else low.clip(0), high
 
     def lacks(self, rows: pd.DataFrame) -> pd.Series:
-        """Return why each row shows no value, or "ok". A gain has none if its baseline failed."""
-        why = "failed" if BASELINE in self.declared.needs else rows.outcome
-        return pd.Series(np.where(self.values(rows).isna(), why, "ok"), rows.index)
+        """Return why each row shows no value, or "ok"."""
+        return rows.outcome.where(self.values(rows).isna(), "ok")
+
+    def marks(self, rows: pd.DataFrame, x: Any, y: Any, colour: Any) -> pd.DataFrame:
+        """Return the marks of some rows, with where and in which colour they are drawn."""
+        marks = self.cells[["mark"]].loc[rows.index].assign(x=x, y=y, colour=colour)
+        return marks.replace({"mark": {"^.+": STAR}}, regex=True) if self._has_stars else marks
+
+    @property
+    def _has_stars(self) -> bool:
+        return bool((self.cells.mark != "").sum() > _MOST_COUNTS)
 
     def tick(self, key: str, value: Any) -> str:
         """Return the words for a key's value alone."""
@@ -127,15 +121,20 @@ class Slice:
             for key in keys
         )
 
-    def short_means_note(self) -> str:
-        """Explain the marks on the means that lack some seeds, if there are any."""
-        others = "have no plan" if self.declared.of_plan else "failed"
-        return short_means_note(self.table, self.seeds, self.naming, others)
-
     def off_scale_note(self, axis: Axis) -> str:
         """Count the values that a logarithmic axis cannot show, if there are any."""
         count = (self.values(self.table) <= 0).sum() * (axis.scale == "log")
         return f"{count} value(s) of 0 or less are not shown." if count else ""
+
+    def notes_on_draws(self, with_interval: bool) -> list[str]:
+        """Say which draws the values are made of."""
+        shown, notes = self.shown, []
+        if shown.seeds > 1:
+            kind = "paired " * (self.number == "gain")
+            interval = f", with {kind}95% intervals" * (with_interval and shown.has_interval)
+            what = "Shares of" if self.number.endswith("_share") else "Means over"
+            notes.append(f"{what} {shown.seeds:,} random layouts{interval}.")
+        return notes + shown.notes(partial(self.naming.tick, "scheme"))
 
     def footnote(self, with_band: bool, *more: str) -> str:
         """Say which keys are fixed, thinned or averaged."""
@@ -143,11 +142,12 @@ class Slice:
         if self.thinned:
             keys = " and ".join(map(labels.key_name, self.thinned))
             parts.append(f"Not all values of {keys} are shown.")
-        if self.seeds > 1:
-            band = f", with its {'paired ' * (self.number == 'gain')}95% interval"
-            what = "Mean of" if self.has_interval else "Of"
-            parts.append(f"{what} {self.seeds:,} seeds{band * (with_band and self.has_interval)}.")
-            parts.append(self.short_means_note())
+        parts += self.notes_on_draws(with_band)
+        if self._has_stars:
+            counts = self.cells.with_plan[self.cells.mark != ""]
+            parts.append(
+                f"Each such mark is drawn as a star, and k is {counts.min()} to {counts.max()}."
+            )
         sentences = " ".join(filter(None, [*parts, *more]))
         return textwrap.fill(sentences, _FOOTNOTE_CHARACTERS)
 
@@ -170,10 +170,7 @@ def slice_of(
         least: Further variables for the table. Over seeds, each takes its least value among
             the draws that have a rate.
     """
-    if number.endswith("_mean") and number in NUMBERS:
-        number = NUMBERS[number].averages
-    declared = declared_number(summary, number)
-    if BASELINE in declared.needs and summary.sizes["scheme"] > 1:
+    if BASELINE in declared_number(summary, number).needs and summary.sizes["scheme"] > 1:
         summary = summary.drop_sel(scheme=summary.attrs["baseline"], errors="ignore")
     fixed, keys_of_cases = {}, case_keys(summary)
     thinned = [key for key, count in most.items() if count and summary.sizes[key] > count]
@@ -187,48 +184,49 @@ def slice_of(
             summary = summary.isel({key: [size // 2]})
             fixed[key] = summary[key].item()
 
-    of_plans = [name for name in (number, *least) if declared_number(summary, name).of_plan]
-    summary = summary.assign({name: summary[name].where(summary.min_rate > 0) for name in of_plans})
-    if seeds := summary.sizes.get("seed", 0):
-        cells = _over_seeds(summary, number).assign(
-            {one: summary[one].min("seed") for one in least}
-        )
-    else:
-        cells = summary[list(dict.fromkeys([number, "min_rate", "upper_bound", *least]))]
-    cells = cells.assign(status=statuses(cells), outcome=outcomes(cells))
-    table = cells.to_dataframe(dim_order=cells.min_rate.dims).reset_index()
-    first = [*cells.min_rate.dims, "n_users", number]
-    table = table[list(dict.fromkeys([*first, *table.columns.drop("outcome"), "outcome"]))]
-    case_names = _case_names(table, naming, keys_of_cases)
-    title = naming.number_title(number, summary)
-    return Slice(table, fixed, thinned, seeds, case_names, naming, number, declared, title)
-
-
-def _over_seeds(summary: xr.Dataset, number: str) -> xr.Dataset:
-    """Return a number's statistics, over the seeds that are selected, and those of the rate."""
-    statistics = over_seeds(summary)
-    draws: xr.DataArray | int = summary.sizes["seed"]  # A share is one of all seeds.
-    if "seed" in summary[number].dims:
-        value, low, high, draws = mean_over_seeds(summary[number])
-        shown = {number: value, f"{number}_low": low, f"{number}_high": high}
-    else:
-        shown = {number: statistics[number]}
-        if averaged := NUMBERS[number].averages:
-            draws = summary[averaged].count("seed")
-    failed = (
-        "gain_failed_share"
-        if BASELINE in declared_number(summary, number).needs
-        else "failed_share"
+    shown = shown_cells(summary, number)
+    dimensions = shown.cells.value.dims
+    listed = _listed(summary, shown, least).to_dataframe(dim_order=dimensions).reset_index()
+    first = [*dimensions, "n_users", shown.name]
+    table = listed[list(dict.fromkeys([*first, *listed.columns.drop("outcome"), "outcome"]))]
+    cells = shown.cells.reset_coords(drop=True).to_dataframe(dim_order=dimensions)
+    return Slice(
+        table,
+        fixed,
+        thinned,
+        _case_names(table, naming, keys_of_cases),
+        naming,
+        shown,
+        cells.reset_index(drop=True),
+        naming.number_title(shown.name, summary),
     )
-    cells = {
-        "min_rate": statistics["min_rate_mean"],
-        **shown,
-        "feasible_share": statistics["feasible_share"],
-        "upper_bound": summary.upper_bound.mean("seed"),
-        "failed_share": statistics[failed],
-        "draws": draws,
-    }
-    return xr.Dataset(cells)
+
+
+def _listed(summary: xr.Dataset, shown: Shown, least: Sequence[str]) -> xr.Dataset:
+    """Return the columns of a figure's CSV file. They follow the definitions of the summary."""
+    name, cells, rate = shown.name, shown.cells, summary.min_rate
+    further = {one: summary[one].where(rate > 0) for one in least}
+    if shown.seeds:
+        statistics = over_seeds(summary)
+        rate = statistics["min_rate_mean"]
+        is_mean = "seed" in summary[name].dims
+        failed = "gain_failed_share" if BASELINE in shown.number.needs else "failed_share"
+        columns = {
+            "min_rate": rate,
+            name: cells.defined,
+            **{f"{name}_{end}": cells[end] for end in ("low", "high") if is_mean},
+            "feasible_share": statistics["feasible_share"],
+            "upper_bound": summary.upper_bound.mean("seed"),
+            "failed_share": statistics[failed],
+            "draws": cells.draws,
+            **{one: values.min("seed") for one, values in further.items()},
+        }
+    else:
+        columns = {name: cells.defined, "min_rate": rate, "upper_bound": summary.upper_bound}
+        columns |= further
+    status = np.select([rate > 0, rate.isnull()], ["ok", "failed"], "infeasible")
+    columns |= {"status": rate.copy(data=status), "outcome": cells.outcome}
+    return xr.Dataset(columns | ({"with_plan": cells.with_plan} if shown.seeds else {}))
 
 
 def _case_names(table: pd.DataFrame, naming: Naming, keys: list[str]) -> dict[Any, str]:

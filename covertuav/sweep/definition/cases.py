@@ -134,7 +134,8 @@ def _columns(table: Table, source: CaseTable) -> dict[str, list[Any]]:
 
 def _settings(table: Table, column: int, source: CaseTable) -> list[Any]:
     """Return a column of a scheme's key: numbers if all cells are, and else each cell as YAML."""
-    if all(map(is_number, table.column(column))):
+    # A number with a unit after it must not pass for text.
+    if all(is_number(row.texts[column].split()[0]) for row in table.rows):
         numbers = table.numbers([column], source.decimal)[:, 0].tolist()
         return list(map(int, numbers)) if all(map(float.is_integer, numbers)) else numbers
     cells = ((row.texts[column], f"{table.path}, line {row.line}") for row in table.rows)

@@ -34,7 +34,6 @@ EVALUATION_VERSION = 1
 HOVER_BOUND_VERSION = 1
 FLIGHT_BOUND_VERSION = 3
 SIMULATION_VERSION = 1
-EPSILON_SEARCH_VERSION = 1
 
 
 def point_key_of(key: str) -> str:
@@ -241,7 +240,7 @@ class Study(Section):
             return point_key.mission_text(self.layouts[layout], user_power_dbm, keys)
 
         def target(value: float | None) -> str:
-            return "" if value in (None, 1) else f"flight {value!r} {EPSILON_SEARCH_VERSION}"
+            return "" if value in (None, 1) else f"flight {value!r} 1"
 
         parts = (
             self.each(places, "layout", "n_users", "seed"),
@@ -253,12 +252,20 @@ class Study(Section):
 
     @cached_property
     def _features(self) -> list[Features]:
-        def features(name: str, epsilon: float, power_control: bool) -> Features:
+        def features(
+            name: str, epsilon: float, power_control: bool, target: float | None
+        ) -> Features:
             layout = self.layouts[name]
             unequal_weights = len(set(layout.weights or ())) > 1
-            return Features(unequal_weights, layout.n_wardens > 0, epsilon == 1, power_control)
+            return Features(
+                unequal_weights,
+                layout.n_wardens > 0,
+                epsilon == 1,
+                power_control,
+                target not in (None, 1),
+            )
 
-        return list(self.each(features, "layout", "epsilon", "power_control"))
+        return list(self.each(features, "layout", "epsilon", "power_control", "flight_epsilon"))
 
     @cached_property
     def _identities(self) -> Callable[[Features, int, tuple[Value, ...]], list[str]]:

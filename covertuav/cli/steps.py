@@ -118,8 +118,9 @@ def overview(kind: Literal["curves", "heatmap"], style: str, summary: Path, outp
 
     look, products = Style.model_validate_json(style), _products()
     recipe = figure_recipe(products.sources([summary]), look, None)
-    draw_study(kind, read_netcdf(summary), look).save(output)
-    products.record(output, recipe)
+    with collecting_warnings() as warnings:
+        draw_study(kind, read_netcdf(summary), look).save(output)
+    products.record(output, recipe, warnings=warnings)
 
 
 @app.command()
@@ -142,9 +143,9 @@ def figure(
     shown, look = FigureSection.model_validate_json(section), Style.model_validate_json(style)
     products = _products()
     recipe = figure_recipe(products.sources(summaries), look, shown)
-    with _results():
+    with _results(), collecting_warnings() as warnings:
         draw_figure(shown, list(map(read_netcdf, summaries)), look).save(output)
-    products.record(output, recipe, configuration=configuration)
+    products.record(output, recipe, configuration=configuration, warnings=warnings)
 
 
 @app.command()

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 import yaml
 
+from covertuav.config.section import SINGLE_QUOTES
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_CONFIG_BYTES, MAX_CONFIG_VALUES
 from covertuav.tables import read_text
@@ -87,6 +88,7 @@ def parse_document(text: str, source: str) -> Document:
         problem = ", ".join(filter(None, [error.context, error.problem]))
         nearby = "".join(text.splitlines()[max(mark.line - 1, 0) : mark.line + 1]) if mark else ""
         hint = "".join(advice for character, advice in _INVISIBLE.items() if character in nearby)
+        hint += SINGLE_QUOTES * ("escape" in problem)
         raise InputError(f"{source}{where}: not valid YAML: {problem}{hint}") from None
     except RecursionError:
         raise InputError(f"{source} is nested too deeply, or contains itself") from None

@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, Self
 
-from pydantic import BeforeValidator, Field, JsonValue, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, JsonValue, model_validator
 
 from covertuav.config.cases import KEYS
 from covertuav.config.figure_kinds import FIGURE_KINDS
 from covertuav.config.numbers import NUMBERS
 from covertuav.config.scheme_keys import scheme_key
-from covertuav.config.section import Label, Names, Number, Section, Whole, listed
+from covertuav.config.section import Label, Names, Number, Section, Whole, distinct, listed
 
 if TYPE_CHECKING:
     KindName = str
@@ -19,6 +19,8 @@ OVERVIEWS = ("curves", "heatmap")
 Choice = Annotated[
     tuple[float | str, ...],
     BeforeValidator(listed, json_schema_input_type=list[float | str] | float | str),
+    AfterValidator(distinct),
+    Field(min_length=1),
 ]
 Scale = Literal["linear", "log"]
 Limits = tuple[Number | None, Number | None]
@@ -40,8 +42,13 @@ Place = Literal[
 
 _AXIS_KEYS = ("{}", "{}_scale", "{}_limits", "{}_label")
 _OF_ANY_FIGURE = ("height_in", "legend")
-_OF_CURVES = (*_OF_ANY_FIGURE, "bound", *(key.format(axis) for axis in "xy" for key in _AXIS_KEYS))
-#: The settings that a kind has beyond `studies` and `where`, by its `axes`.
+_OF_CURVES = (
+    *_OF_ANY_FIGURE,
+    "bound",
+    "interval",
+    *(key.format(axis) for axis in "xy" for key in _AXIS_KEYS),
+)
+#: The settings that a kind has beyond `studies`, `where` and `notes`, by its `axes`.
 _SETTINGS = {
     "curves": _OF_CURVES,
     None: _OF_ANY_FIGURE,
@@ -64,13 +71,13 @@ class FigureSection(Section):
 
     kind: KindName
     """What to make."""
-    studies: Names = Field(min_length=1)
+    studies: Annotated[Names, AfterValidator(distinct)] = Field(min_length=1)
     """The studies to make it from."""
     where: dict[str, Choice] = {}  # noqa: RUF012
     """Keep only these values of `scheme` and of swept keys."""
     x: str | None = None
     """The swept key along the horizontal axis."""
-    y: Names = ()
+    y: Annotated[Names, AfterValidator(distinct)] = ()
     """A number of the summary, such as `gain`; several for a table. A heatmap also takes a key."""
     z: str | None = None
     """The number that colours a heatmap, if `y` is its vertical key."""
@@ -97,11 +104,15 @@ class FigureSection(Section):
     legend: Place | None = None
     """Where the legend goes: outside the panels, nowhere, or inside the first."""
     bound: bool | None = None
-    """Whether curves of the rate have the upper bound. By default they do, where it holds."""
+    """Whether curves of the rate have the upper bound. By default they do, if it is tight."""
+    interval: Literal["band", "bars", "none"] | None = None
+    """How curves show confidence intervals. By default, up to three curves have bands."""
+    notes: bool = True
+    """Whether the notes stand below the figure or table. If not, the run prints them."""
 
     @model_validator(mode="after")
     def _check_settings(self) -> Self:
-        allowed = "kind", "studies", "where", *_SETTINGS[FIGURE_KINDS[self.kind].axes]
+        allowed = "kind", "studies", "where", "notes", *_SETTINGS[FIGURE_KINDS[self.kind].axes]
         for key, value in self:
             if key not in allowed and value not in (None, ()):
                 raise ValueError(f"`{key}` does not apply to the kind {self.kind}")

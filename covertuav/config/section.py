@@ -1,9 +1,15 @@
 """What all sections of the configuration have in common."""
 
 import re
+import unicodedata
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+SINGLE_QUOTES = (
+    "; between double quotes YAML reads a backslash as an escape, so use single quotes, as in "
+    r"'$\tau$'"
+)
 
 
 def _refuse_boolean(value: Any) -> Any:
@@ -21,6 +27,20 @@ def _check_name(name: str) -> str:
     return name
 
 
+def _check_label(label: str) -> str:
+    # A line may be broken on purpose, but not within math.
+    parts = label.split("$")
+    rest = "".join(parts[1::2]) + "".join(parts[::2]).replace("\n", "")
+    if any(unicodedata.category(character) in ("Cc", "Zl", "Zp") for character in rest):
+        raise ValueError(f"this holds a control character{SINGLE_QUOTES}")
+    return label
+
+
+def distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Keep the first of any values that are repeated."""
+    return tuple(dict.fromkeys(values))
+
+
 def listed(value: Any) -> Any:
     """Read a lone value as a list of one."""
     return value if isinstance(value, list | tuple) else [value]
@@ -31,7 +51,7 @@ Number = Annotated[float, BeforeValidator(_refuse_boolean)]
 Whole = Annotated[int, BeforeValidator(_refuse_boolean)]
 Name = Annotated[str, AfterValidator(_check_name)]
 Names = Annotated[tuple[str, ...], BeforeValidator(listed, json_schema_input_type=list[str] | str)]
-Label = Annotated[str, Field(max_length=200)]
+Label = Annotated[str, Field(max_length=200), AfterValidator(_check_label)]
 
 
 class Section(BaseModel):

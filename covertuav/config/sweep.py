@@ -15,7 +15,7 @@ from pydantic import (
 
 from covertuav.config.cases import STUDY_KEYS, StudyKeys
 from covertuav.config.scheme_keys import WITH_SCHEME_KEYS, SchemeKeyName
-from covertuav.config.section import Number, Section, Whole, listed
+from covertuav.config.section import Number, Section, Whole, distinct, listed
 from covertuav.support.limits import MAX_AXIS_VALUES
 
 Value = str | bool | int | float
@@ -74,7 +74,7 @@ def _expand(axis: Any) -> Any:
 def _distinct(values: tuple[Value, ...]) -> tuple[Value, ...]:
     if not values:
         raise ValueError("an axis needs at least one value")
-    return tuple(dict.fromkeys(values))
+    return distinct(values)
 
 
 def _axis_of(key: str) -> Any:

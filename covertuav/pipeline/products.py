@@ -28,7 +28,7 @@ class Made(Recipe):
         content: The fingerprint of its files, which shows if one has been replaced.
         configuration: For a named figure or the statements, the file that named it.
         digest: For a summary, the fingerprint of its study.
-        warnings: What its job warned of. The end of each run repeats them.
+        warnings: What its job warned of. The run repeats that at its end.
     """
 
     format_version: int = FORMAT_VERSION

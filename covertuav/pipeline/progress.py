@@ -4,12 +4,13 @@ import re
 import sys
 import threading
 import time
+from collections import defaultdict
 from contextlib import suppress
 from difflib import get_close_matches
 
 from snakemake.logging import logger
 
-from covertuav.pipeline.products import Products
+from covertuav.pipeline.products import Made, Products
 from covertuav.pipeline.run import Run
 from covertuav.support.errors import InputError, warn
 from covertuav.sweep.running.monitor import Monitor
@@ -41,11 +42,7 @@ class Progress:
                 f"{RESULTS / name}.* is not in this configuration and has no record of "
                 "its making, so it may be out of date; delete it, or run its own configuration."
             )
-        current = (
-            made for name, made in sorted(products.items()) if name in self._run.product_names
-        )
-        for message in dict.fromkeys(message for made in current for message in made.warnings):
-            warn(message)
+        self._repeat_warnings(products)
         if products == self._products_before and not self._has_begun():
             return
         self._note_as_last_run()
@@ -54,6 +51,16 @@ class Progress:
         with suppress(InputError, OSError):  # The job that met a damaged store has said so.
             tallies = [tally_of(study, workspace) for study in self._run.studies]
             print(f"\n{tally_table(tallies, self._run.workers)}\n", file=sys.stderr)
+
+    def _repeat_warnings(self, products: dict[str, Made]) -> None:
+        """Give the warnings of the figures just made, and of all summaries, which may be stale."""
+        concerned = defaultdict(list)
+        for name in sorted(products.keys() & self._run.product_names):
+            if products[name].digest or products[name] != self._products_before.get(name):
+                for message in products[name].warnings:
+                    concerned[message].append(f"{RESULTS / name}")
+        for message, names in concerned.items():
+            warn(f"{', '.join(names)}: {message}")
 
     def _explain_missing_targets(self) -> None:
         """Explain a mistyped target, for which Snakemake says only that it has no rule."""

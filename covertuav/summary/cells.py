@@ -54,7 +54,9 @@ def select(summary: xr.Dataset, where: Mapping[str, Sequence[Any]]) -> xr.Datase
             if value not in known:
                 hint = choices(str(value), map(str, known[:20]))
                 raise InputError(f"no cell has {key} = {value!r}. {hint}")
-        chosen = [at for value in wanted for at, each in enumerate(known) if each == value]
+        chosen = [
+            at for value in dict.fromkeys(wanted) for at, each in enumerate(known) if each == value
+        ]
         summary = summary.isel({summary[key].dims[0]: chosen})
     return summary
 

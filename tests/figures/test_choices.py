@@ -97,10 +97,10 @@ def test_the_gain_has_its_paired_band_and_its_failures_marked(draw, summaries):
     assert {"Gain over Benchmark (bit/s/Hz)", f"{draws}/5"} < texts(drawing)
 
 
-def test_a_study_with_targets_has_no_bound_and_says_why(draw):
+def test_a_study_with_targets_has_no_bound_and_says_why(draw, caplog):
     said = " ".join(texts(draw("a", "rate"))).replace("\n", " ")
-    assert "Upper bound" not in said
-    assert "holds only for the ε that it chose" in said
+    assert "bound" not in said
+    assert "holds only for the ε that it chose" in caplog.text
 
 
 @pytest.mark.parametrize("kind", ["curves", "table"])

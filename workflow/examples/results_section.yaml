@@ -30,10 +30,10 @@ studies:
 
 figures:
   rate_users:
-    {kind: curves, studies: users, x: n_users, x_label: "Number of users $K$", height_in: 2.4,
+    {kind: curves, studies: users, x: n_users, x_label: 'Number of users $K$', height_in: 2.4,
      legend: upper right}
-  gain_users: {kind: curves, studies: users, y: gain, x_label: "Number of users $K$", height_in: 2.4}
-  rate_period: {kind: rate, studies: flight, x_label: "Flight period $T$ (s)", height_in: 2.6}
+  gain_users: {kind: curves, studies: users, y: gain, x_label: 'Number of users $K$', height_in: 2.4}
+  rate_period: {kind: rate, studies: flight, x_label: 'Flight period $T$ (s)', height_in: 2.6}
   rate_radio:
     {kind: heatmap, studies: radio, x: epsilon, y: rho_db, height_in: 2.3,
      x_label: 'Covertness level $\varepsilon$', y_label: 'Self-interference $\rho$ (dB)'}

@@ -25,13 +25,18 @@ from covertuav.figures.selection.curve_roles import (
 from covertuav.figures.selection.slicing import MOST_CATEGORIES, Slice, numeric_case_keys, slice_of
 from covertuav.figures.text import labels
 from covertuav.figures.text.naming import Naming
+from covertuav.support.errors import warn
 
 _MOST_MARKERS = 12
 #: About this many characters fit side by side under a panel.
 _AXIS_CHARACTERS = 56
 #: In a category, the schemes stand side by side over this share of its width.
 _DODGE = 0.5
-_NO_BOUND = "No bound is drawn, since each point's holds only for the ε that it chose."
+_BARS: Look = {"elinewidth": 0.45, "capsize": 1.5, "capthick": 0.45}
+#: More bands than this would merge, so by default further curves get bars.
+_MOST_BANDS = 3
+#: A bound that rises above this multiple of the highest rate would squeeze the curves.
+_LOOSE = 2
 
 
 def draw_curves(
@@ -47,9 +52,7 @@ def draw_curves(
     roles = roles_of(summary, preset, x.name)
     part = slice_of(summary, naming, roles.most, y.name or "min_rate")
 
-    is_rate, has_targets = part.number == "min_rate", "flight_epsilon" in summary.coords
-    wants_bound = is_rate and section.bound is not False
-    bound = f"Upper bound ({summary.attrs['bound']})" if wants_bound and not has_targets else ""
+    is_rate, bound = part.number == "min_rate", _bound_name(summary, part, section)
     groups = _split(part, part.table, roles.panel)
     with_share = bool(is_rate and part.shown.seeds and (part.table.feasible_share < 1).any())
     heights = [3, 1][: 1 + with_share] * len(groups)
@@ -57,7 +60,9 @@ def draw_curves(
     figure, axes = panels(len(heights), 1, aspect, sharex=True, height_ratios=heights)
     entries: dict[str, Artist] = {}
     for row, table in zip(axes.reshape(len(groups), -1), groups.values(), strict=True):
-        entries |= _panel(row[0], row[1] if with_share else None, part, table, roles, bound)
+        entries |= _panel(
+            row[0], row[1] if with_share else None, part, table, roles, bound, section.interval
+        )
         set_number_axis(row[0], y, lowest=part.band(table)[0].min())
     _x_axis(axes[-1, 0], part, roles, x)
     main_axes, title = axes[:: 1 + with_share, 0], part.title if y.label is None else y.label
@@ -65,16 +70,36 @@ def draw_curves(
         ax.set_ylabel(title)
     notes = [
         also_differ(roles.confounders),
-        _NO_BOUND * (wants_bound and has_targets),
         part.off_scale_note(y),
     ]
-    label_figure(figure, main_axes, list(groups), entries, part.footnote(True, *notes))
+    label_figure(
+        figure, main_axes, list(groups), entries, part.footnote(section.interval != "none", *notes)
+    )
     return Drawing(figure, part.table)
 
 
 def draw_rate(summary: xr.Dataset, naming: Naming, section: FigureSection) -> Drawing:
     """Draw curves with the period T along x, if T is swept."""
     return draw_curves(summary, naming, section, RATE)
+
+
+def _bound_name(summary: xr.Dataset, part: Slice, section: FigureSection) -> str:
+    """Return the bound's name for the legend, or nothing if no bound is drawn."""
+    if part.number != "min_rate" or section.bound is False:
+        return ""
+    kind = summary.attrs["bound"]
+    if part.shown.has_targets:
+        warn("no bound is drawn, since each point's bound holds only for the ε that it chose")
+        return ""
+    highest = part.values(part.table).max()
+    if not section.bound and part.table.upper_bound.max() > _LOOSE * highest:
+        tighter = "; `bound: flight` in the study gives a tighter bound" * (kind == "hover")
+        warn(
+            f"the {kind} bound is more than {_LOOSE} times the highest rate, so it is left out"
+            f"{tighter}. A named figure with `bound: true` draws it"
+        )
+        return ""
+    return f"Upper bound ({kind})"
 
 
 def _split(part: Slice, table: pd.DataFrame, key: str | None) -> dict[str, pd.DataFrame]:
@@ -84,7 +109,13 @@ def _split(part: Slice, table: pd.DataFrame, key: str | None) -> dict[str, pd.Da
 
 
 def _panel(
-    ax: Axes, share_ax: Axes | None, part: Slice, table: pd.DataFrame, roles: Roles, bound: str
+    ax: Axes,
+    share_ax: Axes | None,
+    part: Slice,
+    table: pd.DataFrame,
+    roles: Roles,
+    bound: str,
+    interval: str | None,
 ) -> dict[str, Artist]:
     """Draw one panel, and return its legend entries. `bound` names the bound, if it is drawn."""
     if roles.categorical:
@@ -94,6 +125,10 @@ def _panel(
     families, order = _split(part, table, roles.family), part.naming.schemes
     schemes = {part.naming.tick("scheme", one): order.index(one) for one in table.scheme.unique()}
     looks = CurveLooks.of(list(families), schemes, part.naming, joined=roles.joined)
+    is_crowded = len(families) * len(schemes) > _MOST_BANDS
+    if interval != "none" and not roles.joined:
+        interval = "bars"
+    interval = interval or ("bars" if is_crowded else "band")
     dodge = _DODGE / len(schemes) if roles.categorical and roles.x != "scheme" else 0
     unserved: dict[str, Artist] = {}
     marks = []
@@ -101,7 +136,7 @@ def _panel(
         for at, (scheme, curve) in enumerate(_split(part, rows, "scheme").items()):
             curve = curve.assign(x=curve.x + dodge * (at - (len(schemes) - 1) / 2))
             look = looks.of_curve(family, scheme)
-            _curve(ax, part, curve, look, roles.joined)
+            _curve(ax, part, curve, look, interval)
             marks.append(part.marks(curve, curve.x, part.values(curve), look["color"]))
             unserved |= mark_unserved(ax, curve.x, part.lacks(curve), look["color"])
             if share_ax:
@@ -117,12 +152,15 @@ def _panel(
     return looks.legend(bound) | unserved
 
 
-def _curve(ax: Axes, part: Slice, curve: pd.DataFrame, look: Look, joined: bool) -> None:
+def _curve(ax: Axes, part: Slice, curve: pd.DataFrame, look: Look, interval: str) -> None:
     values, shade = part.values(curve), look["color"]
     ax.plot(curve.x, values, **look, markevery=_marked(curve))
-    if part.shown.has_interval and not joined:
-        ax.vlines(curve.x, *part.band(curve), shade, linewidth=0.7)
-    elif part.shown.has_interval:
+    if part.shown.has_interval and interval == "bars":
+        low, high = part.band(curve)
+        ax.errorbar(
+            curve.x, values, [values - low, high - values], fmt="none", ecolor=shade, **_BARS
+        )
+    elif part.shown.has_interval and interval == "band":
         ax.fill_between(curve.x, *part.band(curve), color=shade, alpha=0.15, linewidth=0)
 
 

@@ -1,5 +1,6 @@
 """Figures of what plans do: path, powers, speed and schedule."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -69,7 +70,7 @@ def draw_power_speed(points: Sequence[xr.Dataset], naming: Naming) -> Drawing:
     keys = [key for key in differing(points) if key != "scheme"]
     groups = grouped(points, keys)
     controlled = any(point.attrs["power_control"] for point in points)
-    figure, axes = panels(len(groups), 2 + controlled, 0.36)
+    figure, axes = _stacks_of_three(len(groups)) if controlled else panels(len(groups), 2, 0.36)
     entries: dict[str, Artist] = {}
     for (power_ax, *user_axes, speed_ax), group in zip(axes, groups, strict=True):
         for point, look in zip(group, looks_of(group, [], naming), strict=True):
@@ -141,6 +142,16 @@ def draw_point(point: xr.Dataset, naming: Naming) -> Drawing:
     return Drawing(figure, tabulate([point], _map_rows))
 
 
+def _stacks_of_three(count: int) -> tuple[StyledFigure, np.ndarray]:
+    """Return a figure, and for each of `count` scenarios three panels, one above another."""
+    columns, rows = min(count, 2), math.ceil(count / 2)
+    figure, grid = panels(3 * rows, columns, 0.33)
+    stacks = grid.reshape(rows, 3, columns).swapaxes(1, 2).reshape(-1, 3)
+    for ax in stacks[count:].flat:
+        ax.remove()
+    return figure, stacks[:count]
+
+
 def _logarithmic_if_wide(ax: Axes, power_w: np.ndarray) -> None:
     if 0 < 10 * power_w.min() < power_w.max():
         ax.set_yscale("log")
@@ -158,7 +169,7 @@ def _power(ax: Axes, point: xr.Dataset, look: Look) -> Line2D:
 def _user_power(ax: Axes, point: xr.Dataset, look: Look) -> None:
     ax.plot(point.time, point.user_power, **look)
     ax.update_datalim([(0, 0)])
-    ax.set(xlabel=labels.TIME, ylabel="Sender's power (W)", xmargin=0)
+    ax.set(xlabel=labels.TIME, ylabel="Sender (W)", xmargin=0)
 
 
 def _speed(ax: Axes, point: xr.Dataset, look: Look) -> None:

@@ -1,9 +1,8 @@
-"""A study's numbers as a LaTeX table for booktabs: a row for each scenario, a column a scheme."""
+"""A study's numbers as a LaTeX table, in the first layout that fits an IEEE page."""
 
 import math
 import re
-import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,6 +13,8 @@ import xarray as xr
 
 from covertuav.config.cases import declared_key
 from covertuav.config.figures import FigureSection
+from covertuav.figures.parts.finishing import notes_to_show
+from covertuav.figures.parts.tabular import PAGE_HEIGHT_PT, PAGE_WIDTH_PT, Tabular
 from covertuav.figures.selection.slicing import Slice, slice_of
 from covertuav.figures.text import labels, latex
 from covertuav.figures.text.naming import Naming
@@ -21,10 +22,13 @@ from covertuav.problem.status import NO_PLAN_FOUND, PROVED_IMPOSSIBLE
 from covertuav.storage import FORMAT_VERSION
 from covertuav.storage.atomic import write_text
 from covertuav.summary.csv_files import write_table
+from covertuav.support.errors import warn
 
-_LACKS = {PROVED_IMPOSSIBLE: "impossible", NO_PLAN_FOUND: "no plan"}
-#: A column is taken to be so many characters wide, for breaking the notes into lines.
-_COLUMN_CHARACTERS = 13
+_LACKS = {PROVED_IMPOSSIBLE: "impossible", NO_PLAN_FOUND: "no plan", "ok": "--"}
+#: If a table is too wide, its names are broken into lines of these widths in turn.
+_NAME_WIDTHS_PT = (250, 150, 130, 110, 80, 55, 35)
+#: A value below this share of its column's largest gets a power of ten, and no more decimals.
+_SMALL = 1e-3
 
 
 @dataclass(frozen=True)
@@ -41,65 +45,84 @@ class Typeset:
 
 
 def typeset_table(summary: xr.Dataset, naming: Naming, section: FigureSection) -> Typeset:
-    """Return the `tabular` of an entry under `figures`, with a group of columns for each number."""
+    """Return the `tabular` of an entry under `figures`."""
     dimensions = [str(key) for key in summary.min_rate.dims if key != "seed"]
-    numbers = dict.fromkeys(section.y or ["min_rate"])
+    naming = naming.uncut()
+    numbers = section.y or ["min_rate"]
     parts = [slice_of(summary, naming, dict.fromkeys(dimensions), number) for number in numbers]
-    keys = dimensions[:-1]
 
     def text(words: str) -> str:
         return latex.mixed(words, naming.written_names)
 
-    scenarios = parts[0].table.drop_duplicates(keys or "n_users").to_dict("records")
-    stubs = [[text(parts[0].tick(key, row[key])) for key in keys] for row in scenarios]
-    groups = [_columns(part) for part in parts]
-    schemes = [text(naming.tick("scheme", scheme)) for group in groups for scheme in group]
+    tabular = _first_that_fits(*_layouts(parts, dimensions[:-1], text))
+    sentences = (one for part in parts for one in part.notes_on_draws(with_interval=True))
+    notes = text(notes_to_show(" ".join(dict.fromkeys(sentences)), section))
+    cells = [notes, *(title for title, _ in tabular.groups), *np.ravel(tabular.rows)]
+    if left := "".join(sorted({one for cell in cells for one in cell if not one.isascii()})):
+        warn(f"pdfLaTeX cannot print {' '.join(left)}; use other names, or use XeLaTeX")
+    lines = [f"% format_version {FORMAT_VERSION}. This needs {latex.preamble(cells)}."]
+    tex = "\n".join([*lines, *tabular.lines(notes)]) + "\n"
+    return Typeset(tex, pd.concat([_tidy(part, dimensions) for part in parts]))
+
+
+def _layouts(
+    parts: list[Slice], keys: list[str], text: Callable[[str], str]
+) -> tuple[Tabular, Tabular]:
+    """Return the table with a column for each scheme, and with a row for each scheme."""
+    first, groups = parts[0], [_columns(part) for part in parts]
+    scenarios = first.table.drop_duplicates(keys or "n_users").to_dict("records")
+    stubs = [[text(first.tick(key, row[key])) for key in keys] for row in scenarios]
+    headings, titles = [_key_heading(key, text) for key in keys], [text(one.title) for one in parts]
+    names = {one: text(first.naming.tick("scheme", one)) for group in groups for one in group}
+
     columns = [cells for group in groups for cells in group.values()]
-    width = len(keys) + len(columns)
-    notes = (sentence for part in parts for sentence in part.notes_on_draws(with_interval=True))
-    lines = [
-        f"% format_version {FORMAT_VERSION}. This needs \\usepackage{{booktabs}}.",
-        f"\\begin{{tabular}}{{{'l' * len(keys)}{'r' * len(columns)}}}",
-        r"\toprule",
-        *_group_headings(len(keys), [text(part.title) for part in parts], list(map(len, groups))),
-        _row([*map(_key_heading, keys), *schemes]),
-        r"\midrule",
-        *(_row([*stub, *cells]) for stub, *cells in zip(stubs, *columns, strict=True)),
-        r"\bottomrule",
-        *(
-            _row([f"\\multicolumn{{{width}}}{{l}}{{\\footnotesize {text(line)}}}"])
-            for line in textwrap.wrap(
-                " ".join(dict.fromkeys(filter(None, notes))), _COLUMN_CHARACTERS * width
-            )
-        ),
-        r"\end{tabular}",
+    across = [[*stub, *cells] for stub, *cells in zip(stubs, *columns, strict=True)]
+    schemes = [names[scheme] for group in groups for scheme in group]
+    spans = tuple(zip(titles, map(len, groups), strict=True))
+
+    down = [
+        [
+            *([""] * len(keys) if place else stub),
+            names[scheme],
+            *(group[scheme][at] if scheme in group else "--" for group in groups),
+        ]
+        for at, stub in enumerate(stubs)
+        for place, scheme in enumerate(names)
     ]
-    return Typeset("\n".join(lines) + "\n", pd.concat([_tidy(part, dimensions) for part in parts]))
+    return (
+        Tabular([headings + schemes, *across], len(keys), spans),
+        Tabular([[*headings, "Scheme", *titles], *down], len(keys) + 1),
+    )
 
 
-def _row(cells: Sequence[str]) -> str:
-    return " & ".join(cells) + r" \\"
+def _first_that_fits(across: Tabular, down: Tabular) -> Tabular:
+    layouts = [across, down, *map(down.with_text_within, _NAME_WIDTHS_PT)]
+    fitting = (one for one in layouts if one.width_pt <= PAGE_WIDTH_PT)
+    chosen = next(fitting, None) or min(layouts, key=lambda one: one.width_pt)
+    if chosen.width_pt > PAGE_WIDTH_PT:
+        excess_pt = chosen.width_pt - PAGE_WIDTH_PT
+        warn(
+            f"in every layout this table is about {excess_pt:.0f} pt wider than an IEEE page; "
+            "give it fewer numbers under `y`, or shorter names"
+        )
+    if chosen.height_pt > PAGE_HEIGHT_PT:
+        warn("this table is taller than an IEEE page; choose fewer rows with `where`")
+    return chosen
 
 
-def _key_heading(key: str) -> str:
+def _key_heading(key: str, text: Callable[[str], str]) -> str:
     """Return a key's symbol and units, which is narrower than its axis's title."""
     name, units = labels.key_name(key), declared_key(key).units
-    heading = f"${name}$" if re.fullmatch("[A-Za-z]", name) else latex.escaped(name)
-    return f"{heading} ({latex.escaped(units)})" if units else heading
-
-
-def _group_headings(stubs: int, titles: list[str], sizes: list[int]) -> list[str]:
-    pairs = list(zip(titles, sizes, strict=True))
-    headings = [f"\\multicolumn{{{size}}}{{c}}{{{title}}}" for title, size in pairs]
-    lasts = stubs + np.cumsum(sizes)
-    spans = zip(lasts - sizes + 1, lasts, strict=True)
-    return [_row([""] * stubs + headings), " ".join(f"\\cmidrule(lr){{{a}-{b}}}" for a, b in spans)]
+    heading = f"${name}$" if re.fullmatch("[A-Za-z]", name) else text(name)
+    return f"{heading} ({text(units)})" if units else heading
 
 
 def _columns(part: Slice) -> dict[str, list[str]]:
     """Return each scheme's cells."""
-    table = _tidy(part, ["scheme"])
-    table = table.assign(lack=part.lacks(part.table), mark=part.cells.mark)
+    table = _tidy(part, ["scheme"]).assign(lack=part.lacks(part.table), mark=part.cells.mark)
+    table["half_width"] = table.high - table.value
+    table["extent"] = np.fmax(table.value.abs(), table.half_width)
+    table["is_small"] = table.extent.between(0, _SMALL * table.extent.max(), "right")
     decimals = _decimals(table)
     return {
         str(scheme): [_cell(row, decimals) for row in rows.itertuples()]
@@ -113,31 +136,28 @@ def _decimals(table: pd.DataFrame) -> int:
     def for_digits(digits: int, size: float) -> int:
         return digits - 1 - math.floor(math.log10(size))
 
-    half_widths = table.high - table.value
-    sizes = np.fmax(table.value.abs(), half_widths)
-    if not (largest := sizes.max()) > 0:
+    if not (largest := table.extent.max()) > 0:
         return 0
     decimals = for_digits(4, largest)
-    if (typical := half_widths[half_widths > 0].median()) > 0:
+    if (typical := table.half_width[table.half_width > _SMALL**2 * largest].median()) > 0:
         decimals = min(decimals, for_digits(2, typical))
     if table.number.iloc[0].endswith("_share"):
         decimals = 2
-    # A value so much smaller than the rest may as well print as 0.
-    return max(decimals, for_digits(2, sizes[sizes > 1e-3 * largest].min()), 0)
+    return max(decimals, for_digits(2, table.extent[table.extent > _SMALL * largest].min()), 0)
 
 
 def _cell(row: Any, decimals: int) -> str:
     if math.isnan(row.value):
         return _LACKS.get(row.lack, row.lack)
-    value = f"{row.value:z.{decimals}f}"
-    if not math.isnan(row.high):
-        value += f" \\pm {row.high - row.value:.{decimals}f}"
+    power = math.floor(math.log10(row.extent)) if row.is_small else 0
+    numbers = [one / 10**power for one in (row.value, row.half_width) if not math.isnan(one)]
+    value = r" \pm ".join(f"{one:z.{1 if row.is_small else decimals}f}" for one in numbers)
+    if power:
+        value = (f"({value})" if numbers[1:] else value) + rf" \times 10^{{{power}}}"
     return f"${value}$" + (f" ({row.mark})" if row.mark else "")
 
 
 def _tidy(part: Slice, keys: list[str]) -> pd.DataFrame:
     """Return a row for each cell, with columns that are the same whichever number it has."""
-    table, ends = part.table, {end: f"{part.number}_{end}" for end in ("low", "high")}
-    listed = table[keys].assign(number=part.number, value=part.values(table))
-    listed = listed.assign(**{end: table.get(name, np.nan) for end, name in ends.items()})
-    return listed.join(table.filter(["draws", "failed_share", "outcome", "with_plan"]))
+    listed = part.table[keys].assign(number=part.number).join(part.cells[["value", "low", "high"]])
+    return listed.join(part.table.filter(["draws", "failed_share", "outcome", "with_plan"]))

@@ -61,7 +61,9 @@ class CurveLooks:
         if len(self.families) > 1:
             key = {"color": "black", "marker": "o", "linestyle": ""} if looks[1:] else {}
             families = [(name, self.of_curve(name, scheme) | key) for name in self.families]
-            looks, bound = [*looks, *families] if looks[1:] else families, bound | {"marker": ""}
+            # A lone scheme's name heads its families.
+            schemes = looks if looks[1:] else [(f"{scheme}:", {"linestyle": ""})]
+            looks, bound = [*schemes, *families], bound | {"marker": ""}
         names, handles = zip(*looks, (bound_name, bound), strict=True)
         return dict(zip(distinct(names), (Line2D([], [], **look) for look in handles), strict=True))
 

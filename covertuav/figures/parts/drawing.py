@@ -17,13 +17,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
 
-from covertuav.figures.parts.style import GREY
+from covertuav.figures.parts.complaints import passing_on_complaints
+from covertuav.figures.parts.style import GREY, size_pt
+from covertuav.figures.text.labels import shown_length
 from covertuav.problem.status import OUTCOMES
 from covertuav.storage.atomic import replacing
 from covertuav.summary.csv_files import write_table
 
 #: The mean width of a character, as a share of the font size.
-_CHARACTER_WIDTH = 0.46
+CHARACTER_WIDTH = 0.46
 #: A legend's sample line and the spaces around it are as wide as this many characters.
 _HANDLE_CHARACTERS = 9
 #: Fine enough that text measures the same as in a PDF file.
@@ -72,6 +74,7 @@ class Drawing:
     figure: StyledFigure
     table: pd.DataFrame
 
+    @passing_on_complaints()
     def save(self, path: Path, table: Path | None = None) -> list[Path]:
         """Write PDF, PNG and CSV files named like `path`. No date goes into them."""
         pdf, png = path.with_suffix(".pdf"), path.with_suffix(".png")
@@ -121,8 +124,8 @@ def add_legend(figure: FigureBase, entries: Mapping[str, Artist], side: str = "u
     if not (entries := {label: handle for label, handle in entries.items() if label}):
         return
     width_pt = 72 * mpl.rcParams["figure.figsize"][0]
-    characters = width_pt / (_CHARACTER_WIDTH * mpl.rcParams["legend.fontsize"])
-    lengths = [len(label) + _HANDLE_CHARACTERS for label in entries]
+    characters = width_pt / (CHARACTER_WIDTH * size_pt("legend.fontsize"))
+    lengths = [shown_length(label) + _HANDLE_CHARACTERS for label in entries]
     for rows in range(1, len(lengths) + 1):
         columns = math.ceil(len(lengths) / rows)
         if sum(map(max, np.array_split(lengths, columns))) <= characters:

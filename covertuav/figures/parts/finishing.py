@@ -8,8 +8,10 @@ from matplotlib.legend import Legend
 from matplotlib.text import Text
 
 from covertuav.config.figures import FigureSection, Style
-from covertuav.figures.parts.drawing import SERIES_LEGEND, StyledFigure, add_legend
-from covertuav.figures.text.labels import split_at_math_labels
+from covertuav.figures.parts.drawing import CHARACTER_WIDTH, SERIES_LEGEND, StyledFigure, add_legend
+from covertuav.figures.text.labels import shown_length, split_at_math_labels
+from covertuav.figures.text.wrapping import wrapped
+from covertuav.support.errors import warn
 
 
 def finish(
@@ -20,10 +22,46 @@ def finish(
     rc_height = rc["figure.figsize"][1] if "figure.figsize" in style.rc else None
     if height_in := (section and section.height_in) or rc_height:
         figure.set_figheight(height_in)
+    if section and not notes_to_show(figure.get_supxlabel(), section):
+        figure.supxlabel("").set_in_layout(False)
     if place := (section and section.legend) or ("legend.loc" in style.rc and rc["legend.loc"]):
         _move_legends(figure, place)
     labels = [section.axis(axis).label or "" for axis in "xyz"] if section else []
     _allow_math(figure, [*labels, *written])
+    _wrap_long_labels(figure)
+
+
+def notes_to_show(notes: str, section: FigureSection) -> str:
+    """Return the notes, or pass them to the author if the section leaves them out."""
+    if notes and not section.notes:
+        warn(f"these notes are left out, for your caption: {' '.join(notes.split())}")
+    return notes if section.notes else ""
+
+
+def _wrap_long_labels(figure: StyledFigure) -> None:
+    """Break the labels that are longer than the room that their panel has, or their legend."""
+    width_pt, height_pt = 72 * figure.get_size_inches()
+    for ax in figure.axes:
+        grid = ax.get_subplotspec()
+        rows, columns = (
+            grid.get_topmost_subplotspec().get_gridspec().get_geometry() if grid else (1, 1)
+        )
+        share = ax.bbox.height / figure.bbox.height
+        _wrap(ax.yaxis.label, height_pt * min(1.15 * share, 0.9) if rows > 1 else 0.8 * height_pt)
+        _wrap(ax.xaxis.label, 0.85 * width_pt / columns)
+        _wrap(ax.set_title(ax.get_title("left"), loc="left"), 0.85 * width_pt / columns)
+    for legend in figure.findobj(Legend):
+        for text in legend.texts:
+            _wrap(text, 0.8 * width_pt)
+
+
+def _wrap(label: Text, room_pt: float) -> None:
+    def fits(line: str) -> bool:
+        return shown_length(line) * CHARACTER_WIDTH * float(label.get_fontsize()) <= room_pt
+
+    lines = label.get_text().split("\n")
+    if not all(map(fits, lines)):
+        label.set_text("\n".join(part for line in lines for part in wrapped(line, fits)))
 
 
 def _move_legends(figure: StyledFigure, place: str) -> None:

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 
-import matplotlib as mpl
 from matplotlib.axis import Axis, XAxis
 from matplotlib.ticker import FuncFormatter, Locator
+
+from covertuav.figures.parts.style import size_pt
 
 #: The width of a digit, and the least space between two labels, as shares of the font size.
 _DIGIT_WIDTH, _SPACE = 0.5, 0.3
@@ -13,9 +14,9 @@ _DIGIT_WIDTH, _SPACE = 0.5, 0.3
 
 def name_ticks(axis: Axis, names: Sequence[str]) -> None:
     """Label the positions 0, 1, 2, ... with all names, or with every second, third and so on."""
-    size_pt = mpl.rcParams["xtick.labelsize"]
+    font_pt = size_pt("xtick.labelsize" if isinstance(axis, XAxis) else "ytick.labelsize")
     extent = max(map(len, names)) * _DIGIT_WIDTH + _SPACE if isinstance(axis, XAxis) else 1
-    axis.set_major_locator(_Fitting(len(names), extent * size_pt))
+    axis.set_major_locator(_Fitting(len(names), extent * font_pt))
     plain = [name.replace("$", r"\$") for name in names]
     axis.set_major_formatter(FuncFormatter(lambda at, _: plain[round(at) % len(plain)]))
 

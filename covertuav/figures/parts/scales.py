@@ -7,6 +7,7 @@ from matplotlib.ticker import Locator, LogLocator, MaxNLocator
 
 from covertuav.config import figures
 from covertuav.config.cases import declared_key
+from covertuav.support.errors import warn
 
 #: A tick this share of the axis from one of its labelled ends would touch that label.
 _CROWDED = 0.1
@@ -40,19 +41,35 @@ def set_key_axis(ax: Axes, which: str, key: str, values: np.ndarray, chosen: fig
         plain_log_ticks(axis, ends=() if chosen.limits else (values.min(), values.max()))
     elif key in ("n_users", "seed"):
         axis.set_major_locator(MaxNLocator("auto", integer=True))
-    if chosen.limits:
-        ax.set(**{f"{which}lim": chosen.limits})
+    _set_limits(ax, which, chosen)
 
 
 def set_number_axis(ax: Axes, chosen: figures.Axis, lowest: float) -> None:
     """Give the y axis its scale and limits. It stays above 0 if the `lowest` value does."""
     if chosen.scale == "log":
+        if not ax.dataLim.y1 > 0:
+            ax.set_ylim(0.1, 1)  # Without a positive value, Matplotlib finds no limits.
         ax.set_yscale("log", nonpositive="mask")
         plain_log_ticks(ax.yaxis)
     elif not lowest < 0 and ax.get_ylim()[0] < 0:
         ax.set_ylim(bottom=0)
-    if chosen.limits:
-        ax.set_ylim(*chosen.limits)
+    _set_limits(ax, "y", chosen)
+
+
+def _set_limits(ax: Axes, which: str, chosen: figures.Axis) -> None:
+    """Set the chosen limits. One limit that lies beyond all data must not turn the axis over."""
+    if not chosen.limits:
+        return
+    ends = zip(chosen.limits, getattr(ax, f"get_{which}lim")(), strict=True)
+    low, high = (automatic if given is None else given for given, automatic in ends)
+    if low >= high:
+        warn(f"`{which}_limits` leaves all values outside the figure")
+        low, high = (
+            (high - (abs(high) / 2 or 1), high)
+            if chosen.limits[0] is None
+            else (low, low + (abs(low) or 1))
+        )
+    ax.set(**{f"{which}lim": (low, high)})
 
 
 def plain_log_ticks(axis: Axis, ends: tuple[float, ...] = ()) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 import matplotlib as mpl
 import matplotlib.style
+from matplotlib.font_manager import FontProperties
 
 from covertuav.config.figures import Style
 from covertuav.problem.plan import SILENT
@@ -71,6 +72,11 @@ def styled(style: Style) -> AbstractContextManager[None]:
             f"{axis}.minor.width": 0.4,
         }
     return matplotlib.style.context(["default", settings | style.rc])
+
+
+def size_pt(setting: Any) -> float:
+    """Return a font size of the style that is in force, which may be a word such as `small`."""
+    return FontProperties(size=mpl.rcParams[setting]).get_size_in_points()
 
 
 def colour(index: int) -> str:

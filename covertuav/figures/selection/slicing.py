@@ -130,10 +130,10 @@ class Slice:
         """Say which draws the values are made of."""
         shown, notes = self.shown, []
         if shown.seeds > 1:
-            kind = "paired " * (self.number == "gain")
-            interval = f", with {kind}95% intervals" * (with_interval and shown.has_interval)
+            interval = ", with 95% intervals" * (with_interval and shown.has_interval)
             what = "Shares of" if self.number.endswith("_share") else "Means over"
             notes.append(f"{what} {shown.seeds:,} random layouts{interval}.")
+            notes += ["The gain's interval is paired."] * bool(interval and self.number == "gain")
         return notes + shown.notes(partial(self.naming.tick, "scheme"))
 
     def footnote(self, with_band: bool, *more: str) -> str:

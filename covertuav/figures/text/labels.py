@@ -1,9 +1,8 @@
 """The words on a figure."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from typing import Any
 
 import xarray as xr
@@ -14,6 +13,9 @@ from covertuav.config.quantities import has_order
 TIME = "Time (s)"
 POWER = "Noise power (W)"
 SPEED = "Speed (m/s)"
+LONGEST_NAME = 24
+#: A formula between dollar signs.
+MATH = re.compile(r"(?<!\\)(\$.*?(?<!\\)\$)")
 
 #: Before the place where two names differ, this many characters of both are kept.
 _CONTEXT = 6
@@ -36,26 +38,33 @@ def split_at_math_labels(text: str, written: Iterable[str]) -> list[str]:
     return re.split(f"({'|'.join(map(re.escape, with_math)) or '(?!)'})", text)
 
 
-def short(name: object, longest: int = 24) -> str:
+def shown_length(text: str) -> int:
+    """Return about how many characters a text shows. A command in its math shows one."""
+    return len(MATH.sub(lambda math: re.sub(r"[${}^_]", "", re.sub(r"\\\w+", "x", math[0])), text))
+
+
+def short(name: object, longest: int = LONGEST_NAME) -> str:
     """Return a user's text on one line, cut to a length that leaves room for the plot."""
     text = " ".join(str(name).split())
     return text if len(text) <= longest else f"{text[: longest - 1]}…"
 
 
-def shortened(names: Iterable[object], longest: int = 24) -> list[str]:
+def shortened(names: Iterable[object], longest: int = LONGEST_NAME) -> list[str]:
     """Return each name `short`, but keep the part that tells it from others that start alike."""
     texts = [" ".join(str(name).split()) for name in names]
-    alike = defaultdict(set)
-    for text in texts:
-        alike[short(text, longest)].add(text)
+    # In sorted order, the name that shares the longest start with a name is next to it.
+    shared: dict[str, int] = {}
+    for pair in pairwise(sorted(set(texts))):
+        if short(pair[0], longest) == short(pair[1], longest):
+            length = sum(takewhile(bool, map(str.__eq__, *pair)))
+            shared.update({text: max(shared.get(text, 0), length) for text in pair})
 
     def cut(text: str) -> str:
-        if len(rivals := alike[short(text, longest)] - {text}) == 0:
+        if text not in shared or len(text) <= longest:
             return short(text, longest)
         head = longest // 3
         room = longest - head - 1
-        shared = max(sum(takewhile(bool, map(str.__eq__, text, rival))) for rival in rivals)
-        first = max(head, min(shared - min(_CONTEXT, room // 2), len(text) - room))
+        first = max(head, min(shared[text] - min(_CONTEXT, room // 2), len(text) - room))
         return f"{text[:head]}…{short(text[first:], room)}"
 
     return distinct(map(cut, texts))
@@ -64,10 +73,12 @@ def shortened(names: Iterable[object], longest: int = 24) -> list[str]:
 def distinct(names: Iterable[str]) -> list[str]:
     """Number the names that repeat an earlier one."""
     taken: dict[str, None] = {}
+    counts: dict[str, int] = {}
     for name in names:
-        numbered, count = name, 1
+        numbered = name
         while numbered in taken:
-            numbered = f"{name} ({(count := count + 1)})"
+            counts[name] = counts.get(name, 1) + 1
+            numbered = f"{name} ({counts[name]})"
         taken[numbered] = None
     return list(taken)
 
@@ -91,13 +102,15 @@ def tick(key: str, value: Any) -> str:
     return ticks(key, [value])[0]
 
 
-def ticks(key: str, values: Sequence[Any], digits: int = 6) -> list[str]:
+def ticks(key: str, values: Sequence[Any], longest: int = LONGEST_NAME) -> list[str]:
     """Return a key's values alone. Different ones differ in their labels, if need be by digits."""
-    different = list(dict.fromkeys(values))
+    different, digits = list(dict.fromkeys(values)), 6
     if states := declared_key(key).states:
         names = [states[bool(value)] for value in different]
     elif not has_order(key, different):
-        names = shortened(_SCHEMES.get(one, one) if key == "scheme" else one for one in different)
+        names = shortened(
+            (_SCHEMES.get(one, one) if key == "scheme" else one for one in different), longest
+        )
     else:
         while len({f"{value:.{digits}g}" for value in different}) < len(different):
             digits += 1

@@ -1,8 +1,10 @@
 """What a figure calls the values that it compares. No two values of a key share a label."""
 
 import json
+import sys
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from copy import copy
+from typing import Any, Self
 
 import numpy as np
 import xarray as xr
@@ -24,7 +26,7 @@ class Naming:
 
     def __init__(self, datasets: Sequence[xr.Dataset], style: Style | None = None) -> None:
         style = style or Style()
-        self._datasets = datasets
+        self._datasets, self._longest = datasets, labels.LONGEST_NAME
         self.written_names = [*style.scheme_names.values(), *style.layout_names.values()]
         for dataset in datasets:
             for metric in json.loads(dataset.attrs.get("metrics", "{}")):
@@ -33,11 +35,19 @@ class Naming:
         self._ticks: dict[str, dict[Any, str]] = {}
         self.schemes = list(dict.fromkeys([*style.scheme_order, *self._values("scheme")]))
 
+    def uncut(self) -> Self:
+        """Return a naming that gives long names whole."""
+        whole = copy(self)
+        whole._longest, whole._ticks = sys.maxsize, {}
+        return whole
+
     def tick(self, key: str, value: Any) -> str:
         """Return a key's value alone."""
         if key not in self._ticks:
             values = self.schemes if key == "scheme" else list(dict.fromkeys(self._values(key)))
-            names = map(self._written.get(key, {}).get, values, labels.ticks(key, values))
+            names = map(
+                self._written.get(key, {}).get, values, labels.ticks(key, values, self._longest)
+            )
             self._ticks[key] = dict(zip(values, labels.distinct(names), strict=True))
         return self._ticks[key].get(value) or labels.tick(key, value)
 

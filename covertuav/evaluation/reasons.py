@@ -17,6 +17,7 @@ from covertuav.model.rate_maps import rate_maps
 from covertuav.problem.checks import distances
 from covertuav.problem.plan import SILENT, Plan
 from covertuav.problem.scenario import Scenario
+from covertuav.problem.status import ANOTHER_PATH
 from covertuav.support.arrays import Floats
 
 _SET_POWER_CONTROL = "set power_control (not for psca)"
@@ -51,7 +52,7 @@ def why_unserved(scenario: Scenario, plan: Plan, user_rate: Floats) -> str:
     else:
         quietest = plan.position[power_w[:, user].argmin()]
         obstacle = _too_loud(scenario, user, quietest, "on this path")
-    return f"{obstacle}; {remedies}. Another path may need less, if the period lets the UAV fly it"
+    return f"{obstacle}; {remedies}{ANOTHER_PATH}"
 
 
 def _inside_a_disc(scenario: Scenario) -> str:

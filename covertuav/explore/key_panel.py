@@ -9,11 +9,13 @@ from bokeh.models import CheckboxGroup
 
 from covertuav import Scenario
 from covertuav.explore.widgets import KeySlider
-from covertuav.support.limits import MAX_SLOTS
 
 _SWITCHES = {"power_control": "Power control", "trusted_users": "Trusted users"}
 _ROUND_NUMBERS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9)
 _EPSILONS = [float(f"{digits}e{power}") for power in range(-4, 0) for digits in _ROUND_NUMBERS]
+#: The period's stops are the same for every scenario, so that a longer period lies further right.
+_TWO_DIGITS = (*range(10, 30), *range(30, 60, 2), *range(60, 100, 5))
+_SLOTS = [*range(2, 10), *(digits * power for power in (1, 10, 100) for digits in _TWO_DIGITS)]
 _STOPS: dict[str, list[float]] = {
     "epsilon": [*_EPSILONS, 1],
     "rho_db": list(range(-100, -19)),
@@ -31,17 +33,15 @@ class KeyPanel:
         self._switches = CheckboxGroup(labels=list(_SWITCHES.values()), inline=True, margin=(6, 12))
         self._switches.on_change("active", lambda attr, old, new: edited() if self._keys else None)
         self._keys: dict[str, Any] = {}
-        self._periods_s: list[float] = []
         sliders = [slider.widget for slider in self._sliders]
-        self.layout = column(*sliders, self._switches, sizing_mode="stretch_width")
+        self.controls = [*sliders, self._switches]
+        self.layout = column(*self.controls, sizing_mode="stretch_width")
 
     def load(self, scenario: Scenario) -> None:
         """Show a scenario's values. Each slider gets a stop at exactly its value."""
         keys = scenario.parameters.model_dump()
-        # Stops that scaled with each period would leave the handle in one place for all of them.
-        if keys["slot_s"] != self._keys.get("slot_s") or keys["period_s"] >= self._periods_s[-1]:
-            self._periods_s = _periods_s(scenario)
-        stops, self._keys = _STOPS | {"period_s": self._periods_s}, {}
+        periods_s = [float(f"{slots * scenario.slot_s:.12g}") for slots in _SLOTS]
+        stops, self._keys = _STOPS | {"period_s": periods_s}, {}
         for slider in self._sliders:
             values = sorted({keys[slider.key], *stops[slider.key]})
             slider.offer(values, values.index(keys[slider.key]))
@@ -52,10 +52,3 @@ class KeyPanel:
         """Return all scenario keys, as the controls now stand."""
         switches = {key: index in self._switches.active for index, key in enumerate(_SWITCHES)}
         return self._keys | switches | {slider.key: slider.value for slider in self._sliders}
-
-
-def _periods_s(scenario: Scenario) -> list[float]:
-    """Return periods of whole slots, up to three times the scenario's own."""
-    slots = np.arange(1, 73) * max(1, round(scenario.n_slots / 24))
-    periods_s = slots[(slots >= 2) & (slots <= MAX_SLOTS)] * scenario.slot_s
-    return [float(f"{period_s:.12g}") for period_s in periods_s]

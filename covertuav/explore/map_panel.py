@@ -7,14 +7,14 @@ import xarray as xr
 from bokeh.layouts import row
 from bokeh.models import PanTool, ResetTool, WheelZoomTool
 
-from covertuav import Scenario
+from covertuav import Scenario, scenario_of
 from covertuav.explore import widgets
 from covertuav.explore.background import Background
 from covertuav.explore.place_editor import PlaceEditor
 from covertuav.explore.rate_layer import RateLayer
 from covertuav.figures.parts.path_marks import arrowheads, links
 from covertuav.figures.parts.style import sender_colour
-from covertuav.problem.plan import turns
+from covertuav.problem.plan import SILENT, turns
 
 
 class MapPanel:
@@ -31,18 +31,33 @@ class MapPanel:
         plot.toolbar.update(active_scroll=zoom, active_drag=None)
 
         self.rates = RateLayer(plot, background)
-        plot.multi_line(source=self._lines, color="colour", line_width="width", line_join="round")
+        lines = plot.multi_line(
+            source=self._lines, color="colour", line_width="width", line_join="round"
+        )
         barbs = plot.ray(source=self._barbs, angle="angle", length=10, length_units="screen")
         barbs.glyph.update(line_color=widgets.INK, line_width=1.8, line_cap="round")
+        self._glyphs = lines.glyph, barbs.glyph
+        lines.name = "path_lines"
         self.editor = editor = PlaceEditor(plot, edited)
         editor.user.on_change("value", lambda attr, old, new: self._show_rates())
         chooser = widgets.text("Rate map of", margin_left="auto", align_self="center")
         self.tools = row(*editor.buttons, chooser, editor.user, sizing_mode="stretch_width")
 
-    def show(self, scenario: Scenario | None, point: xr.Dataset | None) -> None:
-        """Draw a point's path in its senders' colours, over its scenario's rate map; or nothing."""
+    def fade(self, faded: bool) -> None:
+        """Grey the path and the rate map, or show them at full strength."""
+        for glyph in self._glyphs:
+            glyph.line_alpha = widgets.FADED if faded else 1
+        self.rates.fade(faded)
+
+    def show(self, point: xr.Dataset | None) -> None:
+        """Draw a point's path in its senders' colours, over its scenario's rate map; or nothing.
+
+        A path that does not serve every user is a thin grey line.
+        """
         lines, arrows = [], np.empty((0, 3))
-        if point is not None:
+        if point is not None and point.attrs["status"] != "ok":
+            lines = [(point.position.values, SILENT, 1.0)]
+        elif point is not None:
             position = point.position.values
             lines += [(line, user, 0.8) for user, line in zip(*links(point), strict=True)]
             lines += [
@@ -60,7 +75,7 @@ class MapPanel:
             "colour": [sender_colour(user) for _, user, _ in lines],
             "width": [width for _, _, width in lines],
         }
-        self._scenario = scenario
+        self._scenario = None if point is None else scenario_of(point)
         self._show_rates()
 
     def _show_rates(self) -> None:

@@ -1,10 +1,11 @@
 """One open page: its panels, and what happens when the reader picks a cell or edits a scenario."""
 
 import asyncio
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import xarray as xr
 from bokeh.document import Document
@@ -14,6 +15,7 @@ from bokeh.models import Button, CustomJS, Select
 import covertuav
 from covertuav.config.studies import Bound
 from covertuav.explore.background import Background
+from covertuav.explore.download import Download
 from covertuav.explore.key_panel import KeyPanel
 from covertuav.explore.map_panel import MapPanel
 from covertuav.explore.opening import Opened
@@ -21,38 +23,42 @@ from covertuav.explore.places import layout_arguments
 from covertuav.explore.request import Request
 from covertuav.explore.study_panel import StudyPanel
 from covertuav.explore.time_panel import TimePanel
-from covertuav.explore.widgets import ALERT, INK, text
+from covertuav.explore.widgets import ALERT, INK, fade, text
 from covertuav.explore.wording import Wording, wording
 from covertuav.explore.worker import Worker
+from covertuav.figures.text.naming import Naming
 
 #: The rate map and the plots over time wait this long, while the browser draws the new path.
 _PATH_FIRST_S = 0.08
-_DOWNLOAD = """
-const link = document.createElement("a")
-link.href = URL.createObjectURL(new Blob([cb_obj.origin.tags[0]], {type: "text/yaml"}))
-link.download = "scenario.yaml"
-link.click()
-"""
+_LINE_PX = 16
 
 #: A request and its point.
 Answer = tuple[Request, xr.Dataset]
 
 
-class _First(NamedTuple):
-    """What the reader opened, and what changes are compared with.
+@dataclass
+class _First:
+    """What the reader opened.
 
     Attributes:
-        point: None for a configuration, until it has been solved.
-        stored: Whether the point was read from a file.
+        stored: The point, if it was read from a file.
+        by_fast: The plan of `fast` for its scenario, once known. Edits are compared with it.
     """
 
     request: Request
-    point: xr.Dataset | None
-    stored: bool
+    stored: xr.Dataset | None
+    by_fast: xr.Dataset | None = None
+
+    def __post_init__(self) -> None:
+        self.by_fast = self.stored if self.request.scheme == "fast" else None
 
 
 class Page:
-    """The page of one browser tab."""
+    """The page of one browser tab.
+
+    A rate, bound, path or file belongs to the scenario on the map, or else it is greyed or
+    disabled. So every change calls `_await`, and only `_show` and `_refuse` undo that.
+    """
 
     def __init__(self, document: Document, opened: Opened, worker: Worker) -> None:
         self._opened, self._worker = opened, worker
@@ -60,7 +66,8 @@ class Page:
         self._plans = background()
         self._first: _First | None = None
         self._panel: StudyPanel | None = None
-        self._first_is_cell = False
+        self._first_is_cell = self._is_waiting = False
+        self._naming = Naming(list(opened.studies.values()), opened.style)
         self._times = TimePanel()
         self._time_updates = background(_PATH_FIRST_S)
         self._keys = KeyPanel(self._solve)
@@ -68,16 +75,16 @@ class Page:
         self._rate = text(name="rate", font_size="22px", font_weight="600", white_space="nowrap")
         self._busy = text(name="busy", color=ALERT, align_self="center")
         self._meaning = text(name="meaning", align_self="center", flex="1")
-        # Fixed heights keep the map still under the pointer while a drag changes the texts.
-        scrolling = {"overflow_y": "auto", "margin_top": "0", "margin_bottom": "2px"}
-        self._users = text(name="users", height="2.5em", **scrolling)
-        self._details = text(name="details", height="3.7em", **scrolling)
+        self._users = text(
+            name="users", max_height=f"{2 * _LINE_PX}px", overflow_y="auto", flex="none"
+        )
+        self._details = text(name="details", flex="none")
+        self._result = column(sizing_mode="stretch_width", css_classes=["result"])
         self._reset = Button(label="Undo changes")
         self._reset.on_click(lambda: self._first and self._open(self._first))
-        self._tighten = Button(label="Tighten bound")
+        self._tighten = Button(label="Tighten bound", disabled=True)
         self._tighten.on_click(lambda: self._solve("flight"))
-        self._download = Button(label="Download configuration", button_type="primary")
-        self._download.js_on_click(CustomJS(code=_DOWNLOAD))
+        self._download = Download(self._map.editor.source, self._keys.controls)
         self._study = column(sizing_mode="stretch_both")
 
     @classmethod
@@ -94,17 +101,23 @@ class Page:
         if opened.studies:
             page._show_study(next(iter(opened.studies)), choose=opened.request is None)
         if opened.request:
-            page._open(_First(opened.request, opened.point, stored=opened.point is not None))
+            page._open(_First(opened.request, opened.point))
         if opened.error:
             page._refuse(opened.error)
 
     def _parts(self) -> dict[str, Any]:
         """Return what page.html embeds, by name."""
-        self._users.sizing_mode = self._details.sizing_mode = "stretch_width"
+        for block in self._users, self._details:
+            block.update(sizing_mode="stretch_width", margin=(0, 5))
+        # A fixed height of whole lines keeps the map still while a drag changes the texts.
+        lines = {"line-height": f"{_LINE_PX}px", "overflow-y": "auto"}
+        texts = column(self._users, self._details, height=6 * _LINE_PX, styles=lines)
+        texts.update(sizing_mode="stretch_width", css_classes=["texts"])
         headline = row(self._rate, self._meaning, height=42, sizing_mode="stretch_width")
+        self._result.children = [headline, texts]
         parts = {
-            "actions": row(self._busy, self._reset, self._tighten, self._download),
-            "result": column(headline, self._users, self._details, sizing_mode="stretch_width"),
+            "actions": row(self._busy, self._reset, self._tighten, self._download.button),
+            "result": self._result,
             "tools": self._map.tools,
             "map": self._map.plot,
             "scale": self._map.rates.scale,
@@ -118,7 +131,7 @@ class Page:
         return parts
 
     def _show_study(self, name: str, choose: bool) -> None:
-        self._panel = StudyPanel(self._opened.studies[name], self._read_cell)
+        self._panel = StudyPanel(self._opened.studies[name], self._read_cell, self._opened.style)
         self._study.children = [self._panel.layout]
         if choose:
             self._panel.choose()
@@ -130,12 +143,12 @@ class Page:
 
         def show(answer: Answer) -> None:
             if not self._plans.behind:
-                self._load(_First(*answer, stored=True))
+                self._load(_First(*answer))
                 self._first_is_cell = True
                 self._show(answer, stored=True)
 
         self._first_is_cell = False
-        self._busy.text = "Reading the plan…"
+        self._await("Reading the plan…")
         self._plans.submit(partial(asyncio.to_thread, read), show)
 
     def _load(self, first: _First) -> None:
@@ -146,11 +159,13 @@ class Page:
 
     def _open(self, first: _First) -> None:
         self._load(first)
-        if first.point is None:
+        point = first.by_fast if first.stored is None else first.stored
+        if point is None:
             self._solve(is_first=True)
-        else:
-            self._show_ring(self._first_is_cell)
-            self._plans.queue(partial(self._show, (first.request, first.point), first.stored))
+            return
+        self._plans.queue(lambda: None)  # No solve that is under way is wanted any more.
+        self._show_ring(self._first_is_cell)
+        self._show((first.request, point), stored=first.stored is not None)
 
     def _show_ring(self, shown: bool) -> None:
         if self._panel:
@@ -168,41 +183,65 @@ class Page:
             opened = first.request.scenario
             scenario = covertuav.make_scenario(**layout, **keys, aircraft=opened.aircraft)
             request = first.request.what_if(replace(scenario, crs=opened.crs), bound)
-            return request, await self._worker.solve(request, self._plans.unwanted)
+            if first.by_fast is None and not is_first:
+                with suppress(covertuav.InputError):  # There is then nothing to compare with.
+                    unchanged = first.request.what_if(opened, "hover")
+                    first.by_fast = await self._worker.solve(unchanged, self._plans.unwanted)
+            point = await self._worker.solve(request, self._plans.unwanted)
+            first.by_fast = point if is_first else first.by_fast
+            return request, point
 
         def show(answer: Answer) -> None:
-            if is_first and self._first is first:
-                self._first = first._replace(point=answer[1])
-            self._show(answer)
+            if not self._plans.behind:
+                self._show(answer)
+            elif self._is_waiting and self._first is first:
+                self._map.show(answer[1])  # The greyed path follows a drag.
 
         starting = "Starting the solver; after an installation this takes a minute…"
-        self._busy.text = "Solving…" if self._worker.ready else starting
+        self._await("Solving…" if self._worker.ready else starting)
         self._plans.submit(solve, show)
+
+    def _await(self, doing: str) -> None:
+        """Grey or disable all that belongs to the scenario that the reader has just left."""
+        self._download.button.disabled = self._tighten.disabled = self._is_waiting = True
+        for part in self._result, self._times.layout:
+            fade(part, True)
+        self._map.fade(True)
+        self._busy.text = doing
 
     def _show(self, answer: Answer, stored: bool = False) -> None:
         request, point = answer
-        self._time_updates.queue(partial(self._times.show, point))
-        self._map.show(request.scenario, point)
-        self._download.update(tags=[request.configuration()], disabled=False)
+        self._download.offer(request.configuration())
         self._tighten.disabled = request.bound == "flight" or request.scheme != "fast"
-        opened = self._first.point if self._first else None
-        self._report(wording(request, point, opened, stored), point.attrs["status"] == "ok")
+        opened = self._first.by_fast if self._first and not stored else None
+        self._report(point, wording(request, point, opened, stored, self._naming))
 
     def _refuse(self, message: str) -> None:
         if not self._plans.behind:
-            self._time_updates.queue(partial(self._times.show, None))
-            self._map.show(None, None)
             self._show_ring(False)
-            self._download.disabled = self._tighten.disabled = True
-            self._report(Wording("No result", details=message), good=False)
+            self._download.button.disabled = self._tighten.disabled = True
+            self._report(None, Wording("No result", details=message))
 
-    def _report(self, said: Wording, good: bool) -> None:
-        self._meaning.text, self._users.text = said.meaning, said.users
-        self._details.text = said.details
-        styles = self._rate.styles | {"color": INK if good else ALERT}
+    def _report(self, point: xr.Dataset | None, said: Wording) -> None:
+        """Replace the plan and the texts, and only then give them their full strength."""
+        is_plan = point is not None and point.attrs["status"] == "ok"
+
+        def show_times() -> None:
+            self._times.show(point)
+            fade(self._times.layout, not is_plan or self._is_waiting or self._time_updates.behind)
+
+        self._is_waiting = False
+        fade(self._times.layout, True)
+        self._time_updates.queue(show_times)
+        self._map.fade(True)
+        self._map.show(point)
+        self._map.fade(False)
+        self._meaning.text, self._details.text = said.meaning, said.details
+        self._users.update(text=said.users, visible=bool(said.users))
+        styles = self._rate.styles | {"color": INK if is_plan else ALERT}
         self._rate.update(text=said.headline, styles=styles)
-        if not self._plans.behind:
-            self._busy.text = ""
+        fade(self._result, False)
+        self._busy.text = ""
 
 
 def _reload_when_reconnected(document: Document) -> None:

@@ -27,11 +27,11 @@ class PlaceEditor:
     """Calls `edited` when the reader changes the places. `user` selects one of the users."""
 
     def __init__(self, plot: Any, edited: Callable[[], None]) -> None:
-        self._edited = edited
-        self._radius_m, self._quiet = 0.0, False
-        self._source = widgets.source(*Place._fields, *_LOOKS, name="places")
-        self._source.on_change("data", lambda attr, old, new: self._dragged(old))
-        self._source.selected.on_change("indices", lambda attr, old, new: self._selected(new))
+        self._edited, self._view = edited, (plot.x_range, plot.y_range)
+        self._radius_m, self._altitude_m, self._quiet = 0.0, 0.0, False
+        self.source = widgets.source(*Place._fields, *_LOOKS, name="places")
+        self.source.on_change("data", lambda attr, old, new: self._dragged(old))
+        self.source.selected.on_change("indices", lambda attr, old, new: self._selected(new))
         self._frame = models.ColumnDataSource({"x": [-100, 100], "y": [-100, 100]})
         self._draw(plot)
 
@@ -45,17 +45,27 @@ class PlaceEditor:
 
     def places(self) -> list[Place]:
         """Return the places where they now stand."""
-        columns = (self._source.data[name] for name in Place._fields)
+        columns = (self.source.data[name] for name in Place._fields)
         return [Place(*values) for values in zip(*columns, strict=True)]
 
     def load(self, scenario: Scenario) -> None:
         """Show a scenario's places, and fit the view to them."""
         self._radius_m = scenario.warden_uncertainty_m
-        self._write(places := places_of(scenario))
+        self._altitude_m = scenario.altitude_m
+        self._write(places_of(scenario))
+        self._frame.data = self._corners()
+
+    def _bring_all_into_view(self) -> None:
+        # Setting the frame resets the view, which comes here again. So an equal frame is not set.
+        if self.places() and (corners := self._corners()) != dict(self._frame.data):
+            self._frame.data = corners
+
+    def _corners(self) -> dict[str, Any]:
+        places = self.places()
         spots = np.array([(place.x, place.y) for place in places])
-        room_m = 0.12 * max(np.ptp(spots, axis=0).max(), scenario.altitude_m) + self._radius_m
+        room_m = 0.12 * max(np.ptp(spots, axis=0).max(), self._altitude_m) + self._radius_m
         x, y = np.array([spots.min(axis=0) - room_m, spots.max(axis=0) + room_m]).T.tolist()
-        self._frame.data = {"x": x, "y": y}
+        return {"x": x, "y": y}
 
     def set_disc_radius(self, radius_m: float) -> None:
         """Draw each outside warden's disc with this radius."""
@@ -68,11 +78,11 @@ class PlaceEditor:
         frame = plot.scatter(source=self._frame, size=0, alpha=0)
         for extent in (plot.x_range, plot.y_range):
             extent.update(renderers=[frame], range_padding=0)
-        discs = plot.circle("x", "y", "radius", source=self._source, color=WARDEN, alpha=0.15)
-        markers = plot.scatter(source=self._source, marker="marker", size="size", color="colour")
+        discs = plot.circle("x", "y", "radius", source=self.source, color=WARDEN, alpha=0.15)
+        markers = plot.scatter(source=self.source, marker="marker", size="size", color="colour")
         markers.glyph.update(line_color="white", line_width=1.5, angle="angle")
         markers.selection_glyph = markers.glyph.clone(line_color="black", line_width=2.5)
-        names = plot.text(source=self._source, text="label", y_offset="label_offset")
+        names = plot.text(source=self.source, text="label", y_offset="label_offset")
         names.glyph.update(text_font_size="12px", text_color=widgets.INK, anchor="center")
         for renderer in (discs, markers, names):
             renderer.nonselection_glyph = None
@@ -81,12 +91,13 @@ class PlaceEditor:
         plot.add_tools(
             self._name_tip, models.TapTool(renderers=[markers], mode="replace", visible=False)
         )
-        drag = models.CustomJS(args={"plot": plot, "places": self._source}, code=_DRAG)
+        drag = models.CustomJS(args={"plot": plot, "places": self.source}, code=_DRAG)
         for event in ("panstart", "pan", "panend"):
             plot.js_on_event(event, drag)
         # A zoom would outlast the site, and show an empty part of the next.
         unzoom = models.CustomJS(args={"plot": plot}, code="plot.reset.emit()")
         self._frame.js_on_change("data", unzoom)
+        plot.on_event("reset", lambda _: self._bring_all_into_view())
 
     def _write(self, places: list[Place]) -> None:
         """Replace the places, with the colours and labels that follow from their order."""
@@ -99,8 +110,8 @@ class PlaceEditor:
         colours = [*map(sender_colour, range(len(users))), *[WARDEN] * len(wardens)]
         size, named = 15 if len(places) <= _FEW_PLACES else 10, _with_room(places)
         self._quiet = True
-        self._source.selected.indices = []
-        self._source.data = {
+        self.source.selected.indices = []
+        self.source.data = {
             **{key: [getattr(place, key) for place in places] for key in Place._fields},
             "label": np.where(named, names, "").tolist(),
             "label_offset": np.where(_named_above(places), -size - 2, size + 2).tolist(),
@@ -118,7 +129,7 @@ class PlaceEditor:
         self._add["end point"].disabled = len(ends) == 2
 
     def _dragged(self, before: dict[str, Any]) -> None:
-        after = self._source.data
+        after = self.source.data
         # The end of a drag may repeat its last report.
         if self._quiet or all(list(before[axis]) == list(after[axis]) for axis in "xy"):
             return
@@ -130,13 +141,15 @@ class PlaceEditor:
             self.user.value = str(rows[-1])
 
     def _add_place(self, role: Role) -> None:
-        low, high = np.array([self._frame.data["x"], self._frame.data["y"]]).T
+        in_view = np.array([(extent.start, extent.end) for extent in self._view], float)
+        frame = np.array([self._frame.data["x"], self._frame.data["y"]])
+        low, high = (in_view if np.isfinite(in_view).all() else frame).T
         inset, places = 0.1 * (high - low), self.places()
         self._write([*places, new_place(places, role, low + inset, high - inset)])
         self._edited()
 
     def _remove_selected(self) -> None:
-        chosen = self._source.selected.indices
+        chosen = self.source.selected.indices
         self._write([place for row, place in enumerate(self.places()) if row not in chosen])
         self._edited()
 

@@ -31,7 +31,8 @@ class RateLayer:
         self._user = 0
         self._image = widgets.source("image", "x", "y", "dw", "dh", name="rate_map")
         shades = LinearColorMapper(interp_palette(_SHADES, 256), low=0, nan_color=_NOT_COVERT)
-        plot.image(source=self._image, color_mapper=shades, level="image")
+        self._glyph = plot.image(source=self._image, color_mapper=shades, level="image").glyph
+        self._faded = False
         for extent in (plot.x_range, plot.y_range):
             for limit in ("start", "end"):
                 extent.on_change(
@@ -47,19 +48,30 @@ class RateLayer:
             widgets.text("not covert"),
         )
 
+    def fade(self, faded: bool) -> None:
+        """Grey the rate map at once, or else let the next one that is drawn have full strength."""
+        self._faded = faded
+        if faded:
+            self._set_faded(True)
+
+    def _set_faded(self, faded: bool) -> None:
+        self._glyph.global_alpha = widgets.FADED if faded else 1
+        widgets.fade(self._highest, faded)
+
     def show(self, scenario: Scenario | None, user: int) -> None:
         """Draw a user's rate map, once the path has been drawn."""
         self._scenario, self._user = scenario, user
         across, up = self._plot.x_range, self._plot.y_range
         low, high = np.array([[across.start, up.start], [across.end, up.end]], float)
         work = partial(asyncio.to_thread, _rates, scenario, user, low, high)
-        self._background.submit(work, partial(self._draw, low, high))
+        self._background.submit(work, partial(self._draw, scenario, low, high))
 
-    def _draw(self, low: Floats, high: Floats, rates: Floats) -> None:
+    def _draw(self, scenario: Scenario | None, low: Floats, high: Floats, rates: Floats) -> None:
         image = np.where(rates > 0, rates, np.nan).astype(np.float32)
         values = zip(("image", "x", "y", "dw", "dh"), (image, *low, *(high - low)), strict=True)
         self._image.data = {name: [value] if rates.size else [] for name, value in values}
         self._highest.text = f"{rates.max(initial=0):.3g} {RATE}"
+        self._set_faded(self._faded or scenario is not self._scenario)
 
 
 def _swatch(background: str, width: int) -> Spacer:

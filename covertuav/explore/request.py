@@ -9,33 +9,42 @@ import xarray as xr
 import yaml
 
 import covertuav
-from covertuav.config.studies import Bound
+from covertuav.api import solved_point
+from covertuav.config.studies import Bound, Solvers
 from covertuav.layouts.projection import origin_of
+from covertuav.schemes.choice import choose_built_in
 from covertuav.schemes.registry import BUILT_IN
 
 
 @dataclass(frozen=True)
 class Request:
-    """The arguments of `covertuav.solve`."""
+    """The arguments of `covertuav solve`. Under a target, the scenario has the highest ε to try."""
 
     scenario: covertuav.Scenario
     scheme: str = "fast"
     bound: Bound = "hover"
     settings: dict[str, Any] = field(default_factory=dict)
+    flight_epsilon: float | None = None
 
     @classmethod
     def of(cls, point: xr.Dataset, bound: Bound) -> Self:
         """Return the request that gave a point."""
         settings = json.loads(point.attrs.get("solver_settings") or "{}")
-        return cls(covertuav.scenario_of(point), point.attrs["scheme"], bound, settings)
+        target = float(point.attrs.get("flight_epsilon", 1))
+        if "scenario_epsilon" in point.attrs:
+            point = point.assign_attrs(epsilon=point.attrs["scenario_epsilon"])
+        scenario = covertuav.scenario_of(point)
+        return cls(scenario, point.attrs["scheme"], bound, settings, target if target < 1 else None)
 
     def what_if(self, scenario: covertuav.Scenario, bound: Bound) -> Self:
         """Return the request to `fast` for another scenario."""
-        return type(self)(scenario, "fast", bound, self.settings if self.scheme == "fast" else {})
+        settings = self.settings if self.scheme == "fast" else {}
+        return type(self)(scenario, "fast", bound, settings, self.flight_epsilon)
 
     def solve(self) -> xr.Dataset:
         """Return the point."""
-        return covertuav.solve(self.scenario, self.scheme, bound=self.bound, **self.settings)
+        scheme = choose_built_in(self.scheme, Solvers()).with_settings(self.settings)
+        return solved_point(self.scenario, scheme, self.bound, self.flight_epsilon)
 
     def configuration(self) -> str:
         """Return the text of a configuration file, headed by the command that solves it."""
@@ -58,6 +67,7 @@ class Request:
             width=math.inf,
         )
         command = f"covertuav solve scenario.yaml --scheme {self.scheme} --bound {self.bound}"
+        command += f" --flight-epsilon {self.flight_epsilon!r}" if self.flight_epsilon else ""
         return f"# {command}\n{text}"
 
 

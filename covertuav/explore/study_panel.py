@@ -7,25 +7,35 @@ import xarray as xr
 from bokeh.layouts import column, row
 from bokeh.models import Select
 
+from covertuav.config.figures import Style
 from covertuav.explore import widgets
 from covertuav.explore.study_views import CURVES, view_for
 from covertuav.figures.selection.slicing import case_keys, numeric_axes
+from covertuav.figures.text.naming import Naming
 
 
 class StudyPanel:
     """Calls `chosen` with the summary and a cell's coordinates whenever the reader picks a cell."""
 
     def __init__(
-        self, summary: xr.Dataset, chosen: Callable[[xr.Dataset, dict[str, Any]], None]
+        self,
+        summary: xr.Dataset,
+        chosen: Callable[[xr.Dataset, dict[str, Any]], None],
+        style: Style | None = None,
     ) -> None:
+        self._naming = Naming([summary], style)
         numeric = numeric_axes(summary)
         self._summary = summary.isel({key: summary[key].values.argsort() for key in numeric})
         self._chosen = chosen
         sizes = {str(key): size for key, size in summary.min_rate.sizes.items()}
         self._cell = {key: size // 2 for key, size in sizes.items()}
+        if summary.scheme.values[self._cell["scheme"]] == summary.attrs.get("baseline"):
+            self._cell["scheme"] = 0  # The baseline's gain is 0 everywhere.
         self._ringed = False
         self._sliders = {
-            key: widgets.KeySlider(key, self._slid) for key, size in sizes.items() if size > 1
+            key: widgets.KeySlider(key, self._slid, self._naming.ticks)
+            for key, size in sizes.items()
+            if size > 1
         }
         keys = list(dict.fromkeys([*numeric, *self._sliders, *case_keys(summary)])) or ["scheme"]
         metrics = [str(name) for name in summary if summary[name].dtype.kind == "f"]
@@ -72,7 +82,7 @@ class StudyPanel:
             self._y.value = CURVES  # One key cannot fill both axes. This change draws again.
             return
         choices = self._x.value, self._y.value, self._metric.value
-        self._view = view_for(self._summary, *choices, self.choose)
+        self._view = view_for(self._summary, self._naming, *choices, self.choose)
         for key, slider in self._sliders.items():
             slider.widget.visible = key not in self._view.dimensions
         self._place_sliders()

@@ -23,8 +23,13 @@ from covertuav.figures.parts.drawing import spread
 from covertuav.figures.text import labels
 
 INK, MUTED, ALERT = "#1f2933", "#616e7c", "#b3400a"
+#: The opacity of all that belongs to an earlier scenario than the one on the map.
+FADED = 0.25
 _MOST_TICKS = 60
 _LOOK_UP = "return names[Math.round({})] ?? ''"
+
+#: Gives the labels for some values of a key.
+Ticks = Callable[[str, Sequence[Any]], list[str]]
 
 
 def text(words: str = "", name: str | None = None, **styles: str) -> Div:
@@ -32,6 +37,11 @@ def text(words: str = "", name: str | None = None, **styles: str) -> Div:
     css: Any = {key.replace("_", "-"): value for key, value in styles.items()}
     classes = [name] if name else []
     return Div(text=words, render_as_text=True, disable_math=True, styles=css, css_classes=classes)
+
+
+def fade(part: Any, faded: bool) -> None:
+    """Grey a part of the page, or show it at full strength."""
+    part.styles = {**part.styles, "opacity": str(FADED if faded else 1)}
 
 
 def source(*columns: str, name: str | None = None) -> ColumnDataSource:
@@ -87,8 +97,8 @@ def hover_number() -> CustomJSHover:
 class KeySlider:
     """A slider over some values of a key. `moved` is called only when the reader moves it."""
 
-    def __init__(self, key: str, moved: Callable[[], None]) -> None:
-        self.key, self._quiet = key, False
+    def __init__(self, key: str, moved: Callable[[], None], ticks: Ticks = labels.ticks) -> None:
+        self.key, self._quiet, self._ticks = key, False, ticks
         self._values: list[Any] = []
         self.widget = Slider(title=labels.axis_title(key), start=0, end=1, value=0, step=1)
         self.widget.update(sizing_mode="stretch_width", margin=(2, 12), css_classes=[key])
@@ -111,7 +121,7 @@ class KeySlider:
         self._quiet = True
         if list(values) != self._values:
             self._values = list(values)
-            self.widget.format = _tick_names(labels.ticks(self.key, values))
+            self.widget.format = _tick_names(self._ticks(self.key, values))
         self.widget.update(end=max(len(values) - 1, 1), value=index)
         self._quiet = False
 

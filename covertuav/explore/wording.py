@@ -8,6 +8,7 @@ import xarray as xr
 from covertuav.config.quantities import RATE
 from covertuav.explore.request import Request
 from covertuav.figures.text import labels
+from covertuav.figures.text.naming import Naming
 from covertuav.problem.status import outcome
 from covertuav.summary.measures import error_text, least_detection_errors, strongest_listener
 
@@ -29,20 +30,34 @@ class Wording(NamedTuple):
 
 
 def wording(
-    request: Request, point: xr.Dataset, opened: xr.Dataset | None, stored: bool
+    request: Request, point: xr.Dataset, opened: xr.Dataset | None, stored: bool, naming: Naming
 ) -> Wording:
-    """Describe a request's point, which was either read from a file or solved just now."""
+    """Describe a request's point, which was either read from a file or solved just now.
+
+    A solved point is compared with `opened`, the plan of `fast` for the scenario that was opened.
+    """
     rate, bound, status = point.min_rate.item(), point.upper_bound.item(), point.attrs["status"]
+    scheme = naming.tick("scheme", request.scheme)
     if stored:
-        source = f"Stored plan by {labels.tick('scheme', request.scheme)}."
+        source = f"Stored plan by {scheme}."
     else:
-        source = f"Solved by fast in {point.solve_time.item() * 1e3:,.0f} ms."
+        source = f"Solved by {scheme} in {point.solve_time.item() * 1e3:,.0f} ms."
+    if adjustment := point.attrs.get("adjustment"):
+        source += f" It was {adjustment}."
     limit = f"No plan exceeds {bound:#.5g} ({request.bound} bound)." if bound > 0 else ""
+    if request.flight_epsilon:
+        limit = (
+            f"The target is an error of at least {1 - request.flight_epsilon:.6g} over the whole "
+            f"flight. This was solved at ε = {point.attrs['epsilon']:g}"
+            + (f", and the bound holds only for that ε. {limit}" if limit else ".")
+        )
     ended = outcome(status, bound)
     reason = point.attrs["reason"].removeprefix(f"{ended}: ")
     reason = reason and f"{reason}."
     if status != "ok":
-        return Wording(ended.capitalize(), details=f"{reason} {limit} {source}")
+        tried = "The grey line is a path that was tried, and is no plan."
+        meaning = tried if point.position.notnull().any() else ""
+        return Wording(ended.capitalize(), meaning, details=f"{reason} {limit} {source}")
 
     slot, flight = map(error_text, least_detection_errors(point))
     if listener := strongest_listener(point):
@@ -54,7 +69,7 @@ def wording(
     energy = f"Flight energy {point.flight_energy.item() / 1e3:,.1f} kJ."
     meaning = "The lowest rate over weight." if "user_weight" in point else "The lowest rate."
     if opened is not None and opened is not point:
-        meaning += f" {_change(rate, opened)}"
+        meaning += f" {_change(rate, opened, scheme)}"
     return Wording(
         headline=f"{rate:#.5g} {RATE}",
         meaning=meaning,
@@ -63,12 +78,13 @@ def wording(
     )
 
 
-def _change(rate: float, opened: xr.Dataset) -> str:
+def _change(rate: float, opened: xr.Dataset, scheme: str) -> str:
     if opened.attrs["status"] != "ok":
-        return "The plan that you opened had none."
-    before, scheme = opened.min_rate.item(), labels.tick("scheme", opened.attrs["scheme"])
-    change = f"{rate / before - 1:+.1%}".replace("-", "−")
-    return f"{change} from the {before:#.5g} that you opened, by {scheme}."
+        return f"For the scenario that you opened, {scheme} has no plan."
+    change = f"{rate / opened.min_rate.item() - 1:+.1%}".replace("-", "−")
+    return (
+        f"{change} from {opened.min_rate.item():#.5g}, by {scheme} on the scenario that you opened."
+    )
 
 
 def _user_rates(point: xr.Dataset) -> str:

@@ -11,6 +11,8 @@ NO_PLAN_FOUND = "no plan found"
 NO_BASELINE_PLAN, BASELINE_FAILED = "no baseline plan", "baseline failed"
 #: All that a cell can show in place of a value. A later one is more in need of attention.
 OUTCOMES = ("ok", PROVED_IMPOSSIBLE, NO_PLAN_FOUND, NO_BASELINE_PLAN, BASELINE_FAILED, "failed")
+#: How a reason may end, unless a bound proves that no path would do.
+ANOTHER_PATH = ". Another path may need less, if the period lets the UAV fly it"
 
 
 def outcome(status: str, upper_bound: float) -> str:
@@ -22,4 +24,5 @@ def outcome(status: str, upper_bound: float) -> str:
 
 def stated_reason(status: str, reason: str, upper_bound: float) -> str:
     """Return a verdict's reason as users read it, once the point's tightest bound is known."""
+    reason = reason.removesuffix(ANOTHER_PATH) if upper_bound == 0 else reason
     return f"{outcome(status, upper_bound)}: {reason}" if status == "infeasible" else reason

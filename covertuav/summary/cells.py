@@ -150,6 +150,8 @@ class _Cells:
             key: labels[key] for key in ("case", "flight_epsilon", *own_keys) if key in labels
         }
         point.attrs |= as_attributes(stated)
+        if "flight_epsilon" in labels:
+            point.attrs["scenario_epsilon"] = labels["epsilon"]
         simulation = simulations.get(record["key"])
         return with_simulation(point, result, deepcopy(simulation)) if simulation else point
 

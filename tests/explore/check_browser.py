@@ -99,7 +99,7 @@ def test_add_and_remove_places_and_move_keys(folder, browser):
         assert point.user_name.values.tolist() == ["U1", "U3", "U4", "U5"]
         assert point.warden_name.values.tolist() == ["W1"]
         assert (point.start_position != point.end_position).any()
-        assert (point.epsilon, point.rho_db, point.period_s) == (0.04, -61, 248)
+        assert (point.epsilon, point.rho_db, point.period_s) == (0.04, -61, 260)
         assert reader.rate() == pytest.approx(point.min_rate.item(), 1e-4)
 
         with reader.changing_the_plan():

@@ -40,7 +40,7 @@ def test_only_the_marker_under_the_pointer_moves(folder, browser):
             reader.drag((400, 300), (260, 150))
         expected[3] = 260, 150
         assert places(reader) == pytest.approx(expected, abs=2)
-        reader.wait_for("meaning", f"over weight.*% from the {first:#.5g} that you opened")
+        reader.wait_for("meaning", f"over weight.*% from {first:#.5g}, by fast on the scenario")
         site = yaml.safe_load(Path(reader.download()).read_text())["layouts"]["site"]
         assert site["users"] == expected[:3].tolist()
         rates = [float(each.split(": ")[-1]) for each in reader.text("users").split(", ")]
@@ -106,7 +106,7 @@ def test_keys_of_the_cases_make_true_axes(folder, browser):
         reader = Reader(browser, address)
         reader.select("x-axis", "period_s")
         reader.select("y-axis", "scheme")
-        reader.wait_until("'value' in named('cells').data")
+        reader.wait_until("!('x' in named('cells').data)")
         ticks = reader.model("study", "below[0].formatter.args.names")
         assert ticks == ["60\ncase = 0", "60\ncase = 3", "100\ncase = 2", "120\ncase = 1"]
         with reader.changing_the_plan():
@@ -151,7 +151,6 @@ def test_a_click_on_another_period_reaches_its_slider_and_the_time_axes(folder, 
         reader = Reader(browser, address)
         handle = reader.page.locator(".period_s .noUi-handle").last
         left_px = {240: handle.bounding_box()["x"]}
-        # The stops of 1200 s are new ones, on which its handle stands where that of 240 s did.
         for period_s in 120, 240, 1200:
             with reader.changing_the_plan():
                 reader.click("study", period_s, rates.sel(period_s=period_s).item())
@@ -159,7 +158,7 @@ def test_a_click_on_another_period_reaches_its_slider_and_the_time_axes(folder, 
             tooltip = handle.locator(".noUi-tooltip").text_content()
             assert reader.slider("period_s") == tooltip == str(period_s)
             left_px.setdefault(period_s, handle.bounding_box()["x"])
-        assert left_px[120] < left_px[240]
+        assert left_px[120] < left_px[240] < left_px[1200]
 
 
 def test_an_edited_site_is_downloaded_with_its_place_on_earth(folder, browser):

@@ -22,6 +22,9 @@ _FLAGS = [
 #: A document's own look-up also finds the models of plots that have been replaced.
 _NAMED = """const named = (name) => Bokeh.documents[0].roots()
     .flatMap((root) => [...root.references()]).find((model) => model.name == name)"""
+#: Whether the file on offer was made for the markers as they now stand.
+_HAS_CAUGHT_UP = """named('actions').children.some((one) => !one.disabled && one.tags[1]?.join()
+    .startsWith([...named('places').data.x, ...named('places').data.y].join()))"""
 _PIXEL = """([name, x, y]) => {
     const plot = Bokeh.index.query_one((view) => view.model.name == name)
     const {left, top} = plot.el.getBoundingClientRect()
@@ -63,7 +66,7 @@ def chromium():
 class Reader:
     """Someone in front of the page."""
 
-    def __init__(self, browser, address, width=1366, height=768):
+    def __init__(self, browser, address, width=1366, height=768, waits_for="rate"):
         self.page = browser.new_page(viewport={"width": width, "height": height})
         self.page.set_default_timeout(180_000)  # The first solve may compile.
         self.requests, self.errors = [], []
@@ -71,7 +74,9 @@ class Reader:
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         assert self.page.goto(address).ok
-        self.wait_for("rate", r"\S")
+        self.page.locator(f".{waits_for} .bk-clearfix", has_text=re.compile(r"\S")).wait_for()
+        if waits_for == "rate":
+            self.wait_for("rate", r"\S")
         self.page.set_default_timeout(60_000)
 
     def text(self, name):
@@ -138,6 +143,7 @@ class Reader:
             self.page.keyboard.press("ArrowRight" if steps > 0 else "ArrowLeft")
 
     def download(self):
+        self.wait_until(_HAS_CAUGHT_UP)
         with self.page.expect_download() as download:
             self.press("Download configuration")
         download.value.save_as(download.value.suggested_filename)

@@ -18,7 +18,7 @@ def drawn(point):
         background = Background(Document(), asyncio.get_running_loop(), print)
         times, site = TimePanel(), MapPanel(print, background)
         times.show(point)
-        site.show(covertuav.scenario_of(point), point)
+        site.show(point)
         return times.layout, site.plot
 
     return asyncio.run(draw())
@@ -82,4 +82,4 @@ def test_the_periods_handle_moves_with_the_period():
         assert panel.keys()["period_s"] == period_s
         handles.append(slider.value / slider.end)
     assert handles[1] < handles[0] < handles[2]
-    assert handles[3] < 0.5, "a period beyond the stops gets new ones"
+    assert handles[3] > max(handles[:3])

@@ -9,6 +9,7 @@ import pytest
 from bokeh.models import Select
 
 import covertuav
+from covertuav.config.figures import Style
 from covertuav.explore.opening import open_file
 from covertuav.explore.request import Request
 from covertuav.explore.study_panel import StudyPanel
@@ -52,3 +53,12 @@ def test_files_of_the_first_format_open():
     points = []
     StudyPanel(summary, lambda of, cell: points.append(covertuav.load_point(of, **cell))).choose()
     assert "users:" in Request.of(points[0], summary.bound).configuration()
+
+
+def test_the_page_opens_on_another_scheme_than_the_baseline_and_uses_its_name(folder):
+    folder.run("{scenario: {slot_s: 20}, studies: {a: {schemes: [fast, bm], baseline: bm}}}")
+    chosen, style = [], Style(scheme_names={"fast": "Ours"})
+    panel = StudyPanel(folder.summary(), lambda _, cell: chosen.append(cell), style)
+    panel.choose()
+    assert chosen == [{"scheme": "fast"}]
+    assert panel.layout.select_one({"name": "cells"}).data["scheme"] == ["Ours", "Benchmark"]

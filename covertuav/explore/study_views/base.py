@@ -30,13 +30,15 @@ class View(ABC):
 
     plot: Any
 
-    def __init__(self, summary: xr.Dataset, keys: list[str], metric: str, choose: Choose) -> None:
+    def __init__(
+        self, summary: xr.Dataset, naming: Naming, keys: list[str], metric: str, choose: Choose
+    ) -> None:
         self._summary, self._metric, self._choose = summary, metric, choose
         # A key is a dimension itself, or varies along one, as those of the cases do.
         self.dimensions = list(dict.fromkeys(str(summary[key].dims[0]) for key in keys))
         self._cells = models.ColumnDataSource(name="cells")
         self._ring = widgets.source("x", "y", name="ring")
-        naming, shown = Naming([summary]), shown_cells(summary, metric, each_draw=True)
+        self._naming, shown = naming, shown_cells(summary, metric, each_draw=True)
         self._title = naming.number_title(metric, summary)
         self.notes = " ".join(shown.notes(partial(naming.tick, "scheme")))
         cells = shown.cells[["value", "outcome", "mark"]]
@@ -78,7 +80,7 @@ class View(ABC):
             self.plot.add_layout(self._count_labels)
 
     def _names(self, key: str) -> list[str]:
-        return labels.ticks(key, self._summary[key].values.tolist())
+        return self._naming.ticks(key, self._summary[key].values.tolist())
 
     def _axis_type(self, key: str) -> str:
         values = self._summary[key].values
@@ -92,7 +94,7 @@ class View(ABC):
                 axis.formatter = models.PrintfTickFormatter(format="%g")
             return values
         distinct = list(dict.fromkeys(values.tolist()))
-        widgets.name_ticks(axis, labels.ticks(key, distinct))
+        widgets.name_ticks(axis, self._naming.ticks(key, distinct))
         return np.array([distinct.index(value) for value in values.tolist()])
 
     def _pick_by_tap(self, dots: Any, cell_of_row: Callable[[int], dict[str, int]]) -> None:

@@ -59,8 +59,10 @@ class _Coloured(View):
 class Heatmap(_Coloured):
     """Along a key of the cases, each case has a row or column, in the order of that key."""
 
-    def __init__(self, summary: xr.Dataset, x: str, y: str, metric: str, choose: Choose) -> None:
-        super().__init__(summary, [x, y], metric, choose)
+    def __init__(
+        self, summary: xr.Dataset, naming: Naming, x: str, y: str, metric: str, choose: Choose
+    ) -> None:
+        super().__init__(summary, naming, [x, y], metric, choose)
         self._orders = [self._order(x), self._order(y)]
         across, up = self._sorted_names(x), self._sorted_names(y)
         extent = {"x_range": (-0.5, len(across) - 0.5), "y_range": (-0.5, len(up) - 0.5)}
@@ -93,8 +95,9 @@ class Heatmap(_Coloured):
         names = self._names(key)
         if key not in self.dimensions and len(set(names)) < len(names):
             (along,) = map(str, self._summary[key].dims)
-            naming = Naming([self._summary])
-            cases = (naming.label({along: each}, [along]) for each in self._summary[along].values)
+            cases = (
+                self._naming.label({along: each}, [along]) for each in self._summary[along].values
+            )
             names = [f"{name}\n{case}" for name, case in zip(names, cases, strict=True)]
         return [names[at] for at in self._order(key)]
 
@@ -113,8 +116,10 @@ class Heatmap(_Coloured):
 class CaseMap(_Coloured):
     """A square for each case. Cases that agree in both keys lie one inside another."""
 
-    def __init__(self, summary: xr.Dataset, x: str, y: str, metric: str, choose: Choose) -> None:
-        super().__init__(summary, [x, y], metric, choose)
+    def __init__(
+        self, summary: xr.Dataset, naming: Naming, x: str, y: str, metric: str, choose: Choose
+    ) -> None:
+        super().__init__(summary, naming, [x, y], metric, choose)
         scales = {"x_axis_type": self._axis_type(x), "y_axis_type": self._axis_type(y)}
         self.plot = plot = widgets.plot(name="study", **scales)
         plot.x_range.range_padding = plot.y_range.range_padding = 0.3

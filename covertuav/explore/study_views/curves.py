@@ -11,6 +11,7 @@ from covertuav.explore.study_views.base import RING, Choose, View
 from covertuav.figures.parts.style import COLOURS
 from covertuav.figures.selection.slicing import numeric_axes
 from covertuav.figures.text import labels
+from covertuav.figures.text.naming import Naming
 
 _MARKERS = ("square", "circle", "triangle", "diamond", "hex")
 
@@ -18,8 +19,10 @@ _MARKERS = ("square", "circle", "triangle", "diamond", "hex")
 class Curves(View):
     """A cell without a value is a cross, which no curve passes through."""
 
-    def __init__(self, summary: xr.Dataset, x: str, metric: str, choose: Choose) -> None:
-        super().__init__(summary, [x, "scheme"], metric, choose)
+    def __init__(
+        self, summary: xr.Dataset, naming: Naming, x: str, metric: str, choose: Choose
+    ) -> None:
+        super().__init__(summary, naming, [x, "scheme"], metric, choose)
         self._x = x
         self.plot = plot = widgets.plot(name="study", x_axis_type=self._axis_type(x))
         plot.yaxis.axis_label = self._title

@@ -49,7 +49,15 @@ class Naming:
                 self._written.get(key, {}).get, values, labels.ticks(key, values, self._longest)
             )
             self._ticks[key] = dict(zip(values, labels.distinct(names), strict=True))
-        return self._ticks[key].get(value) or labels.tick(key, value)
+        return (
+            self._ticks[key].get(value)
+            or self._written.get(key, {}).get(value)
+            or labels.tick(key, value)
+        )
+
+    def ticks(self, key: str, values: Iterable[Any]) -> list[str]:
+        """Return several of a key's values."""
+        return [self.tick(key, value) for value in values]
 
     def label(self, values: Mapping[str, Any], keys: Iterable[str]) -> str:
         """Return words such as "P-SCA, T = 120 s" for the values of `keys`."""

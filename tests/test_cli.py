@@ -8,27 +8,7 @@ import xarray as xr
 from scipy.io import loadmat
 
 import covertuav
-from covertuav import cli
 from tests.projects import COVERTUAV, ROOT, run
-
-
-@pytest.fixture
-def command(tmp_path, monkeypatch, capsys, caplog):
-    """Run `covertuav` in a folder that has a small configuration, and return what it printed."""
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "small.yaml").write_text("scenario: {slot_s: 20}")
-
-    def command(line, status=0):
-        monkeypatch.setattr(sys, "argv", ["covertuav", *line.split()])
-        with pytest.raises(SystemExit) as ending:
-            cli.main()
-        warnings = [one.message for one in caplog.records if one.levelname == "WARNING"]
-        printed = "".join([*capsys.readouterr(), *warnings])
-        caplog.clear()
-        assert ending.value.code == status, printed
-        return printed
-
-    return command
 
 
 @pytest.fixture

@@ -75,11 +75,6 @@ def solve(
         from covertuav.api import solved_point
 
         point = solved_point(scenario, choice, bound, flight_epsilon)
-    if flight_epsilon is not None:
-        print(
-            f"For a whole-flight error of {1 - flight_epsilon:.15g} or more, solved at epsilon = "
-            f"{point.attrs['epsilon']!r}. The upper bound is for that epsilon."
-        )
     _deliver(point, bound, output)
 
 
@@ -204,8 +199,10 @@ def export(
 def _deliver(point: "xr.Dataset", bound: "Bound", output: Path | None) -> None:
     from covertuav.cli.reports import report_point
 
-    report_point(point, bound)
-    if output:
-        covertuav.save(point, output)
+    try:
+        if output:
+            covertuav.save(point, output)  # First, because printing fails in a closed pipe.
+    finally:
+        report_point(point, bound)
     if point.attrs["status"] == "failed":
         raise typer.Exit(1)

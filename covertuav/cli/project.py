@@ -4,7 +4,6 @@ import json
 import os
 import shlex
 import sys
-from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -99,23 +98,32 @@ def prune(
     ] = None,
     yes: Annotated[bool, typer.Option("--yes", help="Remove them, instead of counting.")] = False,
     results: Results = _RESULTS,
+    overrides: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="Also keep the points with these values."),
+    ] = None,
 ) -> None:
     """Remove the stored results that no study and no summary uses, and leftover files."""
-    from covertuav.pipeline.source import DEFAULT_FILE, Source
+    from covertuav.cli.pruning import NAME_THE_FILES, default_sources
+    from covertuav.config.file import parse_overrides
+    from covertuav.pipeline.source import Source
     from covertuav.storage.store import KINDS
     from covertuav.summary.usage import keys_in_summaries
     from covertuav.sweep.definition.batches import keys_of
     from covertuav.sweep.store import removal
 
     workspace = _workspace(results)
-    named = [_source(user_path(config), None, results) for config in configs or ()]
-    sources = named or [_source(None, None, results)]
-    studies = [study for source in sources for study in _studies(source, None)]
-    # The last run may have been a one-off, so the usual file counts too, if it can be run.
-    if not configs and sources != [usual := Source(results.parent / DEFAULT_FILE)]:
-        with suppress(InputError):
-            studies += _studies(usual, None)
-            print(f"Also read {usual}.", file=sys.stderr)
+    named = [Source(user_path(config)) for config in configs or ()]
+    sources = named or default_sources(results)
+    if overrides:
+        sources += [source.with_overrides(parse_overrides(overrides)) for source in sources]
+    studies = []
+    for source in {str(source): source for source in sources}.values():
+        _say_what_is_read(source, results)
+        try:
+            studies += _studies(source, None)
+        except InputError as error:
+            raise InputError(f"{error}\n{NAME_THE_FILES}") from None
     of_studies = (key for study in studies for kind in KINDS for key in keys_of(study, kind))
     used = chain(of_studies, keys_in_summaries(results))
     if yes:
@@ -141,9 +149,22 @@ def _source(config: Path | None, overrides: list[str] | None, results: Path) -> 
     last = Source.of_last_run(results)
     source = Source(config) if config else last or Source(DEFAULT_FILE)
     source = source.with_overrides(parse_overrides(overrides or []))
-    compared = ", as the last run did" if source == last else f"; the last run read {last}"
-    print(f"Reading {source}{compared if last else ''}.", file=sys.stderr)
+    _say_what_is_read(source, results)
     return source
+
+
+def _say_what_is_read(source: "Source", results: Path) -> None:
+    from covertuav.pipeline.source import Source
+
+    last = Source.of_last_run(results)
+    compared = ", as the last run did" if source == last else f"; the last run read {last}"
+    said = f"Reading {source}{compared if last else ''}."
+    if source.sections is not None:
+        said = (
+            f"This describes the last run, which read {source}. Later edits are not seen here; "
+            "`snakemake --dry-run` shows what is left to do now."
+        )
+    print(said, file=sys.stderr)
 
 
 def _studies(source: "Source", only: list[str] | None) -> "list[Study]":

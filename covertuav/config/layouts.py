@@ -63,7 +63,7 @@ class TableSettings(Section):
     """What any table of the user's may need in order to be read."""
 
     ignore: Columns | None = None
-    """Columns to leave unread without a message; `hidden` for hidden rows and placemarks."""
+    """Columns to leave unread without a message; `hidden` for hidden rows, columns and places."""
     encoding: Annotated[str, AfterValidator(_check_encoding)] | None = None
     """The encoding of a text file that is not Unicode, such as cp1250, gbk or shift_jis."""
     decimal: Literal[".", ","] | None = None

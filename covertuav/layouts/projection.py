@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -68,6 +69,31 @@ def known_crs(name: str) -> "CRS":
     )
 
 
+def starts_with_northing(crs: "CRS") -> bool:
+    """Tell whether a system's own order of axes is the reverse of the order that we read."""
+    from pyproj import Transformer  # slow to import
+
+    as_read = Transformer.from_crs(crs, crs, always_xy=True).source_crs
+    return bool(as_read and as_read.axis_info[0].name != crs.axis_info[0].name)
+
+
+def agreed_crs(setting: str | None, declared: str, path: Path) -> str:
+    """Return the setting `crs` or else the file's own system, and refuse a contradiction."""
+    if not (setting and declared):
+        return setting or declared
+    ours = known_crs(setting)
+    try:
+        theirs = known_crs(declared)
+    except InputError:
+        return setting  # The setting is the remedy for a system that is unknown.
+    if not ours.to_2d().equals(theirs.to_2d(), ignore_axis_order=True):
+        raise InputError(
+            f"{path} declares {declared}, which contradicts `crs: {setting[:100]}`; leave out "
+            "`crs`, or correct the file"
+        )
+    return setting
+
+
 def with_places(listing: Listing, further: list[Place]) -> Listing:
     """Add the configuration's places to a file's, and undo a projection that the file declares.
 
@@ -79,6 +105,12 @@ def with_places(listing: Listing, further: list[Place]) -> Listing:
     from pyproj.exceptions import ProjError
 
     crs = known_crs(listing.crs)
+    if crs.is_projected and listing.places and looks_like_degrees(listing.pairs):
+        raise InputError(
+            f"{listing.places[0]} looks like latitude and longitude, but {crs.name} is projected; "
+            "leave out `crs`, and set `coordinates: lat_lon` or `coordinates: lon_lat` for degrees "
+            "in that order"
+        )
     try:
         undo = Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform
 

@@ -1,6 +1,7 @@
 """What a table says of its coordinate reference system, held against the setting `crs`."""
 
 import re
+from typing import Any
 
 import numpy as np
 
@@ -77,9 +78,23 @@ def _check_zones(table: Table, column: int, listing: Listing) -> None:
     numbers = {int(zone[1]) for zone in map(_UTM_ZONE.fullmatch, cells) if zone}
     if len(numbers) > 1 or np.ptp(listing.pairs, axis=0).max() > _HEMISPHERE_JUMP_M:
         raise _mixed(table, column, f"UTM zones or hemispheres ({shown(cells)})")
-    stated = known_crs(listing.crs).utm_zone if listing.crs else None
-    if stated and {int(stated[:-1])} != numbers:
+    if not (listing.crs and (stated := _utm_zone(listing.crs))):
+        return
+    number, is_south = stated
+    # Letters name bands of latitude from south to north. S may also stand for the south.
+    bands = {cell[-1].upper() for cell in cells if cell[-1].isalpha()} - {"S"}
+    if {number} != numbers or any((band < "N") != is_south for band in bands):
         raise _contradicted(table, column, listing.crs)
+
+
+def _utm_zone(name: str) -> tuple[int, bool] | None:
+    """Return a system's zone and whether it is southern, if it is UTM under whichever name."""
+    operation = known_crs(name).to_2d().coordinate_operation
+    values: dict[str, Any] = {one.name: one.value for one in operation.params} if operation else {}
+    number = (values.get("Longitude of natural origin", 0) + 183) / 6
+    if values.get("Scale factor at natural origin") != 0.9996 or not number.is_integer():
+        return None
+    return int(number), values.get("False northing") == 1e7
 
 
 def _check_codes(table: Table, column: int, crs: str) -> None:

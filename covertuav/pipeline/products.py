@@ -11,7 +11,6 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from covertuav.config.figures import OVERVIEWS
 from covertuav.pipeline.recipes import PROVENANCE, Recipe
 from covertuav.storage import FORMAT_VERSION
 from covertuav.storage.atomic import write_text
@@ -114,25 +113,13 @@ class Products:
             name: made for name, made in records.items() if any(map(Path.exists, self.files(name)))
         }
 
-    def unrecorded(self) -> set[str]:
-        """Return the figures that have no record, as in a copy without hidden files.
-
-        Their CSV files end in our column `format_version`, which tells them from a user's own.
-        """
-        patterns = "figures/*.csv", *(f"*/{overview}.csv" for overview in OVERVIEWS)
-        tables = (table for pattern in patterns for table in self._results.glob(pattern))
-        names = map(self.name_of, filter(_is_our_table, tables))
-        return {name for name in names if not self.made(name)}
-
     def remove_contradicted_by(self, summary: Path) -> None:
         """Remove what was made from an earlier form of a summary, and would now mislead."""
         ((source, recipe),) = self.sources([summary]).items()
         records = self.on_disk()
-        outdated = {
+        self.remove(
             name for name, made in records.items() if made.sources.get(source, recipe) != recipe
-        }
-        overviews = {self.name_of(summary.with_name(overview)) for overview in OVERVIEWS}
-        self.remove(outdated | (overviews & self.unrecorded()))
+        )
 
     def abandoned(self, configuration: str, named: Collection[str]) -> list[str]:
         """Return the products that a configuration file once named, and no longer does.
@@ -158,8 +145,3 @@ class Products:
     def _content(self, name: str, recipe: Recipe) -> str:
         files = self.files(name, recipe)
         return fingerprint_of([file.is_file() and fingerprint(file.read_bytes()) for file in files])
-
-
-def _is_our_table(file: Path) -> bool:
-    with file.open("rb") as table:
-        return table.readline().rstrip().endswith(b",format_version")

@@ -13,7 +13,7 @@ from snakemake.logging import logger
 from covertuav.pipeline.products import Made, Products
 from covertuav.pipeline.run import Run
 from covertuav.support.errors import InputError, warn
-from covertuav.sweep.running.monitor import Monitor
+from covertuav.sweep.running.monitor import Monitor, interrupted_points
 from covertuav.sweep.store.tally import duration, tally_of, tally_table
 from covertuav.sweep.store.workspace import RESULTS, Workspace
 
@@ -37,11 +37,6 @@ class Progress:
         self._ended.set()
         workspace, products = Workspace(self._results), Products(self._results).on_disk()
         self._explain_missing_targets()
-        for name in sorted(Products(self._results).unrecorded() - self._run.product_names):
-            warn(
-                f"{RESULTS / name}.* is not in this configuration and has no record of "
-                "its making, so it may be out of date; delete it, or run its own configuration."
-            )
         self._repeat_warnings(products)
         if products == self._products_before and not self._has_begun():
             return
@@ -49,6 +44,8 @@ class Progress:
         for name in sorted(self._products_before.keys() - products.keys()):
             print(f"Removed {RESULTS / name}.*, which was out of date.", file=sys.stderr)
         with suppress(InputError, OSError):  # The job that met a damaged store has said so.
+            for point in interrupted_points(self._run.studies, self._run.batches, workspace):
+                print(f"Interrupted while solving {point}", file=sys.stderr)
             tallies = [tally_of(study, workspace) for study in self._run.studies]
             print(f"\n{tally_table(tallies, self._run.workers)}\n", file=sys.stderr)
 

@@ -7,7 +7,7 @@ keys, merges files, takes `2024_01` for a number, and takes every value within b
 import json
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -111,13 +111,13 @@ def _chosen_file(snakemake: Internals, basedir: Path) -> Path:
     files = snakemake.files_on_command_line()
     if len(files) > 1:
         raise InputError("give one file with --configfile; files are not merged")
-    if files := files or _our_one_file(snakemake):
+    if files := files or _at_most_one(filter(is_ours, snakemake.files_so_far())):
         return files[0]
     return DEFAULT_FILE if DEFAULT_FILE.exists() else Path(os.path.relpath(basedir / DEFAULT_FILE))
 
 
-def _our_one_file(snakemake: Internals) -> list[Path]:
-    files = list(filter(is_ours, dict.fromkeys(snakemake.files_so_far())))
+def _at_most_one(ours: Iterable[Path]) -> list[Path]:
+    files = list(dict.fromkeys(ours))
     if len(files) > 1:
         raise InputError(
             f"Snakemake has merged {files[0]} and {files[1]}, and files are not merged here; keep "
@@ -128,7 +128,8 @@ def _our_one_file(snakemake: Internals) -> list[Path]:
 
 def _refuse_lost_files(snakemake: Internals, sections: dict[str, Any]) -> None:
     """Refuse files that the Snakefile's own sections mix, or would silently replace."""
-    _our_one_file(snakemake)
+    merged, files = merged_config(snakemake), snakemake.files_so_far()
+    _at_most_one(f for f in files if is_ours(f) or _feeds(_as_snakemake_reads(f), merged, sections))
     for file in snakemake.files_on_command_line():
         for key in our_settings(_as_snakemake_reads(file)):
             if not _holds(sections.get(key), snakemake.given_config()[key]):
@@ -136,6 +137,17 @@ def _refuse_lost_files(snakemake: Internals, sections: dict[str, Any]) -> None:
                     f"`{key}` in {file} would be lost, since the Snakefile gives covertuav a "
                     "`config` of its own; put it where the Snakefile reads it, or use --config"
                 )
+
+
+def _feeds(content: Any, merged: Any, sections: dict[str, Any]) -> bool:
+    """Tell whether a file has a key under which the merged `config` holds our sections."""
+    if not (isinstance(content, Mapping) and isinstance(merged, Mapping)):
+        return False
+    parts = [(content[key], merged[key]) for key in content if isinstance(merged.get(key), Mapping)]
+    return any(
+        any(item in part.items() for item in sections.items()) or _feeds(own, part, sections)
+        for own, part in parts
+    )
 
 
 def _holds(whole: Any, part: Any) -> bool:

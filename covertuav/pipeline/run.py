@@ -133,11 +133,7 @@ class Run:
     def _left_out(self) -> dict[str, str]:
         products, request = Products(RESULTS), self.request
         studies = request.whole.studies
-        ours = {
-            name
-            for name in {*products.on_disk(), *products.unrecorded()}
-            if name.rpartition("/")[0] in studies or not products.made(name)
-        }
+        ours = {name for name in products.on_disk() if name.rpartition("/")[0] in studies}
         ours |= set(products.abandoned(str(request.source.file), _named_products(request.whole)))
         reasons = dict.fromkeys(ours - self.product_names, _GONE)
         reasons |= dict.fromkeys(self.product_names - _product_names(request.chosen), _NOT_CHOSEN)

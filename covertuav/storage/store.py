@@ -19,7 +19,7 @@ from typing import Literal, NamedTuple
 from covertuav.storage import FORMAT_VERSION, Record, check_format_version
 from covertuav.storage.atomic import write_text
 from covertuav.support.errors import InputError
-from covertuav.support.identity import fingerprint_of
+from covertuav.support.identity import fingerprint, fingerprint_of
 
 Kind = Literal["points", "bounds", "simulations"]
 KINDS: tuple[Kind, ...] = ("points", "bounds", "simulations")
@@ -33,6 +33,7 @@ INTERRUPTED_REASON = (
 )
 #: Of several records with one key, as after stores are merged, the highest counts.
 _RANKS = {INTERRUPTED: 0, "failed": 1, "infeasible": 2, "ok": 3}
+_PLAN = ("position", "scheduled_user", "an_power", "user_power")
 
 
 def is_interrupted(record: Record) -> bool:
@@ -40,13 +41,21 @@ def is_interrupted(record: Record) -> bool:
     return record.get("reason") == INTERRUPTED_REASON
 
 
+def plan_fingerprint(record: Record) -> str:
+    """Return a fingerprint of the plan that a point holds, or that a simulation has checked."""
+    if "position" not in record:
+        return record.get("plan", "")
+    return fingerprint(b"".join(record[name].tobytes() for name in _PLAN if name in record))[:16]
+
+
 class Entry(NamedTuple):
-    """What a receipt says of one record."""
+    """What a receipt says of one record. Before format version 5, it does not name the plan."""
 
     receipt: Path
     row: int
     status: str
     seconds: float
+    plan: str = ""
 
 
 class DamagedBatchError(InputError):
@@ -60,9 +69,13 @@ class DamagedBatchError(InputError):
 
 @dataclass
 class Contents:
-    """The usable records by key, and what is wrong with each batch that is not usable."""
+    """The usable records by key, and what is wrong with each batch that is not usable.
+
+    Where stores were merged, a key may have further records. Those are `shadowed`.
+    """
 
     entries: dict[str, Entry] = field(default_factory=dict)
+    shadowed: list[tuple[str, Entry]] = field(default_factory=list)
     damaged: dict[Path, str] = field(default_factory=dict)
 
 
@@ -99,9 +112,17 @@ class Store:
                 contents.damaged[receipt] = str(fault)
                 continue
             for key in entries.keys() & contents.entries.keys():
-                entries[key] = max(entries[key], contents.entries[key], key=_rank)
+                worse, entries[key] = sorted([contents.entries[key], entries[key]], key=_rank)
+                contents.shadowed.append((key, worse))
             contents.entries.update(entries)
         return contents
+
+    def plans_of_merged_points(self) -> dict[str, str]:
+        """Return the fingerprint of the plan that counts, for each point with several records."""
+        plans = {key: self[key].plan for key, _ in self.contents.shadowed}
+        unnamed = [key for key, plan in plans.items() if not plan]
+        records = self.read(unnamed, ["key", *_PLAN]) if unnamed else ()
+        return plans | {record["key"]: plan_fingerprint(record) for record in records}
 
     def receipt(self, batch: str) -> Path:
         """Return the path of a batch's receipt."""
@@ -118,6 +139,7 @@ class Store:
                 record["key"],
                 INTERRUPTED if is_interrupted(record) else record.get("status") or "ok",
                 round(record["solve_time" if "solve_time" in record else "seconds"], 5),
+                plan_fingerprint(record),
             ]
             for record in records
         ]

@@ -45,7 +45,7 @@ def parse_table(
         separator, found = "", sheet_rows(contents, path, sheet, expected)
     else:
         separator, found = split_text(contents, path, expected)
-    rows = _filled_rows(found, path, max_rows)
+    rows = _filled_rows(map(_visible_cells, found) if skip_hidden else found, path, max_rows)
     spaced = separator == " "
     rows = with_label_heading(rows, separator, expected) if separator else rows
     start, header = _find_header(rows, expected, spaced) or _find_data(rows, expected, path, spaced)
@@ -53,6 +53,10 @@ def parse_table(
     used = {row.line for row in [*body, header] if row}
     body = [row for row in body if not (row.hidden and skip_hidden)]
     warn_of_hidden([f"{path}, line {row.line} ({shown(row.cells)})" for row in body if row.hidden])
+    filled = {
+        at for row in body for at, text in enumerate(row.texts) if text and at in row.hidden_columns
+    }
+    warn_of_hidden([f"{path}, column {at + 1}" for at in sorted(filled)])
     if not body:
         raise InputError(f"{path}: the table has a header but no rows")
     if len(body) > max_rows:
@@ -76,6 +80,11 @@ def warn_of_hidden(places: Sequence[str]) -> None:
             more,
             HIDDEN,
         )
+
+
+def _visible_cells(row: Row) -> Row:
+    cells = tuple("" if at in row.hidden_columns else cell for at, cell in enumerate(row.cells))
+    return row._replace(cells=cells)
 
 
 def _filled_rows(found: Iterable[Row], path: Path, max_rows: int) -> list[Row]:

@@ -23,12 +23,14 @@ class Row(NamedTuple):
     Attributes:
         quoted: Whether it starts with a quote.
         hidden: Whether a spreadsheet would not show it.
+        hidden_columns: The columns, counted from 0, that a spreadsheet would not show.
     """
 
     line: int
     cells: tuple[Cell, ...]
     quoted: bool = False
     hidden: bool = False
+    hidden_columns: frozenset[int] = frozenset()
 
     @property
     def texts(self) -> tuple[str, ...]:

@@ -17,6 +17,7 @@ from covertuav.tables.rows import Expected, Row
 from covertuav.tables.spelling import Cell, shown
 
 _EXCEL_ROWS = 1_048_576
+_EXCEL_COLUMNS = 16_384
 _SAMPLE_ROWS = 100
 
 
@@ -25,9 +26,9 @@ def sheet_rows(data: bytes, path: Path, sheet: str | None, expected: Expected) -
     try:
         values, formulas = _open(data)
         name = _choose_sheet(values, formulas, path, sheet, expected)
-        hidden = _hidden_lines(data, name)
+        lines, columns = _hidden(data, name)
         for row in _rows(values[name], formulas[name]):
-            yield row._replace(hidden=row.line in hidden)
+            yield row._replace(hidden=row.line in lines, hidden_columns=columns)
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever a damaged part makes its parsers raise
@@ -43,21 +44,25 @@ def _open(data: bytes) -> list[openpyxl.Workbook]:
         ]
 
 
-def _hidden_lines(data: bytes, sheet: str) -> set[int]:
-    """Return the rows that a filter or a person has hidden, which streaming does not tell."""
+def _hidden(data: bytes, sheet: str) -> tuple[set[int], frozenset[int]]:
+    """Return the hidden lines, and the hidden columns from 0, which streaming does not tell."""
     reader = ExcelReader(io.BytesIO(data), read_only=True)
     with warnings.catch_warnings(action="ignore"):
         reader.read_manifest()
         reader.read_workbook()
     (part,) = (link.target for one, link in reader.parser.find_sheets() if one.name == sheet)
-    hidden, line = set(), 0
+    hidden, columns, line = set(), set[int](), 0
     for _, element in iterparse(reader.archive.open(part)):
+        is_hidden = element.get("hidden") in ("1", "true")
+        if element.tag.endswith("}col") and (is_hidden or element.get("width") == "0"):
+            first, last = int(element.attrib["min"]), int(element.attrib["max"])
+            columns.update(range(first - 1, min(last, _EXCEL_COLUMNS)))
         if element.tag.endswith("}row"):
             line = int(element.get("r", line + 1))
-            if element.get("hidden") in ("1", "true") or element.get("ht") == "0":
+            if is_hidden or element.get("ht") == "0":
                 hidden.add(line)
             element.clear()
-    return hidden
+    return hidden, frozenset(columns)
 
 
 def _choose_sheet(
@@ -101,7 +106,7 @@ def _rows(values: Any, formulas: Any) -> Iterator[Row]:
     # Some programs declare a range smaller than the one they fill.
     values.reset_dimensions()
     formulas.reset_dimensions()
-    pairs = zip(values.values, formulas.values, strict=True)
+    pairs = zip(values.rows, formulas.values, strict=True)
     for line, (results, sources) in enumerate(islice(pairs, _EXCEL_ROWS), 1):
         row = Row(line, tuple(map(_cell, results, sources)))
         if row.width:
@@ -110,7 +115,8 @@ def _rows(values: Any, formulas: Any) -> Iterator[Row]:
 
 def _cell(result: Any, source: Any) -> Cell:
     """Return a cell's value, or the text of a formula that has none, lest it pass for a blank."""
-    value = source if result is None else result
+    # A formula that was calculated and gave empty text has no value either, but has this type.
+    value = source if result.value is None and result.data_type != "str" else result.value
     if type(value) in (int, float) and abs(value) <= sys.float_info.max:
         return value
     return "" if value is None else str(value).strip()

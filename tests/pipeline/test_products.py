@@ -156,11 +156,11 @@ def test_an_edit_to_any_source_file_changes_the_recipes(tmp_path):
 
 
 @pytest.mark.parametrize("has_records", [True, False])
-def test_a_heatmap_goes_when_its_study_no_longer_has_one(folder, has_records):
+def test_a_heatmap_goes_with_its_studys_second_axis_only_if_it_was_recorded(folder, has_records):
     for record in [] if has_records else records():
         record.unlink()
     run(folder, CONFIG.replace("[-70, -60]", "[-70]"))
-    assert on_disk() == ALL - {"a/heatmap"}
+    assert on_disk() == ALL - ({"a/heatmap"} if has_records else set())
 
 
 def test_the_second_releases_one_file_of_records_still_has_leftovers_removed(folder):

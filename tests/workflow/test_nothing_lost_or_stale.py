@@ -185,13 +185,6 @@ def test_any_file_of_a_product_that_is_put_back_is_made_again(grid, file):
     assert (grid / file).read_bytes() == current
 
 
-def test_a_figure_without_its_record_is_named_once_it_has_left_the_configuration(grid):
-    for hidden in list(grid.glob("results/**/.*.json")):
-        hidden.unlink()
-    (grid / "config.yaml").write_text(GRID.replace("0.2]", "0.3]").partition("figures")[0])
-    assert "results/figures/f.* is not in this configuration" in snakemake(grid, SUMMARY)
-
-
 def test_an_own_rule_is_redone_when_its_summary_and_all_metadata_are_gone(grid):
     (grid / COPY).parent.mkdir()
     (grid / COPY).write_text("old")

@@ -159,6 +159,13 @@ class Study(Section):
 
         return schemes
 
+    def describe(self, cell: int) -> str:
+        """Return a cell's study and coordinates, for a message."""
+        axes = self.coordinates
+        index = np.unravel_index(cell, list(map(len, axes.values())))
+        values = (f"{key} = {axes[key][at]}" for key, at in zip(axes, index, strict=True))
+        return f"{self.name}: {', '.join(values)}"
+
     def scenario(self, cell: int) -> Scenario:
         """Return a cell's canonical scenario, in which keys that have no effect are reset."""
         chosen = self._varied(cell)

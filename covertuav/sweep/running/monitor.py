@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from covertuav.storage.journal import MARK_ENDING
+from covertuav.storage.journal import MARK_ENDING, is_mark, read_journal
 from covertuav.storage.store import KINDS
 from covertuav.sweep.definition.batches import Batch, keys_of
 from covertuav.sweep.definition.study import Study
@@ -108,3 +108,21 @@ class Monitor:
                 if line.endswith(b"\n") and not line.endswith(MARK_ENDING):
                     count, self._offsets[journal] = count + (not is_header), offset
         return count
+
+
+def interrupted_points(
+    studies: Iterable[Study], batches: Iterable[Batch], workspace: Workspace
+) -> list[str]:
+    """Describe the points that were being solved when their jobs were ended."""
+    by_name, points = {study.name: study for study in studies}, []
+    unfinished = set(map(batch_of, workspace.journals()))
+    for batch in (batch for batch in batches if batch.name in unfinished):
+        records = (
+            one for journal in workspace.journals(batch.name) for one in read_journal(journal)
+        )
+        marked, solved = set[str](), set[str]()
+        for record in records:
+            (marked if is_mark(record) else solved).add(record["key"])
+        cells = dict(zip(batch.keys, batch.cells, strict=True))
+        points += [by_name[batch.study].describe(cells[key]) for key in sorted(marked - solved)]
+    return points

@@ -18,7 +18,7 @@ from covertuav.storage.records import (
     result_record,
     simulation_record,
 )
-from covertuav.storage.store import is_interrupted
+from covertuav.storage.store import is_interrupted, plan_fingerprint
 from covertuav.support.errors import InputError, warn
 from covertuav.support.progress import track
 from covertuav.sweep.definition.batches import Batch
@@ -96,7 +96,7 @@ def simulate(workspace: Workspace, batch: Batch, study: Study) -> None:
             # With these fields, a simulation has the same rank in the store as its point, and is
             # redone whenever the point is redone.
             record = {name: point[name] for name in ("status", "reason")}
-            record |= simulation_record(simulation, settings)
+            record |= simulation_record(simulation, settings) | {"plan": plan_fingerprint(point)}
             yield record | {"key": key_of[point["key"]], "seconds": time.process_time() - began}
 
     workspace.store_batch(batch, _resume(workspace, batch, simulations))

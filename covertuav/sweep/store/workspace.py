@@ -9,7 +9,7 @@ from pathlib import Path
 from covertuav.storage import Record
 from covertuav.storage.atomic import PARTIAL_PREFIX
 from covertuav.storage.journal import journal_keys, read_journal, write_journal
-from covertuav.storage.store import KINDS, Store, set_aside
+from covertuav.storage.store import KINDS, Entry, Store, set_aside
 from covertuav.sweep.definition import job_files
 from covertuav.sweep.definition.batches import Batch, keys_of
 from covertuav.sweep.definition.study import Study, point_key_of
@@ -80,16 +80,20 @@ class Workspace:
     def unusable_batches(self) -> set[Path]:
         """Return the receipts of batches that are damaged, or that simulate a plan that is gone.
 
-        A lost plan may come out differently when it is solved again. A failed point also counts as
-        gone once a merged store has replaced it with a plan.
+        A plan may come out differently when it is solved again, or in a store that was merged in.
         """
-        points, simulations = self.stores["points"], self.stores["simulations"].contents.entries
-        orphans = (
-            entry
-            for key, entry in simulations.items()
-            if (point := point_key_of(key)) not in points
-            or entry.status == "failed" != points[point].status
-        )
+        points, simulations = self.stores["points"], self.stores["simulations"].contents
+        merged = points.plans_of_merged_points() if simulations.entries else {}
+
+        def has_its_plan(point: str, entry: Entry) -> bool:
+            if point not in points or entry.status == "failed" != points[point].status:
+                return False
+            if point in merged:
+                return entry.plan == merged[point]
+            return entry.plan == points[point].plan or "" in (entry.plan, points[point].plan)
+
+        entries = [*simulations.entries.items(), *simulations.shadowed]
+        orphans = (entry for key, entry in entries if not has_its_plan(point_key_of(key), entry))
         damaged = (receipt for store in self.stores.values() for receipt in store.contents.damaged)
         return {*damaged, *(entry.receipt for entry in orphans)}
 

@@ -1,9 +1,11 @@
 """How long `fast` takes, and how far each bound lies above it, on untuned sites."""
 
+import time
+
 import numpy as np
 
 import covertuav
-from covertuav.bounds.hover import hover_bound
+from covertuav.bounds.flight import flight_bound
 from covertuav.config.layouts import RandomLayout
 from covertuav.layouts import draw_users
 
@@ -27,13 +29,16 @@ def site(seed: int) -> covertuav.Scenario:
 
 
 def gap(seed: int) -> dict[str, float]:
-    """Return a site's kind, the gap of each bound, and the CPU time of `fast`."""
+    """Return a site's kind, the gap of each bound, and the CPU times."""
     scenario = site(seed)
-    point = covertuav.solve(scenario, "fast", bound="flight")
+    point = covertuav.solve(scenario, "fast")
+    started = time.process_time()
+    bound = flight_bound(scenario)
     return {
+        "bound_cpu_s": time.process_time() - started,
         "depot": scenario.start is not None,
         "period_s": scenario.parameters.period_s,
-        "gap": (point.upper_bound / point.min_rate - 1).item(),
-        "hover_gap": hover_bound(scenario) / point.min_rate.item() - 1,
+        "gap": bound / point.min_rate.item() - 1,
+        "hover_gap": (point.upper_bound / point.min_rate - 1).item(),
         "cpu_s": point.solve_time.item(),
     }

@@ -83,7 +83,8 @@ def measure_gaps(processes: Executor) -> bool:
     table = pd.DataFrame(processes.map(gap, SITE_SEEDS))
     print(f"\nFlight bound over fast on the sites: {_spread(table.gap)}")
     print(f"Hover bound over fast on the sites: {_spread(table.hover_gap)}")
-    print(f"fast takes {table.cpu_s.median():.2f} s as a median, {table.cpu_s.max():.1f} s at most")
+    for name, cpu_s in (("fast", table.cpu_s), ("The flight bound", table.bound_cpu_s)):
+        print(f"{name} takes {cpu_s.median():.2f} s as a median, {cpu_s.max():.1f} s at most")
     by_kind = table.groupby(["period_s", "depot"]).gap.agg(["size", "median", "max"])
     print(by_kind.to_string(float_format="{:.1%}".format), flush=True)
     return bool((table.gap >= 0).all())

@@ -1,5 +1,8 @@
 """The bound for a UAV of limited speed: the least of several, each strong in another case."""
 
+from collections.abc import Callable
+from functools import cache, partial
+
 import numpy as np
 from scipy.ndimage import maximum_filter
 
@@ -14,20 +17,22 @@ from covertuav.bounds.tolerance_margins import SLACK
 from covertuav.bounds.travel import best_cap, travel_bound
 from covertuav.problem.scenario import Scenario
 
-# The most cells, and the most cells times users, in the grid for each job. They limit time and
-# memory, whatever the layout and the number of slots.
-_TRAVEL_CELLS = 150_000, 2_000_000
-_CAP_CELLS = 12_000, 200_000
-_PERIMETER_CELLS = 200_000, 6_000_000
-_PRICE_CELLS = 45_000, 2_000_000
+# The most cells, and the most cells times users, in each grid. They limit time and memory, whatever
+# the layout and the number of slots.
+_COARSE_CELLS = 3_000, 200_000
+_USUAL_CELLS = 45_000, 2_000_000
+_FINE_CELLS = 200_000, 6_000_000
 # With more users, each has too few cells for flying to cost anything.
 _MOST_TOUR_USERS = 150
 
 # The constants below affect only how tight the bound is, never whether it holds.
 # The size of the cells makes rates and the path's length look about this much larger than they are.
-_RATE_EXCESS, _LENGTH_EXCESS = 0.02, 0.03
-# A fine grid raises the loss that the travel bound finds by less than this factor, as a rule.
-_REFINING_GAIN = 1.4
+_RATE_EXCESS, _LENGTH_EXCESS = 0.01, 0.02
+# The fine grid raises the time that a bound finds wasted by less than this factor, as a rule.
+_REFINING_GAIN = 1.2
+
+#: Returns a ceiling on the efficiency, for any grid of one scenario.
+_Bound = Callable[[Grid], float]
 
 
 def flight_bound(scenario: Scenario) -> float:
@@ -37,28 +42,36 @@ def flight_bound(scenario: Scenario) -> float:
     """
     if not (hover := hover_bound(scenario)):
         return 0.0
-    fine = _grid(scenario, *_TRAVEL_CELLS)
-    within_reach = timetable_bound(fine) if len(fine.ends) else _confinement_bound(fine)
-    bound = min(hover, _whole_slot_bound(fine), within_reach)
-    return bound and min(bound, hover * _efficiency_bound(scenario, fine, bound / hover))
-
-
-def _efficiency_bound(scenario: Scenario, fine: Grid, to_beat: float) -> float:
-    """Return the least of the perimeter, price and travel bounds, as a share of the hover bound."""
-    finest = _grid(scenario, *_PERIMETER_CELLS)
-    perimeter = perimeter_bound(HalfPlanes(finest))
-    best = perimeter.efficiency
+    grid = _grid(scenario, *_USUAL_CELLS)
+    within_reach = timetable_bound if len(grid.ends) else _confinement_bound
+    if not (reached := within_reach(grid) / hover):
+        return 0.0
+    planes = HalfPlanes(grid)
+    perimeter = perimeter_bound(planes)
+    rough: list[tuple[float, _Bound]] = [
+        (reached, lambda fine: within_reach(fine) / hover),
+        (perimeter.efficiency, lambda fine: perimeter_bound(HalfPlanes(fine)).efficiency),
+    ]
+    best = min(_whole_slot_bound(grid) / hover, reached, perimeter.efficiency)
     if scenario.n_users <= _MOST_TOUR_USERS:
-        cap, rough = best_cap(_grid(scenario, *_CAP_CELLS))
-        best = min(best, rough)
-        curves, estimate = search_multipliers(finest, perimeter)
-        if estimate < min(best, to_beat):
+        cap, guess = best_cap(_grid(scenario, *_COARSE_CELLS))
+        travel = partial(travel_bound, cap=cap, guess=guess)
+        rough.append((travel(grid), travel))
+        curves, estimate = search_multipliers(grid, perimeter)
+        if estimate < (best := min(best, rough[-1][0])):
             guess = estimate * (1 + _RATE_EXCESS + _LENGTH_EXCESS * perimeter.elasticity)
-            planes = HalfPlanes(_grid(scenario, *_PRICE_CELLS))
             best = min(best, price_bound(planes, curves.on_grid(planes), guess))
-        if (1 - rough) * _REFINING_GAIN >= 1 - min(best, to_beat):
-            best = min(best, travel_bound(fine, cap, guess=rough))
-    return float(best) * (1 + SLACK)
+    return hover * min(1, float(_refined(scenario, rough, best)) * (1 + SLACK))
+
+
+def _refined(scenario: Scenario, rough: list[tuple[float, _Bound]], best: float) -> float:
+    """Return the least efficiency, after repeating on the fine grid each bound that may give it."""
+    fine = cache(partial(_grid, scenario, *_FINE_CELLS))
+    for efficiency, bound in sorted(rough, key=lambda pair: pair[0]):
+        # A plan of the efficiency y wastes 1/y − 1 slots for each slot of the hover bound.
+        if best and (1 / efficiency - 1) * _REFINING_GAIN > 1 / best - 1:
+            best = min(best, bound(fine()))
+    return best
 
 
 def _grid(scenario: Scenario, most_cells: int, most_user_cells: int) -> Grid:

@@ -6,6 +6,7 @@ import numpy as np
 
 from covertuav.bounds.ceilings import Grid
 from covertuav.support.arrays import Floats, Integers
+from covertuav.support.kernels import kernel
 
 _ANGLES = 2 * np.pi * np.arange(32) / 32
 #: Evenly spread unit vectors a_j, in order of their angle.
@@ -34,6 +35,7 @@ class HalfPlanes:
     def __init__(self, grid: Grid, cell_width: float = 1.0) -> None:
         """With a `cell_width` of 0, each cell counts as a point: no bound, but no bias either."""
         self.grid, self._cell_width = grid, cell_width
+        self._corner_bins: dict[int, Integers] = {}
         self._size = np.array(grid.ceiling.shape[1:])
         self.cell_level = grid.ceiling.reshape(len(grid.peak), -1) / grid.peak[:, None]
         radius = math.hypot(*self._size) / 2
@@ -43,12 +45,13 @@ class HalfPlanes:
         self.edges = np.linspace(-radius, radius, bins + 1)
         self.first_bin = self.bins_of(grid.ends).max(axis=0, initial=0)
 
-        level = np.full((len(grid.peak), len(DIRECTIONS), bins), _LEAST_LEVEL)
-        for direction in range(len(DIRECTIONS)):
-            entered = self.cell_bins(direction)
-            for best, by_cell in zip(level[:, direction], self.cell_level, strict=True):
-                np.maximum.at(best, entered, by_cell)
-        self.level = np.maximum.accumulate(level, axis=-1)
+        # The search for multipliers asks for the same bins in every iteration, so they are kept.
+        self._cell_bins = np.empty((len(DIRECTIONS), self._size.prod()), np.uint16)
+        level = np.full((len(DIRECTIONS), len(grid.peak), bins), _LEAST_LEVEL)
+        for direction, entered in enumerate(self._cell_bins):
+            entered[:] = self._lattice_bins(direction, self._size, -cell_width / 2)
+            _maximum_at(level[direction], entered, self.cell_level)
+        self.level = np.maximum.accumulate(level.swapaxes(0, 1), axis=-1)
 
     def bins_of(self, places: Floats) -> Integers:
         """Return the bin of each place in each direction, shape (place, direction)."""
@@ -56,11 +59,14 @@ class HalfPlanes:
 
     def cell_bins(self, direction: int) -> Integers:
         """Return, for each cell, the lowest bin of any place in it."""
-        return self._lattice_bins(direction, self._size, -self._cell_width / 2)
+        return self._cell_bins[direction]
 
     def corner_bins(self, direction: int) -> Integers:
         """Return, for each corner, the highest bin of any place in the cells around it."""
-        return self._lattice_bins(direction, self._size + 1, self._cell_width)
+        if direction not in self._corner_bins:
+            bins = self._lattice_bins(direction, self._size + 1, self._cell_width)
+            self._corner_bins[direction] = bins
+        return self._corner_bins[direction]
 
     def bin_of(self, reach: Floats) -> Integers:
         """Return the bin of each reach."""
@@ -72,3 +78,12 @@ class HalfPlanes:
         along = DIRECTIONS[direction]
         ahead = widths_ahead * np.abs(along).sum()
         return self.bin_of(np.add.outer(east * along[0] + ahead, north * along[1]).ravel())
+
+
+@kernel
+def _maximum_at(best: Floats, bins: Integers, values: Floats) -> None:
+    """Do what `np.maximum.at` does, for each row of `best` and `values`."""
+    for row in range(len(best)):
+        for cell in range(len(bins)):
+            if values[row, cell] > best[row, bins[cell]]:
+                best[row, bins[cell]] = values[row, cell]

@@ -7,16 +7,13 @@ along the sides, rise along any curve by no more than its cost; docs/methods/bou
 import math
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
-from covertuav.support.arrays import Floats, Integers
+from covertuav.support.arrays import Booleans, Floats, Integers
+from covertuav.support.kernels import inner_loop, kernel
 
 # With these lengths for a cell's side and diagonal, no lattice path is longer than a straight line.
 _SIDE = math.cos(math.pi / 8)
 _DIAGONAL = _SIDE + math.sin(math.pi / 8)
-# The moves from a corner, in rising order of the number of the corner that they reach.
-_MOVES = [(east, north) for east in (-1, 0, 1) for north in (-1, 0, 1) if east or north]
 
 
 class Lattice:
@@ -24,38 +21,85 @@ class Lattice:
 
     def __init__(self, running_cost: Floats) -> None:
         """`running_cost` is a cell's cost for a stretch as long as its side, shape (x, y)."""
-        walled = np.pad(running_cost, 1, constant_values=np.inf)
-        behind, ahead = slice(None, -1), slice(1, None)
+        walled = np.pad(running_cost, 1, mode="edge")
         # A move along a side pays the lower cost of the two cells beside it.
-        towards = {-1: [behind], 0: [behind, ahead], 1: [ahead]}
-        edges = [
-            (_DIAGONAL if east and north else _SIDE)
-            * np.min([walled[x, y] for x in towards[east] for y in towards[north]], axis=0).ravel()
-            for east, north in _MOVES
-        ]
-        cost, self._corners = np.column_stack(edges), len(edges[0])
-        every = np.arange(self._corners)
-        reached = every[:, None] + np.dot(_MOVES, [running_cost.shape[1] + 1, 1])
-        inside = np.isfinite(cost)
-        # One more node leads to every corner, at the cost of starting there. To SciPy, a stored
-        # zero is an edge.
-        self._graph = csr_array(
-            (
-                np.append(cost[inside], np.zeros(self._corners)),
-                np.append(reached[inside], every).astype(np.int32),
-                np.cumsum(np.r_[0, inside.sum(axis=1), self._corners], dtype=np.int32),
-            ),
-            shape=(self._corners + 1, self._corners + 1),
-        )
+        self._east = _SIDE * np.minimum(walled[1:-1, :-1], walled[1:-1, 1:])
+        self._north = _SIDE * np.minimum(walled[:-1, 1:-1], walled[1:, 1:-1])
+        self._diagonal = np.ascontiguousarray(_DIAGONAL * running_cost)
 
     def spread(self, start_cost: Floats) -> tuple[Floats, Integers]:
         """Return the least cost of reaching each corner, starting anywhere at a cost of 0 or more.
 
         Also return the corner before each on its way, which is −1 where the way starts.
         """
-        self._graph.data[-self._corners :] = start_cost
-        cost, before = dijkstra(self._graph, indices=self._corners, return_predecessors=True)
-        return cost[:-1], np.where(before == self._corners, -1, before)[:-1]
+        cost = np.array(start_cost, float).reshape(len(self._north), -1)
+        before = np.full(cost.shape, -1)
+        _sweep(cost, before, self._east, self._north, self._diagonal, np.ones((2, len(cost)), bool))
+        return cost.ravel(), before.ravel()
+
+
+@kernel
+def _sweep(
+    cost: Floats, before: Integers, east: Floats, north: Floats, diagonal: Floats, pending: Booleans
+) -> None:
+    """Relax the moves of the lattice until none lowers a cost, as Bellman and Ford do.
+
+    The columns of corners are visited from west to east and back, so a cheapest way needs one more
+    sweep only each time that it turns back. That is far quicker than Dijkstra's priority queue.
+    `pending` tells which columns have news for their western and their eastern neighbour.
+    """
+    columns, rows = cost.shape
+    for x in range(columns):
+        _relax_within(cost[x], before[x], x * rows, north[x])
+    eastwards, is_settled = 1, False
+    while not is_settled:
+        is_settled = True
+        for turn in range(columns - 1):
+            x = turn if eastwards else columns - 1 - turn
+            to = x + 2 * eastwards - 1
+            if pending[eastwards, x]:
+                pending[eastwards, x] = is_settled = False
+                if _relax_across(cost, before, east, diagonal, x, to):
+                    _relax_within(cost[to], before[to], to * rows, north[to])
+                    pending[0, to] = pending[1, to] = True
+        eastwards = 1 - eastwards
+
+
+@inner_loop
+def _relax_across(
+    cost: Floats, before: Integers, east: Floats, diagonal: Floats, x: int, to: int
+) -> bool:
+    """Relax the moves from the column x to the next column, and tell whether a cost fell."""
+    first, cells = x * cost.shape[1], min(x, to)
+    level = _relax(cost[x], first, east[cells], cost[to], before[to])
+    rising = _relax(cost[x], first, diagonal[cells], cost[to, 1:], before[to, 1:])
+    falling = _relax(cost[x, 1:], first + 1, diagonal[cells], cost[to], before[to])
+    return level or rising or falling
+
+
+@inner_loop
+def _relax(origin: Floats, first: int, move: Floats, cost: Floats, before: Integers) -> bool:
+    """Relax parallel moves, whose origins are numbered from `first`."""
+    fallen = 0
+    for y in range(len(move)):
+        offer = origin[y] + move[y]
+        if offer < cost[y]:
+            cost[y], before[y] = offer, first + y
+            fallen += 1
+    return fallen > 0
+
+
+@inner_loop
+def _relax_within(cost: Floats, before: Integers, first: int, north: Floats) -> None:
+    """Relax the moves along one column, northwards and then southwards."""
+    for y in range(len(north)):
+        offer = cost[y] + north[y]
+        if offer < cost[y + 1]:
+            cost[y + 1], before[y + 1] = offer, first + y
+    for y in range(len(north) - 1, -1, -1):
+        offer = cost[y + 1] + north[y]
+        if offer < cost[y]:
+            cost[y], before[y] = offer, first + y + 1
 
 
 def lattice_length(moves: Floats) -> Floats:

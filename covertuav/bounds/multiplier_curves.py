@@ -39,7 +39,8 @@ class MultiplierCurves(NamedTuple):
         weight = kept / kept.sum(axis=1, keepdims=True)
         user, direction = np.nonzero(weight)
         level = planes.level[user, direction]
-        log_worth = np.einsum("rbn,rn->rb", self.knot_weights(user, level), self.log_worth[user])
+        rows = zip(np.log(level / self.expected_level[user, None]), user, strict=True)
+        log_worth = [np.interp(place, KNOTS, self.log_worth[owner]) for place, owner in rows]
         # Below the first knot, Φ stays constant.
         level = np.maximum(level, self.expected_level[user, None] * math.exp(KNOTS[0]))
         never_rising = np.minimum.accumulate(np.minimum(np.exp(log_worth), 1) / level, axis=1)

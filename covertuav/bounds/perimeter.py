@@ -14,7 +14,7 @@ from covertuav.bounds.half_planes import DIRECTIONS, HalfPlanes
 from covertuav.support.arrays import Floats
 
 # The programme knows each curve of time against reach by tangents with these slopes, given as the
-# change in time across the whole grid. Each round adds the one that is most broken for each user.
+# change in time across the whole grid. Each round adds each curve's most violated tangent.
 _SLOPES = np.geomspace(0.05, 1e6, 72)
 _STEERING_BINS = 400
 _MOST_ROUNDS = 40
@@ -76,11 +76,11 @@ def perimeter_bound(planes: HalfPlanes) -> Perimeter:
         elasticity = shape_multipliers[0] * shape_limits[0] / result.fun
         found = Perimeter(efficiency, reach, 1 / time, weight, elasticity)
 
-        needed = (intercepts - np.outer(reach, slopes)).reshape(users, -1)
-        short = np.flatnonzero(needed.max(axis=1) > time * (1 + _ROUND_TOLERANCE))
-        if not len(short):
+        needed = intercepts - np.outer(reach, slopes)
+        short = np.nonzero(needed.max(axis=2) > time[:, None] * (1 + _ROUND_TOLERANCE))
+        if not len(short[0]):
             break
-        added = short, *np.divmod(needed[short].argmax(axis=1), len(slopes))
+        added = *short, needed[short].argmax(axis=1)
         user, direction, slope = np.hstack([(user, direction, slope), added])
     return found
 

@@ -72,14 +72,14 @@ def lagrangian(planes: HalfPlanes, multipliers: Multipliers) -> Lagrangian:
     grid = planes.grid
     by_row = grid.slots * grid.time_share[multipliers.user, None] * multipliers.value  # m_k·Φ_kj
     end_directions = _END_DIRECTIONS if len(grid.ends) else []
-    summed, penalties = np.zeros_like(planes.cell_level), []
-    for direction in map(int, np.union1d(multipliers.direction, end_directions)):
-        rows = multipliers.direction == direction
-        summed[multipliers.user[rows]] += multipliers.value[rows][:, planes.cell_bins(direction)]
-        penalty = (by_row[rows] - by_row[rows, -1:]).sum(axis=0)
-        # Every path reaches its own end points, so any penalty for less reach is valid.
-        penalty[: planes.first_bin[direction]] += _PROHIBITIVE * grid.slots
-        penalties.append(penalty[planes.corner_bins(direction)])
+    summed, by_bin = np.zeros_like(planes.cell_level), np.zeros_like(planes.level[0])
+    for user, direction, value, penalty in zip(*multipliers, by_row - by_row[:, -1:], strict=True):
+        summed[user] += value.take(planes.cell_bins(direction))
+        by_bin[direction] += penalty
+    # Every path reaches its own end points, so any penalty for less reach is valid.
+    by_bin[np.arange(len(by_bin[0])) < planes.first_bin[:, None]] += _PROHIBITIVE * grid.slots
+    directions = sorted({*multipliers.direction, *end_directions})
+    penalties = [by_bin[direction].take(planes.corner_bins(direction)) for direction in directions]
     weighted_level = summed * planes.cell_level
     price = weighted_level.max(axis=0).reshape(grid.ceiling.shape[1:])
     running_cost = np.maximum(1 - price, 0)

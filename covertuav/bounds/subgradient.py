@@ -21,13 +21,15 @@ from covertuav.support.arrays import Floats, Integers
 _SAMPLED_CELLS = 2000
 _MOST_SAMPLES_A_SIDE = 100
 # The method takes longer to settle where the path's length is what limits the rate.
-_ITERATIONS, _ITERATIONS_IF_SHORT = 40, 120
+_ITERATIONS, _ITERATIONS_IF_SHORT = 60, 90
 # The first step sizes, for log g and for β. They have halved after this share of the iterations.
 _WORTH_STEP, _WEIGHT_STEP, _HALVING_SHARE = 0.3, 0.25, 0.375
 # The subgradient is scaled by a running mean of its two terms, in which the newest has this weight.
 _SCALE_SMOOTHING = 0.15
 # Users share a slot in proportion to this power of their weighted levels, which smooths near ties.
 _SHARPNESS = 12
+# With this cost a loop takes the shortest way through free cells, where a detour would get data.
+_TIE_BREAK = 1e-6
 
 
 class _Loop(NamedTuple):
@@ -68,7 +70,7 @@ def search_multipliers(grid: Grid, perimeter: Perimeter) -> tuple[MultiplierCurv
         efficiency = math.sqrt(efficiency * max(loop.efficiency, efficiency / 2))
         start_cost = loop.end_cost
     # The iterates swing about the optimum, so the mean of the later ones is better than the last.
-    return _mean(iterates[iterations * 3 // 5 :])
+    return _mean(iterates[iterations * 4 // 5 :])
 
 
 def _sampled(grid: Grid) -> tuple[HalfPlanes, int]:
@@ -98,7 +100,7 @@ def _cheapest_loop(
     """Minimise the Lagrangian over the loops, and measure the rate constraints on the best."""
     grid, multipliers = planes.grid, curves.on_grid(planes)
     terms = lagrangian(planes, multipliers)
-    lattice = Lattice(terms.running_cost / grid.step)
+    lattice = Lattice((terms.running_cost + _TIE_BREAK) / grid.step)
     end_cost, predecessors = forward_pass(lattice, terms.penalties, efficiency, start_cost)
     corners = _traced_back(grid, predecessors, int(end_cost.argmin()))
     reach = planes.bins_of(corners).max(axis=0)

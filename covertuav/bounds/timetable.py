@@ -19,9 +19,12 @@ def timetable_bound(grid: Grid) -> float:
     """Return a rate that no plan between the grid's fixed ends exceeds."""
     groups = min(grid.slots, _MOST_GROUPS)
     group_of_slot = np.arange(grid.slots) * groups // grid.slots
-    ceiling = _ceilings_within_reach(grid, group_of_slot)
+    # Groups with the same ceilings count as one, which makes the linear programme smaller.
+    ceiling, alike = np.unique(
+        _ceilings_within_reach(grid, group_of_slot), axis=1, return_inverse=True
+    )
     # What each group would add to each user's mean rate, at most.
-    most = ceiling * np.bincount(group_of_slot) / grid.slots
+    most = ceiling * np.bincount(alike.ravel()[group_of_slot]) / grid.slots
     if not most.any(axis=1).all():
         return 0.0
     weight = _best_weights(most)

@@ -39,13 +39,15 @@ def travel_bound(grid: Grid, cap: float, guess: float) -> float:
     It holds for any positive `cap`, the highest running cost of a slot in use, and for any
     positive `guess` at the efficiency. docs/methods/bounds.md calls them c and y₀.
     """
-    level = grid.ceiling / grid.peak[:, None, None]
-    running_cost, unit_penalty = split_loss(level, cap)
     # A slot in which nobody can be served is lost in full.
-    lattice = cost_lattice(np.where(level > 0, running_cost, 1).min(axis=0), grid.step)
-    needed_slots = guess * grid.slots * grid.time_share[:, None, None]
-    # Each penalty is shared by two legs.
-    stops = [*(needed_slots * unit_penalty / 2), *(_only_at(end, grid) for end in grid.ends)]
+    slot_cost, stops = np.ones(grid.ceiling.shape[1:]), []
+    for ceiling, peak, share in zip(grid.ceiling, grid.peak, grid.time_share, strict=True):
+        running_cost, unit_penalty = split_loss(ceiling / peak, cap)
+        np.minimum(slot_cost, running_cost, out=slot_cost, where=ceiling > 0)
+        # Each penalty is shared by two legs.
+        stops.append(guess * grid.slots * share / 2 * unit_penalty)
+    stops += [_only_at(end, grid) for end in grid.ends]
+    lattice = cost_lattice(slot_cost, grid.step)
     # Clipping keeps a huge leg from rounding the others away.
     costs = np.minimum(leg_costs(lattice, stops), grid.slots)
     if len(grid.ends):

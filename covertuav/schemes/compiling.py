@@ -8,7 +8,7 @@ from covertuav.support.kernel_cache import cache_root, source_fingerprint
 
 def build() -> str:
     """Return a fingerprint of the installation's kernels."""
-    sources = source_fingerprint("covertuav.schemes.fast", "covertuav.bounds.hover")
+    sources = source_fingerprint("covertuav.schemes.fast", "covertuav.bounds.flight")
     return fingerprint_of(__file__, sources)[:8]
 
 
@@ -19,11 +19,11 @@ def are_compiled() -> bool:
 
 def compile_all() -> None:
     """Run everything that has kernels once, which fills the cache."""
-    from covertuav.bounds.hover import hover_bound
+    from covertuav.bounds.flight import flight_bound
     from covertuav.schemes.running import WARM_UP, load_built_in
 
     load_built_in("fast")
-    hover_bound(WARM_UP)
+    flight_bound(WARM_UP)
     if marker := _marker():
         marker.touch()
 

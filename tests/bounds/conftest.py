@@ -6,7 +6,7 @@ from covertuav.bounds import flight, subgradient
 @pytest.fixture
 def quick_bounds(monkeypatch):
     """Shrink the grids and the search, which soundness must not depend on."""
-    for name in ("_TRAVEL_CELLS", "_CAP_CELLS", "_PERIMETER_CELLS", "_PRICE_CELLS"):
+    for name in ("_COARSE_CELLS", "_USUAL_CELLS", "_FINE_CELLS"):
         monkeypatch.setattr(flight, name, tuple(most // 8 for most in getattr(flight, name)))
     monkeypatch.setattr(subgradient, "_ITERATIONS", 10)
     monkeypatch.setattr(subgradient, "_ITERATIONS_IF_SHORT", 10)

@@ -90,6 +90,23 @@ def test_the_second_version_states_a_whole_mission():
         assert point.simulated_warden_detection_error.notnull().all()
 
 
+def test_an_earlier_flight_bound_is_computed_again_without_a_solve(folder):
+    samples = Path(__file__).parent / "v4"
+    shutil.copytree(samples, folder.path, dirs_exist_ok=True)
+    assert folder.run(Path("config.yaml").read_text()) == 0
+    old, new = covertuav.load(samples / "results/sample/summary.nc"), folder.summary("sample")
+    assert (new.key == old.key).all()
+    assert (new.bound_key != old.bound_key).all()
+    xr.testing.assert_allclose(new.upper_bound, old.upper_bound, rtol=0.02)
+
+
+def test_the_fifth_version_holds_a_metric():
+    summary = Path(__file__).parent / "v5/results/sample/summary.nc"
+    sum_rate = covertuav.load(summary).sum_rate.sel(epsilon=0.03)
+    assert sum_rate == covertuav.load_point(summary, epsilon=0.03).user_rate.sum() > 0
+    assert (sum_rate.long_name, sum_rate.units) == ("Sum rate", "bit/s/Hz")
+
+
 @every_version
 def test_stored_points_get_their_whole_flight_error_without_a_solve(samples, folder, monkeypatch):
     # The later samples have weights, for which the benchmark has since been revised.

@@ -32,7 +32,7 @@ from covertuav.sweep.definition import point_key
 # Raise one of these whenever that step's numbers change, so that stored ones are made again.
 EVALUATION_VERSION = 1
 HOVER_BOUND_VERSION = 1
-FLIGHT_BOUND_VERSION = 3
+FLIGHT_BOUND_VERSION = 4
 SIMULATION_VERSION = 1
 
 

@@ -87,7 +87,7 @@ def signatures():
 compile_all()
 before = signatures()
 for seed in range(16):
-    covertuav.solve(random_mission(seed, most_slots=30))
+    covertuav.solve(random_mission(seed, most_slots=30), bound="flight")
 covertuav.solve(covertuav.load_scenario("tests/data/tight/tight9.yaml"), effort=2)
 assert before and signatures() == before, signatures() - before
 """

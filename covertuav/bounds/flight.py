@@ -9,7 +9,7 @@ from scipy.ndimage import maximum_filter
 from covertuav.bounds.ceilings import Grid, ceiling_grid
 from covertuav.bounds.half_planes import HalfPlanes
 from covertuav.bounds.hover import hover_bound
-from covertuav.bounds.perimeter import perimeter_bound
+from covertuav.bounds.perimeter import Perimeter, perimeter_bound
 from covertuav.bounds.prices import price_bound
 from covertuav.bounds.subgradient import search_multipliers
 from covertuav.bounds.timetable import timetable_bound
@@ -28,6 +28,8 @@ _MOST_TOUR_USERS = 150
 # The constants below affect only how tight the bound is, never whether it holds.
 # The size of the cells makes rates and the path's length look about this much larger than they are.
 _RATE_EXCESS, _LENGTH_EXCESS = 0.01, 0.02
+# A price bound that exceeds its guess by this share is worth a second search for multipliers.
+_DISAPPOINTING = 0.015
 # The fine grid raises the time that a bound finds wasted by less than this factor, as a rule.
 _REFINING_GAIN = 1.2
 
@@ -57,11 +59,22 @@ def flight_bound(scenario: Scenario) -> float:
         cap, guess = best_cap(_grid(scenario, *_COARSE_CELLS))
         travel = partial(travel_bound, cap=cap, guess=guess)
         rough.append((travel(grid), travel))
-        curves, estimate = search_multipliers(grid, perimeter)
-        if estimate < (best := min(best, rough[-1][0])):
-            guess = estimate * (1 + _RATE_EXCESS + _LENGTH_EXCESS * perimeter.elasticity)
-            best = min(best, price_bound(planes, curves.on_grid(planes), guess))
+        best = _priced(planes, perimeter, min(best, rough[-1][0]))
     return hover * min(1, float(_refined(scenario, rough, best)) * (1 + SLACK))
+
+
+def _priced(planes: HalfPlanes, perimeter: Perimeter, best: float) -> float:
+    """Return the lesser of the best efficiency so far and the price bound."""
+    curves, estimate = search_multipliers(planes.grid, perimeter)
+    if estimate >= best:
+        return best
+    guess = estimate * (1 + _RATE_EXCESS + _LENGTH_EXCESS * perimeter.elasticity)
+    best = min(best, price_bound(planes, curves.on_grid(planes), guess))
+    if best > guess * (1 + _DISAPPOINTING):
+        # The search's sample has missed some cells that matter, so it tries a denser sample.
+        curves, _ = search_multipliers(planes.grid, perimeter, density=2)
+        best = min(best, price_bound(planes, curves.on_grid(planes), guess=best))
+    return best
 
 
 def _refined(scenario: Scenario, rough: list[tuple[float, _Bound]], best: float) -> float:

@@ -20,7 +20,7 @@ class Lattice:
     """The corners of a grid, numbered as in `at_corners`, and the costs between neighbours."""
 
     def __init__(self, running_cost: Floats) -> None:
-        """`running_cost` is a cell's cost for a stretch as long as its side, shape (x, y)."""
+        """`running_cost` ≥ 0 is a cell's cost for a stretch as long as its side, shape (x, y)."""
         walled = np.pad(running_cost, 1, mode="edge")
         # A move along a side pays the lower cost of the two cells beside it.
         self._east = _SIDE * np.minimum(walled[1:-1, :-1], walled[1:-1, 1:])

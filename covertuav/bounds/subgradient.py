@@ -50,9 +50,14 @@ class _Loop(NamedTuple):
     end_cost: Floats
 
 
-def search_multipliers(grid: Grid, perimeter: Perimeter) -> tuple[MultiplierCurves, float]:
-    """Return good multipliers, starting from the perimeter bound's, and a guess at their bound."""
-    planes, stride = _sampled(grid)
+def search_multipliers(
+    grid: Grid, perimeter: Perimeter, density: int = 1
+) -> tuple[MultiplierCurves, float]:
+    """Return good multipliers, starting from the perimeter bound's, and a guess at their bound.
+
+    `density` multiplies the number of cells in the sample.
+    """
+    planes, stride = _sampled(grid, density * _SAMPLED_CELLS)
     curves, efficiency = _first_curves(planes, perimeter, stride), perimeter.efficiency
     start_cost = np.zeros(len(planes.corner_bins(0)))
     scale = np.zeros_like(curves.log_worth)
@@ -73,12 +78,10 @@ def search_multipliers(grid: Grid, perimeter: Perimeter) -> tuple[MultiplierCurv
     return _mean(iterates[iterations * 4 // 5 :])
 
 
-def _sampled(grid: Grid) -> tuple[HalfPlanes, int]:
+def _sampled(grid: Grid, cells: int) -> tuple[HalfPlanes, int]:
     """Return the half-planes of a coarser grid, and the stride with which it samples the cells."""
     size = np.array(grid.ceiling.shape[1:])
-    stride = math.ceil(
-        max(math.sqrt(size.prod() / _SAMPLED_CELLS), size.max() / _MOST_SAMPLES_A_SIDE)
-    )
+    stride = math.ceil(max(math.sqrt(size.prod() / cells), size.max() / _MOST_SAMPLES_A_SIDE))
     east, north = np.minimum(stride // 2, size - 1)
     ceiling = grid.ceiling[:, east::stride, north::stride]
     sample = grid._replace(ceiling=ceiling, step=grid.step / stride, ends=grid.ends / stride)

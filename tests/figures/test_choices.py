@@ -223,7 +223,7 @@ def test_latex_sets_every_table_whatever_its_names(draw, tmp_path):
     style = {"scheme_names": {"fast": r"50% of $\alpha_1$ & \$2"}}
     tables = [draw(study, "table", style) for study in ("grid", "sites")]
     tables.append(draw("a", "table", style, y=list(NUMBERS)))
-    assert r"{[}a\_b{]} \$x\textasciicircum{}\$ 5\% \& \#\{" in tables[1].tex
+    assert r"{[}a\_b{]} \$x{\textasciicircum}\$ 5\% \& \#\{" in tables[1].tex
     body = "\n\n".join(table.tex for table in tables)
     document = rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{body}"
     Path(tmp_path, "t.tex").write_text(document + r"\end{document}")

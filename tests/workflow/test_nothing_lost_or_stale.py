@@ -122,7 +122,8 @@ def test_a_key_is_applied_however_it_is_given(tmp_path, snakefile, arguments):
 @pytest.mark.parametrize(
     ("snakefile", "arguments", "message"),
     [
-        (HOSTED, ["--configfile", "other.yaml"], "`scenario` in other.yaml would be lost"),
+        (HOSTED, ["--configfile", "other.yaml"], "files are not merged"),
+        (MODULE % f"config: {HOST['uav']}", ["--configfile", "other.yaml"], "would be lost"),
         (f"{HOSTED}\n{SECOND}", [], "for a second module"),
         (f'{INCLUDED}config["altitude_m"] = 60', [], "Set them above the rules"),
         (
@@ -131,7 +132,7 @@ def test_a_key_is_applied_however_it_is_given(tmp_path, snakefile, arguments):
             "files are not merged",
         ),
     ],
-    ids=["module and file", "second module", "too late", "two files"],
+    ids=["module and two files", "module and file", "second module", "too late", "two files"],
 )
 def test_a_setting_that_would_be_lost_is_refused(tmp_path, snakefile, arguments, message):
     folder = project_with(tmp_path, snakefile)

@@ -92,7 +92,9 @@ class Workspace:
                 return entry.plan == merged[point]
             return entry.plan == points[point].plan or "" in (entry.plan, points[point].plan)
 
-        entries = [*simulations.entries.items(), *simulations.shadowed]
+        # A simulation of a plan could count once the simulation that shadows it is removed.
+        rivals = (pair for pair in simulations.shadowed if pair[1].status == "ok")
+        entries = [*simulations.entries.items(), *rivals]
         orphans = (entry for key, entry in entries if not has_its_plan(point_key_of(key), entry))
         damaged = (receipt for store in self.stores.values() for receipt in store.contents.damaged)
         return {*damaged, *(entry.receipt for entry in orphans)}

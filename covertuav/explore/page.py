@@ -158,6 +158,7 @@ class Page:
         self._map.editor.load(first.request.scenario)
 
     def _open(self, first: _First) -> None:
+        self._await("Reading the plan…")
         self._load(first)
         point = first.by_fast if first.stored is None else first.stored
         if point is None:

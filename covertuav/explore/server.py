@@ -57,6 +57,8 @@ async def serve(file: Path | None, port: int, announce: Callable[[str], object])
         await terminated.wait()
     finally:
         worker.stop()
+        # Bokeh raises an error for each page that is still connected when its session is ended.
+        logging.getLogger("tornado.application").setLevel(logging.CRITICAL)
         server.stop(wait=False)
 
 

@@ -41,3 +41,9 @@ def test_the_browser_is_started_without_the_token_in_a_command_line(folder, brow
         assert token not in str([opened, *(child.cmdline() for child in running)])
         assert Path(urlsplit(opened).path).parent.stat().st_mode & 0o077 == 0
         assert Reader(browser, opened).rate() > 0
+
+
+def test_ctrl_c_with_the_page_open_prints_no_traceback(folder, browser, capfd):
+    with serving() as (_, address):
+        assert Reader(browser, address).rate() > 0
+    assert "Traceback" not in capfd.readouterr().err

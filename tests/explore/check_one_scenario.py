@@ -171,3 +171,18 @@ def test_a_new_marker_lands_in_view_and_reset_shows_all(folder, browser):
         )
         reader.page.wait_for_timeout(700)
         wait_until_in_view(0)
+
+
+def test_an_undo_greys_the_numbers_before_it_moves_the_sliders(folder, browser):
+    folder.write("config.yaml", PAIR)
+    rates = {epsilon: right_numbers(float(epsilon))[0] for epsilon in ("0.03", "0.04")}
+    with serving() as (_, address):
+        reader = Reader(browser, address)
+        reader.slide("epsilon", 1)
+        reader.wait_for("rate", rates["0.04"])
+        reader.page.evaluate(RECORDER.replace("[download,", '[download, of("epsilon"),'))
+        reader.press("Undo changes")
+        reader.wait_for("rate", rates["0.03"])
+        seen = reader.page.evaluate("seen")
+    assert any(state["epsilon"] == "0.03" and state["is_grey"] for state in seen)
+    assert all(one["is_grey"] or one["text"].startswith(rates[one["epsilon"]]) for one in seen)

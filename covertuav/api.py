@@ -167,7 +167,7 @@ def solve(
     Args:
         scenario: The problem.
         scheme: `bm`, `psca`, `fast`, or a function from a scenario to a `Plan`.
-        bound: `hover` is instant; `flight` is tighter, and takes up to about a second.
+        bound: `hover` is instant; `flight` is tighter, and takes about a second.
         **settings: The scheme's keys under `solvers`, or keyword arguments for the function.
 
     Examples:

@@ -91,7 +91,7 @@ def cost_model(study: Study, kind: Kind) -> Callable[[int], Cost]:
         scheme_index: int, settings: tuple[Any, ...], users: int, slots: int, wardens: int
     ) -> Cost:
         if kind == "bounds":
-            return Cost(seconds=min(0.2 + 0.02 * users, 2), memory_mb=200, elements=1)
+            return Cost(seconds=min(0.2 + 0.02 * users, 3), memory_mb=300, elements=1)
         if kind == "simulations":
             assert study.simulate is not None
             links = (users + wardens) * slots

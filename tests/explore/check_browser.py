@@ -4,11 +4,10 @@ import subprocess
 import sys
 from pathlib import Path
 
-import psutil
 import pytest
 
 import covertuav
-from tests.explore.driving import Reader, serving
+from tests.explore.driving import Reader, serving, solver_held
 
 MARKUP = "<img src=x>$$a$$"
 STUDY = f"""
@@ -112,19 +111,12 @@ def test_the_page_responds_during_a_slow_solve(folder, browser):
     folder.write("config.yaml", "scenario: {slot_s: 4}")
     with serving() as (process, address):
         reader = Reader(browser, address)
-        solvers = psutil.Process(process.pid).children()
-        with reader.changing_the_plan():
-            try:
-                for solver in solvers:
-                    solver.suspend()
-                reader.slide("epsilon", 1)
-                reader.page.locator(".busy", has_text="Solving").wait_for()
-                reader.press("+ user")
-                reader.wait_for_rows("places", 5)  # Only the server can add a marker.
-                assert reader.text("busy") == "Solving…"
-            finally:
-                for solver in solvers:
-                    solver.resume()
+        with reader.changing_the_plan(), solver_held(process):
+            reader.slide("epsilon", 1)
+            reader.page.locator(".busy", has_text="Solving").wait_for()
+            reader.press("+ user")
+            reader.wait_for_rows("places", 5)  # Only the server can add a marker.
+            assert reader.text("busy") == "Solving…"
         reader.press("Tighten bound")
         reader.wait_for("details", "flight bound")
         point = solved_by_its_command(reader.download())

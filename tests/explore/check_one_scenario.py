@@ -7,7 +7,8 @@ import pytest
 import yaml
 
 import covertuav
-from tests.explore.driving import Reader, serving
+from covertuav.explore.worker import PATIENCE_S
+from tests.explore.driving import Reader, serving, solver_held
 from tests.explore.test_request import run_its_command
 
 #: Notes what the page shows after each change that the server sends.
@@ -32,11 +33,6 @@ MOVE_AND_DOWNLOAD = """() => {
     Bokeh.index.query_one((view) => view.model.label == "Download configuration").click()
 }"""
 PAIR = "scenario: {layout: pair}\nlayouts: {pair: {users: [[0, 0], [400, 0]]}}"
-#: So many users that the flight bound is still at work when the reader goes on.
-CROWD = """
-scenario: {layout: crowd, power_control: true, period_s: 480}
-layouts: {crowd: {random: {users: 20, side_m: 1100, min_separation_m: 90}}}
-"""
 
 
 def can_download(reader):
@@ -48,20 +44,22 @@ def right_numbers(epsilon):
     return f"{point.min_rate.item():#.5g}", f"{point.upper_bound.item():#.5g}"
 
 
-@pytest.mark.parametrize("config", [PAIR, CROWD], ids=["pair", "crowd"])
-def test_a_change_an_undo_and_a_download_during_a_tighten(folder, browser, config):
-    folder.write("config.yaml", config)
+@pytest.mark.parametrize("held_s", [0, PATIENCE_S + 1], ids=["finished", "abandoned"])
+def test_a_change_an_undo_and_a_download_during_a_tighten(folder, browser, held_s):
+    folder.write("config.yaml", PAIR)
     right = {epsilon: right_numbers(float(epsilon)) for epsilon in ("0.03", "0.04")}
-    with serving() as (_, address):
+    with serving() as (process, address):
         reader = Reader(browser, address)
         reader.page.evaluate(RECORDER)
         for act, epsilon in (
             (lambda: reader.slide("epsilon", 1), "0.04"),
             (lambda: reader.press("Undo changes"), "0.03"),
         ):
-            reader.press("Tighten bound")
-            reader.wait_until("seen.at(-1)?.is_grey && seen.at(-1).file === null")
-            act()
+            with solver_held(process):
+                reader.press("Tighten bound")
+                reader.wait_until("seen.at(-1)?.is_grey && seen.at(-1).file === null")
+                act()
+                reader.page.wait_for_timeout(1000 * held_s)
             reader.wait_for("details", f"exceeds {right[epsilon][1]} .hover")
         assert yaml.safe_load(Path(reader.download()).read_text())["scenario"]["epsilon"] == 0.03
         seen = reader.page.evaluate("seen")

@@ -9,6 +9,8 @@ import sys
 import time
 from contextlib import contextmanager
 
+import psutil
+
 #: Chromium's own traffic would only meet a closed network, and slow the start.
 _FLAGS = [
     "--disable-gpu",
@@ -50,6 +52,19 @@ def serving(*arguments, browser="--no-browser", **variables):
             assert process.wait(60) == 0
         finally:
             process.kill()
+
+
+@contextmanager
+def solver_held(process):
+    """Suspend a server's solver, so that a solve lasts as long as a test needs."""
+    solvers = psutil.Process(process.pid).children()
+    try:
+        for solver in solvers:
+            solver.suspend()
+        yield
+    finally:
+        for solver in solvers:
+            solver.resume()
 
 
 @contextmanager

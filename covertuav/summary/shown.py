@@ -44,6 +44,7 @@ class Shown:
             low, high: The limits of that mean's 95% interval, or NaN.
             value: What to show, which is NaN if the cell shows its outcome instead.
             outcome: "ok" if some draw has a plan, and else the reason why none has.
+            lack: The outcome if it is shown in place of a value, and else "ok".
             draws, with_plan: The draws that `defined` is made of, and those that have a plan.
             mark: The text to put beside the value, such as "3/10", if any.
         seeds: The draws in each cell, or 0 if no seeds are combined.
@@ -127,6 +128,7 @@ def shown_cells(summary: xr.Dataset, name: str, each_draw: bool = False) -> Show
         with_plan=with_plan,
         mark=with_plan.copy(data=np.where(is_marked, marks, "")),
     )
+    cells["lack"] = cells.outcome.where(cells.value.isnull(), "ok")
     schemes = ended.scheme.broadcast_like(ended).values
     in_marked = ended.where(is_marked, 0).values
     causes = {

@@ -41,10 +41,8 @@ class View(ABC):
         self._naming, shown = naming, shown_cells(summary, metric, each_draw=True)
         self._title = naming.number_title(metric, summary)
         self.notes = " ".join(shown.notes(partial(naming.tick, "scheme")))
-        cells = shown.cells[["value", "outcome", "mark"]]
-        cells["outcome"] = cells.outcome.where(cells.value.isnull(), "ok")
         # A statistic is the same at every seed.
-        self._shown = cells.broadcast_like(summary.min_rate)
+        self._shown = shown.cells[["value", "lack", "mark"]].broadcast_like(summary.min_rate)
         self._counts = widgets.source("x", "y", "text", name="counts")
         self._count_labels = models.LabelSet(source=self._counts, y_offset=5, text_align="center")
         self._count_labels.update(text_font_size="11px", background_fill_color="white")
@@ -65,7 +63,7 @@ class View(ABC):
     def show(self, held: dict[str, int]) -> None:
         """Show the cells at these positions along the other dimensions, and mark their values."""
         part = self._shown.isel(held).transpose(*self.dimensions[::-1])
-        self._fill(part.value.values, part.outcome.values)
+        self._fill(part.value.values, part.lack.values)
         marks = [
             (
                 *self._position(dict(zip(self.dimensions[::-1], at, strict=True))),

@@ -99,7 +99,7 @@ class Slice:
 
     def lacks(self, rows: pd.DataFrame) -> pd.Series:
         """Return why each row shows no value, or "ok"."""
-        return rows.outcome.where(self.values(rows).isna(), "ok")
+        return self.cells.lack[rows.index]
 
     def marks(self, rows: pd.DataFrame, x: Any, y: Any, colour: Any) -> pd.DataFrame:
         """Return the marks of some rows, with where and in which colour they are drawn."""

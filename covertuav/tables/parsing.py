@@ -54,7 +54,11 @@ def parse_table(
     body = [row for row in body if not (row.hidden and skip_hidden)]
     warn_of_hidden([f"{path}, line {row.line} ({shown(row.cells)})" for row in body if row.hidden])
     filled = {
-        at for row in body for at, text in enumerate(row.texts) if text and at in row.hidden_columns
+        at
+        for row in body
+        if row.hidden_columns
+        for at, text in enumerate(row.texts)
+        if text and at in row.hidden_columns
     }
     warn_of_hidden([f"{path}, column {at + 1}" for at in sorted(filled)])
     if not body:

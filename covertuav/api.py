@@ -19,14 +19,14 @@ from covertuav.evaluation.result import assess, assess_plan, upper_bound
 from covertuav.layouts import PAPER_USERS
 from covertuav.layouts.projection import looks_like_degrees
 from covertuav.model.channel import squared_range
-from covertuav.problem.plan import Attempt, Plan, checked_plan
+from covertuav.problem.plan import Attempt, Plan, checked_path
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes import scheduling
 from covertuav.schemes.centring import centred, uncentred
 from covertuav.schemes.choice import SchemeChoice, choose_built_in
 from covertuav.schemes.flight_epsilon import plan_for_flight
 from covertuav.schemes.registry import BUILT_IN
-from covertuav.schemes.repair import covert_plan
+from covertuav.schemes.repair import covert_plan, without_rounding_errors
 from covertuav.schemes.running import Solver, attempt, load_solver, own_solver, starting_path
 from covertuav.storage.netcdf import read_netcdf, write_netcdf
 from covertuav.storage.point import (
@@ -249,6 +249,8 @@ def _point(scenario: Scenario, made: Attempt, scheme: SchemeChoice, bound: Bound
 def plan_for_path(scenario: Scenario, position: ArrayLike) -> Plan:
     """Complete a path, shape (slot, axis), with the best covert powers and a max-min schedule.
 
+    A path that misses its ends or the speed limit only by rounding is mended first.
+
     Args:
         scenario: The problem.
         position: The UAV's ground position in m, with one row for each of the scenario's slots.
@@ -260,10 +262,8 @@ def plan_for_path(scenario: Scenario, position: ArrayLike) -> Plan:
         >>> plan.position.shape, plan.an_power.shape
         ((12, 2), (12,))
     """
-    path: Any = position
-    idle = np.zeros(scenario.n_slots, np.int64)
-    checked = checked_plan(scenario, Plan(path, idle, idle.astype(float)))
-    return scheduling.plan_for_path(scenario, checked.position)
+    mended = without_rounding_errors(scenario, checked_path(scenario, position))
+    return scheduling.plan_for_path(scenario, mended)
 
 
 def evaluate(plan: Plan | xr.Dataset, scenario: Scenario | None = None) -> xr.Dataset:

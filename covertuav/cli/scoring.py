@@ -10,8 +10,9 @@ import xarray as xr
 import covertuav
 from covertuav import InputError, Plan, Scenario
 from covertuav.cli.reports import warn_of_other_claim
-from covertuav.problem.plan import checked_plan
+from covertuav.problem.plan import checked_path, checked_plan
 from covertuav.schemes.repair import covert_plan
+from covertuav.schemes.scheduling import plan_for_path
 from covertuav.storage import NETCDF_SUFFIXES
 from covertuav.storage.plan_table import PlanTable, misses_its_slot, read_plan_table
 from covertuav.storage.point import plan_of, scenario_of, scheme_of
@@ -77,7 +78,8 @@ def _completed(scenario: Scenario, table: PlanTable, repair: bool) -> tuple[Plan
         limit_dbm = scenario.parameters.max_an_power_dbm + _ROUNDING_DB * repair
         keys = scenario.parameters.model_copy(update={"max_an_power_dbm": limit_dbm})
         lenient = replace(scenario, parameters=keys)
-        schedule = covertuav.plan_for_path(lenient, table.position).scheduled_user
+        # The path is scored as it stands, whereas `covertuav.plan_for_path` would mend it.
+        schedule = plan_for_path(lenient, checked_path(scenario, table.position)).scheduled_user
         added = "a path alone, so plan_for_path chose its schedule and powers"
     unpowered = checked_plan(scenario, Plan(table.position, schedule, np.zeros(len(schedule))))
     if repair:

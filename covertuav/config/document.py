@@ -53,14 +53,23 @@ class Document:
 
     def place(self, path: KeyPath) -> str:
         """Return "file, line n: a.b[2]" for the key at `path`."""
+        _, line = self._nearest(path)
+        key = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
+        return f"{self.source}{line}" + (f": {key.removeprefix('.')}" if key else "")
+
+    def quoted_texts(self, path: KeyPath) -> set[str]:
+        """Return the texts at or below `path` that are written in quotes."""
+        return set(_quoted(self._nearest(path)[0]))
+
+    def _nearest(self, path: KeyPath) -> tuple[yaml.Node | None, str]:
+        """Follow a path as far as the file has it. Return that node, and its line in words."""
         node, line = self.root, ""
         for step in path:
             found = next(((at, child) for key, at, child in _children(node) if key == step), None)
             if found is None:
                 break
             line, node = f", line {found[0]}", found[1]
-        key = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
-        return f"{self.source}{line}" + (f": {key.removeprefix('.')}" if key else "")
+        return node, line
 
 
 def read_document(path: Path) -> Document:
@@ -114,6 +123,13 @@ def _children(node: yaml.Node | None) -> Iterator[tuple[str | int, int, yaml.Nod
     elif isinstance(node, yaml.SequenceNode):
         for index, value in enumerate(node.value):
             yield index, value.start_mark.line + 1, value
+
+
+def _quoted(node: yaml.Node | None) -> Iterator[str]:
+    if isinstance(node, yaml.ScalarNode) and node.style:
+        yield node.value
+    for _, _, child in _children(node):
+        yield from _quoted(child)
 
 
 def _check_node(node: yaml.Node, source: str, sizes: dict[int, int]) -> int:

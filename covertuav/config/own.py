@@ -1,5 +1,6 @@
 """Functions that a user wrote: schemes and metrics."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Self
 
@@ -8,6 +9,7 @@ from pydantic import AfterValidator, Field, JsonValue, field_validator
 from covertuav.config.cases import KEYS
 from covertuav.config.numbers import NUMBERS
 from covertuav.config.section import Label, Names, Number, Section, Whole
+from covertuav.support.importing import package_files
 from covertuav.support.paths import user_path
 
 #: The other variables and attributes of a summary, and the other columns of our CSV files.
@@ -56,7 +58,8 @@ class OwnFunction(Section):
     @property
     def files(self) -> list[Path]:
         """The files that are watched for edits."""
-        return [self.file, *map(Path, self.depends_on)]
+        packages = map(os.path.relpath, package_files(self.file))
+        return list(dict.fromkeys([self.file, *map(Path, [*self.depends_on, *packages])]))
 
     def relative_to(self, folder: Path) -> Self:
         """Return the entry with paths that hold from the working directory, not from `folder`."""

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from covertuav.problem.scenario import Scenario
 from covertuav.support.arrays import Floats, Integers
@@ -56,10 +57,12 @@ def user_power_of(scenario: Scenario, plan: Plan) -> Floats:
 def checked_plan(scenario: Scenario, plan: Plan) -> Plan:
     """Return the plan as arrays of the scenario's size, or say why it cannot be scored at all."""
     slots = scenario.n_slots
-    position = _checked_array(plan, "position", (slots, 2))
-    schedule = _checked_array(plan, "scheduled_user", (slots,))
-    an_power = _checked_array(plan, "an_power", (slots,))
-    given = None if plan.user_power is None else _checked_array(plan, "user_power", (slots,))
+    position = checked_path(scenario, plan.position)
+    schedule = _checked_array(plan.scheduled_user, "scheduled_user", (slots,))
+    an_power = _checked_array(plan.an_power, "an_power", (slots,))
+    given = plan.user_power
+    if given is not None:
+        given = _checked_array(given, "user_power", (slots,))
     known = schedule == schedule.round().clip(SILENT, scenario.n_users - 1)
     if not known.all():
         slot = known.argmin()
@@ -71,9 +74,14 @@ def checked_plan(scenario: Scenario, plan: Plan) -> Plan:
     return replace(checked, user_power=user_power_of(scenario, checked))
 
 
-def _checked_array(plan: Plan, name: str, shape: tuple[int, ...]) -> Floats:
+def checked_path(scenario: Scenario, position: ArrayLike) -> Floats:
+    """Return a path as an array of the scenario's size, or say why it is none."""
+    return _checked_array(position, "position", (scenario.n_slots, 2))
+
+
+def _checked_array(given: ArrayLike, name: str, shape: tuple[int, ...]) -> Floats:
     try:
-        array = np.asarray(getattr(plan, name), dtype=float)
+        array = np.asarray(given, dtype=float)
     except (TypeError, ValueError):
         raise InputError(f"the plan's {name} is not an array of numbers") from None
     if array.shape != shape:
@@ -111,14 +119,14 @@ class Solution:
 
     Attributes:
         plan: The best plan found.
-        converged: Whether the scheme's stopping rule was met.
+        converged: Whether the scheme's stopping rule was met, or None if we cannot know.
         history: The iterations, in order.
         note: Why the scheme stopped early, if it did.
         adjustment: What covertuav has changed in the plan since the scheme returned it.
     """
 
     plan: Plan
-    converged: bool = True
+    converged: bool | None = True
     history: tuple[Iteration, ...] = ()
     note: str = ""
     adjustment: str = ""

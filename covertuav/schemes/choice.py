@@ -1,6 +1,6 @@
 """A scheme together with its settings: everything, besides the scenario, that decides a plan."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +13,9 @@ from covertuav.config.studies import Solvers
 from covertuav.config.validation import validate
 from covertuav.schemes.registry import BUILT_IN
 from covertuav.schemes.revisions import Revision, helpers_version, version_text
-from covertuav.support.errors import InputError
 from covertuav.support.identity import fingerprint_of
-from covertuav.support.user_code import file_stamp, fingerprint_files
-
-_CHANGED = "changed during the run; start the run again"
+from covertuav.support.user_code import fingerprint_files
+from covertuav.support.user_function import UserFunction
 
 
 class SchemeChoice(Section):
@@ -29,12 +27,14 @@ class SchemeChoice(Section):
         version: A built-in scheme's version, or the fingerprint of an own scheme's files.
             Empty for a function that was passed in Python.
         own: An own scheme's entry, with paths that hold from the working directory.
+        folder: The folder of an own scheme's configuration, whose modules it may import.
     """
 
     name: str
     settings: dict[str, Any]
     version: str
     own: OwnScheme | None = None
+    folder: Path = Path()
 
     def identity(self, revisions: Sequence[Revision]) -> str:
         """Return a fingerprint of all that decides a plan, given the revisions that affect it."""
@@ -75,22 +75,9 @@ class SchemeChoice(Section):
         if self.name == "psca":
             check_psca_scenario(users, slots, power_control, wardens)
 
-    def watch(self) -> Callable[[], None]:
-        """Return a check that an own scheme's files are still those that were fingerprinted.
-
-        It reads only their dates, so that it can follow every solve.
-        """
-        files = self.files
-        stamps = list(map(file_stamp, files))
-        if files and fingerprint_files(files) != self.version:
-            raise InputError(f"{' or '.join(map(str, files))} {_CHANGED}")
-
-        def check() -> None:
-            for file, stamp in zip(files, stamps, strict=True):
-                if file_stamp(file) != stamp:
-                    raise InputError(f"{file} {_CHANGED}")
-
-        return check
+    def user_function(self) -> UserFunction | None:
+        """Return an own scheme's function, which is imported when it is first needed."""
+        return UserFunction("scheme", self.own.name, self.files, self.folder) if self.own else None
 
 
 def choose_built_in(name: str, solvers: Solvers) -> SchemeChoice:
@@ -109,4 +96,4 @@ def choose_own(name: str, own: OwnScheme, folder: Path) -> SchemeChoice:
     own = own.relative_to(folder)
     check_function(own, own.options)
     version = fingerprint_files(own.files)
-    return SchemeChoice(name=name, settings=own.options, version=version, own=own)
+    return SchemeChoice(name=name, settings=own.options, version=version, own=own, folder=folder)

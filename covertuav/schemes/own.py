@@ -19,7 +19,7 @@ def solve_own(function: Callable[[Scenario], Any], scenario: Scenario) -> Soluti
     # A copy, so that nothing the function does to it can reach the evaluation.
     made = function(replace(scenario))
     if not isinstance(made, Generator):
-        return Solution(checked_plan(scenario, _as_plan(made, "returned")))
+        return Solution(checked_plan(scenario, _as_plan(made, "returned")), converged=None)
     history, last = [], None
     for plan in _with_returned_plan(made):
         with not_charged():
@@ -27,7 +27,7 @@ def solve_own(function: Callable[[Scenario], Any], scenario: Scenario) -> Soluti
             history.append(Iteration(0, _rate(scenario, last)))
     if last is None:
         raise InputError("the scheme yielded no plan")
-    return Solution(checked_plan(scenario, last), history=tuple(history))
+    return Solution(checked_plan(scenario, last), converged=None, history=tuple(history))
 
 
 def _with_returned_plan(plans: Generator[Any, None, Any]) -> Iterator[Any]:

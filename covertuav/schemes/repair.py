@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from covertuav.evaluation.metrics import evaluate_plan
 from covertuav.model.covert import noise_demands, sending_share
 from covertuav.problem.plan import SILENT, Plan
 from covertuav.problem.scenario import Scenario
@@ -24,6 +25,15 @@ def flyable_path(scenario: Scenario, position: Floats) -> Floats:
         return closed
     centre = closed.mean(axis=0)
     return centre + (closed - centre) * (scenario.max_step_m / longest_m)
+
+
+def without_rounding_errors(scenario: Scenario, position: Floats) -> Floats:
+    """Return a path as it is, unless it breaks its constraints by rounding alone."""
+    idle = Plan(position, np.full(len(position), SILENT), np.zeros(len(position)))
+    evaluation = evaluate_plan(scenario, idle)
+    if evaluation.violations and evaluation.only_rounding:
+        return flyable_path(scenario, position)
+    return position
 
 
 def covert_plan(

@@ -5,30 +5,31 @@ import pkgutil
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache, partial
+from inspect import Parameter
 from itertools import groupby
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from covertuav.config.parameters import Parameters
-from covertuav.evaluation.result import upper_bound
+from covertuav.evaluation.result import assess_plan
 from covertuav.problem.plan import SILENT, Attempt, Plan, Solution
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.centring import centred, uncentred
 from covertuav.schemes.choice import SchemeChoice
 from covertuav.schemes.own import solve_own
 from covertuav.schemes.registry import BUILT_IN
+from covertuav.schemes.scheduling import plan_for_path
 from covertuav.schemes.shaf import shaf_path
 from covertuav.support.arrays import Floats
 from covertuav.support.clock import cpu_seconds, not_charged
 from covertuav.support.errors import InputError
-from covertuav.support.user_code import load_function, report_error
+from covertuav.support.seeding import seed_of
+from covertuav.support.user_code import report_error
+from covertuav.support.user_function import UserFunction, rng_default
 
 #: Takes a scenario and its `starting_path`.
 Solver = Callable[[Scenario, Floats], Solution]
-#: Takes a user's file and the name of a function in it.
-Loader = Callable[[Path, str], Callable[..., Any]]
 
 #: Small enough to solve in no time, to get imports and compilation out of the way.
 WARM_UP = Scenario(Parameters(period_s=120, slot_s=10), np.array([[0, 0], [300, 0], [90, 260]]))
@@ -74,16 +75,22 @@ def _geometry(scenario: Scenario) -> list[object]:
     ]
 
 
-def load_solver(scheme: SchemeChoice, load: Loader = load_function) -> Solver:
-    """Import a scheme, so that calling it costs only the solve."""
-    if scheme.own:
+def load_solver(scheme: SchemeChoice, loaded: UserFunction | None = None) -> Solver:
+    """Import a scheme, unless its function is already `loaded`, so that a call only solves."""
+    if function := loaded or scheme.user_function():
+        load_helpers()
         try:
-            function = load(scheme.own.file, scheme.own.name)
+            function.load()
         except (Exception, SystemExit) as error:
             _raise_if_of_machine(error)
             # Mending the file changes the points' identity, so their failure cannot go stale.
             return partial(_raise, error)
-        return own_solver(partial(function, **scheme.settings))
+
+        def own(scenario: Scenario, _: Floats) -> Solution:
+            with function.calling(scheme.settings, scenario.users) as call:
+                return solve_own(call, scenario)
+
+        return own
 
     solve, settings = load_built_in(scheme.name), scheme.typed_settings()
 
@@ -107,11 +114,26 @@ def load_built_in(name: str) -> Callable[..., Solution]:
     return solve
 
 
-def own_solver(function: Callable[[Scenario], Any]) -> Solver:
-    """Adapt a user's function, after loading what it may call, so that no point pays for that."""
+@cache
+def load_helpers() -> None:
+    """Load what a user's function may call, so that no point pays for that."""
     load_built_in("bm")
-    upper_bound(WARM_UP, "hover")
-    return lambda scenario, _: solve_own(function, scenario)
+    hopeless = replace(WARM_UP, parameters=WARM_UP.parameters.model_copy(update={"epsilon": 1e-9}))
+    for scenario in WARM_UP, hopeless:
+        assess_plan(scenario, plan_for_path(scenario, starting_path(scenario)))
+
+
+def own_solver(function: Callable[..., Any]) -> Solver:
+    """Adapt a function that was passed in Python. It shares its caller's state, as is usual."""
+    load_helpers()
+
+    def solver(scenario: Scenario, _: Floats) -> Solution:
+        if rng_default(function) is not Parameter.empty:
+            return solve_own(function, scenario)
+        rng = np.random.default_rng(seed_of("scheme", scenario.users))
+        return solve_own(partial(function, rng=rng), scenario)
+
+    return solver
 
 
 def attempt(solver: Solver, scenario: Scenario, start: Floats) -> Attempt:

@@ -49,7 +49,7 @@ def attempt_record(scenario: Scenario, attempt: Attempt) -> Record:
         "an_power": plan.an_power,
         **({} if is_at_full_power(scenario, plan) else {"user_power": plan.user_power}),
         "history": np.array(solution.history, float).reshape(-1, len(Iteration._fields)),
-        "converged": int(solution.converged),
+        "converged": np.nan if solution.converged is None else int(solution.converged),
         "reason": solution.note,
         **({"adjustment": solution.adjustment} if solution.adjustment else {}),
         "solve_time": attempt.solve_time,
@@ -95,9 +95,8 @@ def attempt_in(record: Record) -> Attempt:
     schedule = record["scheduled_user"].astype(np.int64)
     plan = Plan(record["position"], schedule, record["an_power"], user_power)
     history = tuple(Iteration(int(start), *rest) for start, *rest in record["history"])
-    solution = Solution(
-        plan, bool(record["converged"]), history, record["reason"], record.get("adjustment", "")
-    )
+    converged = None if np.isnan(record["converged"]) else bool(record["converged"])
+    solution = Solution(plan, converged, history, record["reason"], record.get("adjustment", ""))
     return Attempt(solution, solve_time=record["solve_time"])
 
 

@@ -7,6 +7,7 @@ nothing needs a lock. Planning reads only receipts, and so never imports xarray.
 
 import hashlib
 import json
+import math
 import secrets
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -138,7 +139,7 @@ class Store:
             [
                 record["key"],
                 INTERRUPTED if is_interrupted(record) else record.get("status") or "ok",
-                round(record["solve_time" if "solve_time" in record else "seconds"], 5),
+                _seconds(record),
                 plan_fingerprint(record),
             ]
             for record in records
@@ -211,6 +212,12 @@ def _entries(receipt: Path) -> dict[str, Entry]:
     except (ValueError, KeyError, TypeError):
         raise _UnusableError(f"{receipt} is damaged") from None
     return {key: Entry(receipt, row, *rest) for row, (key, *rest) in enumerate(listing)}
+
+
+def _seconds(record: Record) -> float:
+    """Return what a record adds to the estimates and totals of time. A crash adds nothing."""
+    seconds = record["solve_time" if "solve_time" in record else "seconds"]
+    return 0.0 if math.isnan(seconds) else round(seconds, 5)
 
 
 def _rank(entry: Entry) -> int:

@@ -60,6 +60,7 @@ _VARIABLES: dict[str, Quantity] = {
     "settings": Quantity("scheme settings, as JSON"),
     "scheme_version": Quantity("version of the algorithm"),
     "unwatched_files": Quantity("files that the scheme read, and that are not watched"),
+    "generators": Quantity("random generators that the scheme keeps between calls"),
     "plan": Quantity("fingerprint of the plan that was simulated"),
     "versions": Quantity("package versions, as JSON"),
     "seconds": Quantity("CPU time of the task", "s"),

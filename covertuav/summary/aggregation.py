@@ -22,10 +22,10 @@ from covertuav.storage.records import ESTIMATE_SUFFIXES, result_in, result_recor
 from covertuav.storage.scenario import AIRCRAFT_KEYS, key_attributes
 from covertuav.storage.store import Store
 from covertuav.summary.cells import is_weighted
-from covertuav.summary.own_metrics import own_metrics, unwatched_warning
+from covertuav.summary.own_metrics import own_metrics
 from covertuav.summary.statistics import gain_over, over_seeds
 from covertuav.support.arrays import Floats
-from covertuav.support.errors import warn
+from covertuav.support.user_function import Hazards
 from covertuav.support.versions import package_versions
 from covertuav.sweep.definition.study import Study
 from covertuav.sweep.store.workspace import Workspace
@@ -38,7 +38,7 @@ _TYPES: dict[str, Any] = {
     "upper_bound": float,
     "status": object,
     "solve_time": float,
-    "converged": np.int8,
+    "converged": float,
     "mean_an_power": float,
     "path_length": float,
     "flight_energy": float,
@@ -70,6 +70,8 @@ def summarise(study: Study, workspace: Workspace) -> xr.Dataset:
         worst = map(_worst, simulations)
         columns |= _gather(worst, study.simulation_keys, dict.fromkeys(_WORST, float))
     columns |= {"reason": _reasons(study, columns), **bound_keys}
+    if not np.isnan(columns["converged"]).any():  # Only own schemes leave it unknown.
+        columns["converged"] = columns["converged"].astype(np.int8)
     epsilon, adjustment = columns.pop("epsilon"), columns.pop("adjustment")
     if study.has_flight_targets:
         columns["chosen_epsilon"] = np.where(columns["status"] == "ok", epsilon, np.nan)
@@ -92,19 +94,18 @@ def summarise(study: Study, workspace: Workspace) -> xr.Dataset:
             summary[name].attrs["long_name"] += ", with each user's rate over its weight"
     if study.has_flight_targets:
         summary.upper_bound.attrs["long_name"] += ", for the chosen epsilon alone"
-    _warn_of_unwatched_files(study, workspace.stores["points"])
+    _warn_of_hazards(study, workspace.stores["points"])
     return summary.assign(own_metrics(study, summary, workspace)) if study.metrics else summary
 
 
-def _warn_of_unwatched_files(study: Study, store: Store) -> None:
+def _warn_of_hazards(study: Study, store: Store) -> None:
     for at, scheme in enumerate(study.schemes):
         if scheme.own:
-            records = store.read(study.point_keys[at :: len(study.schemes)], ["unwatched_files"])
-            files = {
-                file for one in records for file in one.get("unwatched_files", "").splitlines()
-            }
-            if files:
-                warn(unwatched_warning("scheme", scheme.name, sorted(files)))
+            found: dict[str, set[str]] = {name: set() for name in Hazards._fields}
+            for record in store.read(study.point_keys[at :: len(study.schemes)], Hazards._fields):
+                for name, lines in record.items():
+                    found[name].update(lines.splitlines())
+            Hazards(*map(sorted, found.values())).warn("scheme", scheme.name)
 
 
 def _gather(records: Iterable[Record], keys: list[str], types: Mapping[str, Any]) -> _Columns:

@@ -1,81 +1,96 @@
-"""A user's metrics, computed from the whole point of each cell."""
+"""A user's metrics, computed from the whole point of each cell. Each has a process of its own."""
 
 import math
 import reprlib
 from collections.abc import Callable
-from typing import Any
+from contextlib import ExitStack
+from numbers import Real
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from covertuav.config.own import OwnMetric
 from covertuav.summary.cells import served_points
-from covertuav.support.errors import InputError, warn
-from covertuav.support.files_read import FilesRead
-from covertuav.support.user_code import (
-    fingerprint_files,
-    load_function,
-    report_error,
-    seed_global_generators,
-)
+from covertuav.support.errors import InputError
+from covertuav.support.user_code import report_error, watch_files
+from covertuav.support.user_function import Hazards, UserFunction
 from covertuav.sweep.definition.study import Study
+from covertuav.sweep.running.isolation import Death, Isolated
 from covertuav.sweep.store.workspace import Workspace
+
+
+class _Call(NamedTuple):
+    """One call of a metric. `where` names the cell in a message."""
+
+    point: xr.Dataset
+    options: dict[str, Any]
+    where: str
 
 
 def own_metrics(study: Study, summary: xr.Dataset, workspace: Workspace) -> dict[str, xr.Variable]:
     """Return a variable for each of the study's metrics, with NaN in the cells without a rate."""
-    metrics = [_Metric(name, own) for name, own in study.metrics.items()]
-    values = np.full((len(metrics), *summary.key.shape), np.nan)
-    for index, cell, point in served_points(summary, workspace.stores):
-        for at, metric in enumerate(metrics, start=1):
-            # No metric sees what another has done to the point.
-            own_copy = point if at == len(metrics) else point.copy(deep=True)
-            values[at - 1, *index] = metric.value(own_copy, cell)
-    for metric in metrics:
-        if fingerprint_files(metric.own.files) != study.metric_versions[metric.name]:
-            raise InputError(f"the metric {metric.name} changed during the run; start it again")
-        if files := metric.files.unwatched():
-            warn(unwatched_warning("metric", metric.name, files))
+    metrics = study.metrics
+    checks = [watch_files(own.files, study.metric_versions[name]) for name, own in metrics.items()]
+    values = {name: np.full(summary.key.shape, np.nan) for name in metrics}
+    with ExitStack() as stack:
+        processes = {name: stack.enter_context(Isolated(_Metric(study, name))) for name in metrics}
+
+        def ask(name: str, call: _Call | None) -> Any:
+            if isinstance(answer := processes[name](call), Death):
+                where = call.where if call else "as it loaded"
+                raise InputError(f"the metric {name} failed {where}: {answer.cause}")
+            return answer
+
+        for index, cell, point in served_points(summary, workspace.stores):
+            where = "in the cell " + ", ".join(f"{key} = {value}" for key, value in cell.items())
+            for name, own in metrics.items():
+                values[name][index] = ask(name, _Call(point, own.options, where))
+        for name in metrics:
+            ask(name, None).warn("metric", name)
+    for check_unchanged in checks:
+        check_unchanged()
     return {
-        metric.name: xr.Variable(summary.key.dims, column, metric.attributes)
-        for metric, column in zip(metrics, values, strict=True)
+        name: xr.Variable(
+            summary.key.dims,
+            values[name],
+            {"long_name": own.label or name} | ({"units": own.units} if own.units else {}),
+        )
+        for name, own in metrics.items()
     }
 
 
-def unwatched_warning(kind: str, name: str, files: list[str]) -> str:
-    """Return the warning that a scheme or a metric reads files whose edits go unnoticed."""
-    return (
-        f"the {kind} {name} reads {', '.join(files)}. An edit there does not renew its stored "
-        f"results, which may be out of date; list each such file under {kind}s.{name}.depends_on"
-    )
-
-
 class _Metric:
-    def __init__(self, name: str, own: OwnMetric) -> None:
-        self.name, self.own, self.files = name, own, FilesRead(own.files)
-        self.attributes = {"long_name": own.label or name}
-        self.attributes |= {"units": own.units} if own.units else {}
-        self._function = self._guarded(lambda: load_function(own.file, own.name), "as it loaded")
+    """A metric in its own process. It answers a call with a number, and None with its hazards."""
 
-    def value(self, point: xr.Dataset, cell: dict[str, Any]) -> float:
-        where = "in the cell " + ", ".join(f"{key} = {value}" for key, value in cell.items())
-        value = self._guarded(lambda: self._function(point, **self.own.options), where)
-        is_number = np.isscalar(value) or getattr(value, "shape", None) == ()
-        if not (is_number and np.asarray(value).dtype.kind in "biuf" and math.isfinite(value)):
-            shown = f"an array of shape {value.shape}" if getattr(value, "shape", ()) else value
-            code = getattr(self._function, "__code__", None)
-            line = f", line {code.co_firstlineno}" if code else ""
-            raise InputError(
-                f"the metric {self.name} ({self.own.file}{line}) returned {reprlib.repr(shown)} "
-                f"{where}; it must return one finite number"
-            )
-        return float(value)
+    def __init__(self, study: Study, name: str) -> None:
+        self._name, self._own = name, study.metrics[name]
+        self._function = UserFunction("metric", self._own.name, self._own.files, study.folder)
 
-    def _guarded(self, call: Callable[[], Any], where: str) -> Any:
-        seed_global_generators()
+    def __call__(self, call: _Call | None) -> float | Hazards:
+        function = self._guarded(self._function.load, "as it loaded")
+        if call is None:
+            return self._function.hazards()
+        value = self._guarded(lambda: self._value(call), call.where)
+        if isinstance(value, Real) and math.isfinite(value):
+            return float(value)
+        shown = f"an array of shape {tuple(value.shape)}" if getattr(value, "shape", ()) else value
+        code = getattr(function, "__code__", None)
+        line = f", line {code.co_firstlineno}" if code else ""
+        raise InputError(
+            f"the metric {self._name} ({self._own.file}{line}) returned {reprlib.repr(shown)} "
+            f"{call.where}; it must return one finite number"
+        )
+
+    def _value(self, call: _Call) -> Any:
+        with self._function.calling(call.options, call.point.user_position.values) as function:
+            value = function(call.point)
+        # Arrays and tensors of all libraries give their one number in this way.
+        is_scalar = getattr(value, "shape", None) == () and not np.ma.is_masked(value)
+        return value.item() if is_scalar and hasattr(value, "item") else value
+
+    def _guarded(self, step: Callable[[], Any], where: str) -> Any:
         try:
-            with self.files.noting(self.own.options.values()):
-                return call()
+            return step()
         except (Exception, SystemExit) as error:
-            cause = report_error(error, f"the metric {self.name}")
-            raise InputError(f"the metric {self.name} failed {where}: {cause}") from None
+            cause = report_error(error, f"the metric {self._name}")
+            raise InputError(f"the metric {self._name} failed {where}: {cause}") from None

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 _correction_s = 0.0
+#: The IDs of the running processes that the calls of a scheme have started.
+_started: set[int] = set()
 
 
 def cpu_seconds() -> float:
@@ -25,24 +27,31 @@ def not_charged() -> Iterator[None]:
 
 @contextmanager
 def charging_children() -> Iterator[None]:
-    """Add the time of the processes that a scheme starts, such as the workers of a pool."""
+    """Add the time of the processes that a scheme starts, such as the workers of a pool.
+
+    A pool may stay open for the next call, which then pays for the work that it gives the pool.
+    A process that no call has started is never charged.
+    """
     global _correction_s
-    before_s = _children_seconds()
+    ended_before_s, before = _children_seconds()
     try:
         yield
     finally:
-        spent_s = max(_children_seconds() - before_s, 0)
-        _correction_s += spent_s
+        ended_s, after = _children_seconds()
+        _started.update(after.keys() - before.keys())
+        _started.intersection_update(after)
+        unrelated_s = sum(after[child] - before[child] for child in after.keys() - _started)
+        all_s = ended_s + sum(after.values()) - ended_before_s - sum(before.values())
+        _correction_s += max(all_s - unrelated_s, 0)
 
 
 @not_charged()
-def _children_seconds() -> float:
-    """Return the CPU time of all descendants, whether they have ended or are still running."""
+def _children_seconds() -> tuple[float, dict[int, float]]:
+    """Return the CPU time of all ended descendants, and of each running one by its process ID."""
     import psutil
 
-    us = psutil.Process()
-    seconds = sum(us.cpu_times()[2:4])
+    us, running = psutil.Process(), {}
     for child in us.children(recursive=True):
         with suppress(psutil.Error):  # It may have ended meanwhile.
-            seconds += sum(child.cpu_times()[:4])
-    return seconds
+            running[child.pid] = sum(child.cpu_times()[:4])
+    return sum(us.cpu_times()[2:4]), running

@@ -1,63 +1,96 @@
-"""Noticing the files of a project that a user's function reads or imports."""
+"""Noticing the modules that a user's function imports, and the files that it reads."""
 
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.util import source_from_cache
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from covertuav.support.user_code import is_installed
 
-_noting: list[set[str]] = []
+_listeners: list[Callable[[str, int], None]] = []
 
 
 class FilesRead:
-    """Collects the files that one function opens. Python reports each `open` and each import.
+    """Collects the files of one function, which has a process to itself.
 
-    A compiled library or another process can open a file unseen. So an option whose text names a
-    file counts as read.
+    A module counts wherever it lies. A data file counts if its path is relative, or starts in the
+    project or beside the function. A compiled library or another process can open a file unseen,
+    so an option whose text names a file counts as read.
     """
 
-    def __init__(self, watched: list[Path]) -> None:
-        self._watched = {file.resolve() for file in watched}
-        self._project = Path.cwd().resolve(), watched[0].resolve().parent
-        self._opened: set[str] = set()
-        self._checked: set[str] = set()
-        self._unwatched: set[str] = set()
+    def __init__(self, watched: list[Path], folder: Path) -> None:
+        self._project, self._watched = Path.cwd(), {file.resolve() for file in watched}
+        self._folders = self._project, folder.resolve(), watched[0].resolve().parent
+        self._known_modules = set(sys.modules)
+        self._modules: dict[Path, ModuleType] = {}
+        self._opened: set[Path] = set()
+        self._unwatched: set[Path] = set()
 
     @contextmanager
     def noting(self, options: Iterable[Any]) -> Iterator[None]:
         """Note the files that are opened within, for a function with these values of options."""
         _listen()
-        self._opened.update(option for option in options if isinstance(option, str))
-        _noting.append(self._opened)
+        for option in options:
+            if isinstance(option, str):
+                self._note(option, os.O_RDONLY)
+        _listeners.append(self._note)
         try:
             yield
         finally:
-            _noting.pop()
+            _listeners.pop()
+
+    def modules(self) -> list[ModuleType]:
+        """Return the user's own modules that were imported so far."""
+        for name in sys.modules.keys() - self._known_modules:
+            self._known_modules.add(name)
+            # Asking a lazy module for an attribute would load it.
+            with suppress(AttributeError, KeyError, TypeError):
+                file = object.__getattribute__(sys.modules[name], "__dict__")["__file__"]
+                if not is_installed(file) and Path(file).is_file():
+                    self._modules[Path(file)] = sys.modules[name]
+        return list(self._modules.values())
 
     def unwatched(self) -> list[str]:
-        """Return the project's files that were read so far, and that are not watched."""
-        for name in self._opened - self._checked:
-            self._checked.add(name)
-            with suppress(OSError, ValueError):  # An option's text may be no path at all.
-                path = Path(source_from_cache(name) if "__pycache__" in name else name)
-                if self._is_unwatched(path):
-                    self._unwatched.add(os.path.relpath(path))
-        return sorted(self._unwatched)
+        """Return the files that were read so far and are not watched, as paths from the project."""
+        self.modules()
+        files = {*self._unwatched, *(m for m in self._modules if m.resolve() not in self._watched)}
+        return sorted({os.path.relpath(file, self._project) for file in files})
+
+    def _note(self, name: str, flags: int) -> None:
+        with suppress(OSError, ValueError):  # An option's text may be no path at all.
+            path = Path(source_from_cache(name) if name.endswith(".pyc") else name)
+            if (place := path.absolute()) in self._opened:
+                return
+            # What a function has written and then reads back is no input.
+            self._opened.add(place)
+            if not flags & (os.O_WRONLY | os.O_CREAT) and self._is_unwatched(path):
+                self._unwatched.add(place)
 
     def _is_unwatched(self, path: Path) -> bool:
-        # A link within the project counts, wherever it leads.
-        places = Path(os.path.abspath(path)), path.resolve()  # noqa: PTH100
+        places = path, path.resolve()  # A link within the project counts, wherever it leads.
+        is_near = any(one.is_relative_to(folder) for one in places for folder in self._folders)
         return (
-            any(place.is_relative_to(folder) for place in places for folder in self._project)
+            (is_near or not path.is_absolute())
             and path.resolve() not in self._watched
             and path.is_file()
             and not is_installed(str(path))
+            and not _is_cache(Path(os.path.relpath(path, self._project)))
         )
+
+
+def _is_cache(path: Path) -> bool:
+    """Tell the files of Numba and joblib, and any that a user has called a cache."""
+    folders = [folder.lower() for folder in path.parent.parts]
+    return (
+        path.suffix in (".nbi", ".nbc")
+        or path.stem.lower().endswith("cache")
+        or any("cache" in folder or folder == "joblib" for folder in folders)
+    )
 
 
 @cache
@@ -65,9 +98,7 @@ def _listen() -> None:
     """Install the hook once, because Python cannot remove it."""
 
     def hook(event: str, arguments: tuple[Any, ...]) -> None:
-        if _noting and event == "open" and not isinstance(arguments[0], int):
-            path, _, flags = arguments
-            if not flags & (os.O_WRONLY | os.O_CREAT):
-                _noting[-1].add(os.fsdecode(path))
+        if _listeners and event == "open" and not isinstance(arguments[0], int):
+            _listeners[-1](os.fsdecode(arguments[0]), arguments[2])
 
     sys.addaudithook(hook)

@@ -1,18 +1,12 @@
-"""Loading a function that a user wrote, and finding the user's line in an error."""
+"""Watching the files of a user's code, and finding the user's line in an error."""
 
-import random
 import site
-import sys
 import sysconfig
 import textwrap
 import traceback
-import types
 from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from covertuav.support.errors import InputError, warn
 from covertuav.support.identity import fingerprint, fingerprint_of
@@ -23,13 +17,21 @@ def fingerprint_files(paths: Iterable[Path]) -> str:
     return fingerprint_of([fingerprint(read_source(path)) for path in paths])
 
 
-def file_stamp(path: Path) -> tuple[int, ...] | None:
-    """Return what any write to a file changes, even a write that is undone. None if it is gone."""
-    try:
-        status = path.stat()
-    except FileNotFoundError:
-        return None
-    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+def watch_files(files: list[Path], version: str) -> Callable[[], None]:
+    """Return a check that files with the fingerprint `version` have not been written to since.
+
+    It reads only their dates, so that it can follow every solve.
+    """
+    changed, stamps = "changed during the run; start the run again", list(map(_stamp, files))
+    if files and fingerprint_files(files) != version:
+        raise InputError(f"{' or '.join(map(str, files))} {changed}")
+
+    def check() -> None:
+        for file, stamp in zip(files, stamps, strict=True):
+            if _stamp(file) != stamp:
+                raise InputError(f"{file} {changed}")
+
+    return check
 
 
 def read_source(path: Path) -> bytes:
@@ -40,29 +42,11 @@ def read_source(path: Path) -> bytes:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
 
 
-def load_function(file: Path, name: str) -> Callable[..., Any]:
-    """Run the file and return its function. Modules beside the file can be imported from it."""
-    folder = str(file.resolve().parent)
-    if folder not in sys.path:
-        sys.path.append(folder)
-    # Python's bytecode cache can miss an edit made within a second, so it is not used.
-    sys.dont_write_bytecode = True
-    module = types.ModuleType(f"covertuav_scheme_{fingerprint(bytes(file))}")
-    module.__file__ = str(file)
-    sys.modules[module.__name__] = module
-    exec(compile(read_source(file), file, "exec"), module.__dict__)
-    return getattr(module, name)
-
-
-def seed_global_generators() -> None:
-    """Make a function that draws from a global generator independent of earlier calls."""
-    random.seed(0)
-    np.random.seed(0)  # noqa: NPY002
-
-
 def is_installed(file: str) -> bool:
     """Tell whether a file belongs to Python, to an installed package or to covertuav."""
-    return file.startswith("<frozen") or any(map(Path(file).resolve().is_relative_to, _libraries()))
+    if file.startswith("<frozen") or "site-packages" in Path(file).parts:
+        return True
+    return any(map(Path(file).resolve().is_relative_to, _libraries()))
 
 
 def report_error(error: BaseException, what: str) -> str:
@@ -78,6 +62,15 @@ def report_error(error: BaseException, what: str) -> str:
     # A stored reason has a limited length, and its end must not be cut off.
     message = textwrap.shorten(f"{kind}{error}", 200, placeholder="…")
     return f"{message} ({Path(origin.filename).name}, line {origin.lineno})"
+
+
+def _stamp(path: Path) -> tuple[int, ...] | None:
+    """Return what any write to a file changes, even a write that is undone. None if it is gone."""
+    try:
+        status = path.stat()
+    except FileNotFoundError:
+        return None
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 @cache

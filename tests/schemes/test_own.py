@@ -1,6 +1,7 @@
 """A user's scheme: its iterates, its time, its errors and the files that it reads."""
 
 import multiprocessing
+import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -79,6 +80,53 @@ def test_the_time_of_a_pool_is_counted(stays_open):
         assert covertuav.solve(SCENARIO, scheme).solve_time >= 0.27
 
 
+def test_a_pool_is_charged_to_each_call_that_uses_it_and_an_unrelated_process_to_none():
+    def scheme(_):
+        pool.submit(spend, 0.3).result()
+        busy.stdin.write(b"work\n")
+        busy.stdout.readline()
+        return parked(0)
+
+    work = "import time\nwhile input():\n t = time.process_time() + 1\n"
+    work += " while time.process_time() < t: pass\n print(flush=True)"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
+    with (
+        subprocess.Popen([sys.executable, "-c", work], **pipes) as busy,
+        ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool,
+    ):
+        charged = [covertuav.solve(SCENARIO, scheme).solve_time.item() for _ in range(2)]
+        busy.kill()
+    assert all(0.27 <= seconds < 1 for seconds in charged)
+
+
+def test_convergence_is_unknown_and_a_crash_has_no_time(folder):
+    folder.write("trap", "import os; os._exit(3)")
+    schemes = "schemes: {mine: {function: 'parked.py:parked'}}\nscenario: {slot_s: 20}\n"
+    folder.run(schemes + "studies: {a: {schemes: [mine, bm], sweep: {epsilon: [0.1, 0.2]}}}")
+    summary = folder.summary()
+    np.testing.assert_array_equal(summary.converged, [[np.nan, 1], [0, 1]])
+    assert summary.solve_time.isnull().values.tolist() == [[False, False], [True, False]]
+    assert np.isnan(covertuav.load_point(summary, epsilon=0.1, scheme="mine").converged)
+
+
+@pytest.mark.parametrize("ends", [{}, {"start": [150, 0]}])
+def test_a_path_is_mended_if_only_rounding_breaks_it(ends):
+    scenario = covertuav.make_scenario(**ends)
+    angle = np.linspace(0, 2 * np.pi, scenario.n_slots)
+    radius_m = scenario.max_step_m / (2 * np.sin(angle[1] / 2))  # At the speed limit.
+    exact = [150 - radius_m, 0] + radius_m * np.column_stack([np.cos(angle), np.sin(angle)])
+    rounded = exact.astype(np.float32)
+    rounded[-1, 1] += 3e-5
+
+    def point(path):
+        return covertuav.evaluate(covertuav.plan_for_path(scenario, path), scenario)
+
+    assert (point(exact).position == exact).all()
+    assert point(rounded).min_rate == pytest.approx(point(exact).min_rate.item(), rel=1e-4)
+    assert abs(point(rounded).position - exact).max() < 0.01
+    assert "speed limit" in point(exact * [1, 1.02]).reason
+
+
 @pytest.mark.slow
 def test_our_start_up_is_not_the_schemes_time(tmp_path):
     """The clock here counts imported modules, so that no real time decides the test."""
@@ -89,6 +137,7 @@ import numpy as np, covertuav
 from covertuav.schemes.running import WARM_UP, attempt, own_solver
 def scheme(scenario):
     covertuav.model.rate_map(scenario, covertuav.solve(scenario, "fast").position.values)
+    covertuav.solve(covertuav.make_scenario(slot_s=20, epsilon=1e-9), "bm")
     return covertuav.plan_for_path(scenario, np.zeros((12, 2)))
 print(attempt(own_solver(scheme), WARM_UP, None).solve_time)
 """

@@ -30,6 +30,20 @@ def array(point): return point.user_rate
 def nothing(point): pass
 def nan(point): return np.nan
 def reads(point): return float(open("scale.txt").read())
+def dies(point): __import__("os")._exit(3)
+def masked(point): return np.ma.masked
+
+class Tensor:
+    "Like a tensor that requires a gradient, it gives its number but refuses to be an array."
+    shape = ()
+    def __init__(self, point): ...
+    def __array__(self): raise RuntimeError("use detach")
+    def item(self): return 2.5
+
+def edits(point):
+    with open("scale.txt", "w") as file:
+        file.write("4" if point.seed == 1 else "3")
+    return reads(point)
 """
 STUDY = """
 scenario: {slot_s: 20, layout: drawn}
@@ -91,6 +105,18 @@ def test_an_edit_changes_the_summary_and_solves_nothing(folder, caplog):
     assert "reads scale.txt" not in caplog.text
 
 
+def test_a_tensor_of_one_number_is_that_number(folder):
+    folder.run(SMALL + "metrics: {m: {function: 'm.py:Tensor'}}")
+    assert (folder.summary().m == 2.5).all()
+
+
+def test_an_edit_that_is_undone_during_the_job_leaves_no_summary(folder):
+    folder.write("scale.txt", "3")
+    with pytest.raises(covertuav.InputError, match=r"scale\.txt changed during the run"):
+        folder.run(SMALL + "metrics: {m: {function: 'm.py:edits', depends_on: scale.txt}}")
+    assert not list(Path("results/a").glob("summary*"))
+
+
 @pytest.mark.parametrize(
     ("function", "message"),
     [
@@ -99,6 +125,8 @@ def test_an_edit_changes_the_summary_and_solves_nothing(folder, caplog):
         ("array", r"returned 'an array of shape \(4,\)'"),
         ("nothing", "returned None"),
         ("nan", "returned nan"),
+        ("masked", "returned masked"),
+        ("dies", "m failed in the cell seed = 1, scheme = bm: the process exited with status 3"),
     ],
 )
 def test_a_metric_that_gives_no_number_leaves_no_summary(folder, function, message):

@@ -71,6 +71,53 @@ def test_an_option_of_any_type_reaches_the_function(folder, values, coordinate):
     assert "Setting x_m of mine" in [ax.get_xlabel() for ax in covertuav.plot(summary).axes]
 
 
+@pytest.mark.parametrize(
+    ("body", "advice"),
+    [
+        (f"sweep: {{{X}: [on, off]}}", "'on' reaches the function as text"),
+        (f"sweep: {{{X}: [[a, No]]}}", "Write `true` or `false`"),
+        (f"cases: [{{{X}: None}}]", "Write `null`"),
+        (f"sweep: {{{X}: [(64, 64)]}}", "square brackets"),
+        ("cases: {file: cases.csv}", "cases.csv, line 3: 'off'"),
+        (f"sweep: {{{X}: ['on', \"off\", only, true]}}", ""),
+    ],
+)
+def test_a_word_that_looks_like_a_value_brings_one_warning(folder, caplog, body, advice):
+    folder.write("cases.csv", f"epsilon,{X}\n0.1,'on'\n0.2,off\n")
+    folder.plan(CONFIG % body)
+    assert [advice in message for message in caplog.messages] == ([True] if advice else [])
+
+
+@pytest.mark.parametrize("section", ["schemes", "metrics"])
+def test_such_a_word_is_also_found_among_fixed_options(folder, caplog, section):
+    entry = "{mine: {function: 'parked.py:parked', options: {x_m: yes}}}"
+    folder.plan(f"{section}: {entry}\nstudies: {{a: {{schemes: bm}}}}")
+    (message,) = caplog.messages
+    assert f"{section}.mine.options: 'yes' reaches the function as text" in message
+
+
+@pytest.mark.parametrize(
+    ("separator", "cells", "values", "doubt"),
+    [
+        (",", ["run #1", "a: b"], ["run #1", "a: b"], ""),
+        (",", ["1234567890123456789", "7"], [1234567890123456789, 7], ""),
+        (",", ["98765432109876543210", "7"], [98765432109876543210, 7], ""),
+        (",", ['"[1, 2]"', "true", "'3'", "0.5"], [[1, 2], True, "3", 0.5], ""),
+        (",", ['"32,32"', '"64,64"'], ["32,32", "64,64"], "is read as text"),
+        (";", ["0,5", "0,25"], [0.5, 0.25], "is read as one number"),
+    ],
+)
+def test_a_tables_cells_arrive_as_typed(folder, caplog, separator, cells, values, doubt):
+    folder.write("parked.py", "def parked(scenario, x_m):\n    raise ValueError(repr(x_m))")
+    rows = [f"name{separator}{X}", *(f"c{at}{separator}{cell}" for at, cell in enumerate(cells))]
+    folder.write("cases.csv", "\n".join(rows))
+    folder.run(CONFIG.replace(", fast, bm", "") % "cases: {file: cases.csv}")
+    reasons = folder.summary().reason.values.ravel().tolist()
+    assert reasons == [f"ValueError: {one!r} (parked.py, line 2)" for one in values]
+    assert ("could be one number or several" in caplog.text) == bool(doubt)
+    assert doubt in caplog.text
+
+
 def test_the_command_line_fixes_a_swept_setting(folder):
     folder.run(CONFIG % f"sweep: {{{EFFORT}: [1, 2]}}", words=["solvers={fast: {effort: 3}}"])
     assert folder.summary()[EFFORT].values.tolist() == [3]

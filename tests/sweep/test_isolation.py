@@ -2,13 +2,10 @@ import os
 import signal
 import subprocess
 import sys
-import time
-from functools import partial
-from pathlib import Path
 
 import pytest
 
-from covertuav.sweep.running.isolation import Death, map_isolated
+from covertuav.sweep.running.isolation import Death, Isolated
 
 #: Seconds after which a job is taken to hang.
 PATIENCE = 60
@@ -16,7 +13,7 @@ PATIENCE = 60
 JOB = """
 import ctypes, multiprocessing, os, signal, subprocess, sys
 from concurrent.futures import ProcessPoolExecutor
-from covertuav.sweep.running.isolation import map_isolated
+from covertuav.sweep.running.isolation import Isolated
 
 def task(action):
     pool, executor = multiprocessing.Pool(1), ProcessPoolExecutor(1)
@@ -29,7 +26,8 @@ def task(action):
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 multiprocessing.set_start_method("forkserver")  # The default from Python 3.14 on.
-print(*(death.cause.split()[5].strip(",") for death in map_isolated(task, sys.argv[1:])))
+with Isolated(task) as isolated:
+    print(*(death.cause.split()[5].strip(",") for death in map(isolated, sys.argv[1:])))
 """
 
 
@@ -41,7 +39,8 @@ def end_by(number):
 
 def test_a_death_costs_one_task_and_says_whether_it_came_from_outside(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)  # For the core file, if the machine writes one.
-    results = list(map_isolated(end_by, [0, signal.SIGUSR1, 0, signal.SIGTRAP, 0]))
+    with Isolated(end_by) as isolated:
+        results = list(map(isolated, [0, signal.SIGUSR1, 0, signal.SIGTRAP, 0]))
     assert results[::2] == ["done"] * 3
     assert results[1::2] == [
         Death("the process was ended by SIGUSR1", from_outside=True),
@@ -50,17 +49,21 @@ def test_a_death_costs_one_task_and_says_whether_it_came_from_outside(tmp_path, 
 
 
 def test_an_exception_reaches_the_caller():
-    with pytest.raises(ValueError, match="invalid literal"):
-        list(map_isolated(int, ["1", "x"]))
+    with pytest.raises(ValueError, match="invalid literal"), Isolated(int) as isolated:
+        list(map(isolated, ["1", "x"]))
 
 
-def test_no_task_starts_before_it_is_asked_for(tmp_path):
-    files = [tmp_path / "first", tmp_path / "second"]
-    results = map_isolated(partial(Path.write_text, data="x"), files)
-    next(results)
-    time.sleep(0.1)
-    assert list(tmp_path.iterdir()) == files[:1]
-    assert list(results) == [1]
+def test_a_file_left_open_is_flushed_once(tmp_path):
+    def write(text):
+        left_open.append(file := (tmp_path / "log").open("a"))
+        file.write(text)
+
+    left_open = []
+    write("parent ")
+    with Isolated(write) as isolated:
+        isolated("child ")
+    left_open[0].close()
+    assert (tmp_path / "log").read_text() == "child parent "
 
 
 def start_job(*actions):

@@ -4,6 +4,8 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from covertuav.config.scheme_keys import scheme_key
 from covertuav.config.signatures import check_function
 from covertuav.config.validation import check_known
@@ -36,6 +38,8 @@ def completed_setting(
 
 def needs_json(values: Sequence[Any]) -> bool:
     """Tell whether values must become JSON text to be a coordinate, which has only one type."""
+    if {*map(type, values)} == {int}:
+        return np.asarray(values).dtype.kind not in "iu"  # No type of array may hold them all.
     return not any({*map(type, values)} <= kinds for kinds in ({int, float}, {bool}, {str}))
 
 

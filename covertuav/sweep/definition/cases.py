@@ -9,15 +9,16 @@ from typing import Any, NamedTuple
 from pydantic import TypeAdapter, ValidationError
 
 from covertuav.config.cases import MAX_CASES, STUDY_KEYS, Case, CaseTable
-from covertuav.config.document import Document, parse_document
+from covertuav.config.document import Document
 from covertuav.config.file import ConfigFile
 from covertuav.config.scheme_keys import scheme_key
 from covertuav.config.section import Section
 from covertuav.config.validation import choices, validate
 from covertuav.support.errors import InputError
 from covertuav.support.paths import user_path
+from covertuav.sweep.definition.option_values import option_column, warn_of_misleading_text
 from covertuav.tables import HIDDEN, Table, parse_table, read_contents
-from covertuav.tables.spelling import is_number, letters, one_line, parse_number, shown
+from covertuav.tables.spelling import letters, one_line, parse_number, shown
 
 #: The key for each heading. A summary's own table has the names under `case`.
 _KEYS = {letters(key): key for key in Case.model_fields} | {"case": "name"}
@@ -62,6 +63,8 @@ def read_cases(config: ConfigFile, study: str) -> Cases:
         given = [case.model_dump(exclude_unset=True) for case in source]
         keys = dict.fromkeys(one for case in given for one in case)
         columns = {one: [case.get(one, ...) for case in given] for one in keys}
+        for one in filter(scheme_key, columns):
+            warn_of_misleading_text(config, key, columns[one])
         count, origin = len(given), lambda case: config.document.place((*key, case))
     labels = _labels(columns["name"], origin) if "name" in columns else range(count)
     in_order = [*STUDY_KEYS, *filter(scheme_key, columns)]
@@ -125,21 +128,11 @@ def _columns(table: Table, source: CaseTable) -> dict[str, list[Any]]:
         numbers = table.numbers([found[key] for key in numeric], source.decimal)
         columns.update(zip(numeric, numbers.T.tolist(), strict=True))
     return {
-        key: _settings(table, found[key], source)
+        key: option_column(table, found[key], source.decimal)
         if scheme_key(key)
         else _validated(key, values, table)
         for key, values in columns.items()
     }
-
-
-def _settings(table: Table, column: int, source: CaseTable) -> list[Any]:
-    """Return a column of a scheme's key: numbers if all cells are, and else each cell as YAML."""
-    # A number with a unit after it must not pass for text.
-    if all(is_number(row.texts[column].split()[0]) for row in table.rows):
-        numbers = table.numbers([column], source.decimal)[:, 0].tolist()
-        return list(map(int, numbers)) if all(map(float.is_integer, numbers)) else numbers
-    cells = ((row.texts[column], f"{table.path}, line {row.line}") for row in table.rows)
-    return [parse_document(text, place).content for text, place in cells]
 
 
 def _keys(table: Table, source: CaseTable) -> dict[str, int]:

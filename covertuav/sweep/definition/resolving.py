@@ -22,6 +22,7 @@ from covertuav.support.paths import user_path
 from covertuav.support.user_code import fingerprint_files, read_source
 from covertuav.sweep.definition.ablations import as_coordinate, completed_setting, needs_json
 from covertuav.sweep.definition.cases import Cases, read_cases
+from covertuav.sweep.definition.option_values import warn_of_misleading_text
 from covertuav.sweep.definition.study import Study
 from covertuav.sweep.definition.study_checks import check_cells, warn_of_idle_keys
 
@@ -46,6 +47,7 @@ def resolve_scheme(config: ConfigFile, name: str, solvers: Solvers | None = None
     if name not in own:
         with config.errors_at("solvers", name):
             return choose_built_in(name, solvers or config.sections.solvers)
+    warn_of_misleading_text(config, ("schemes", name, "options"), own[name].options)
     with config.errors_at("schemes", name):
         if name in BUILT_IN:
             raise InputError("this is the name of a built-in scheme; choose another")
@@ -55,8 +57,7 @@ def resolve_scheme(config: ConfigFile, name: str, solvers: Solvers | None = None
 def resolve_studies(config: ConfigFile) -> dict[str, Study]:
     """Return every study, after checking every layout and own scheme. This expands no grid."""
     layouts = {name: _layout(config, name) for name in _layout_names(config)}
-    for name in config.sections.schemes:
-        resolve_scheme(config, name)
+    own = {name: resolve_scheme(config, name) for name in config.sections.schemes}
     metrics = {name: _metric(config, name) for name in config.sections.metrics}
     taken = dict.fromkeys(RESERVED_NAMES, "a folder of the workflow's own")
     studies, points = {}, 0
@@ -66,7 +67,7 @@ def resolve_studies(config: ConfigFile) -> dict[str, Study]:
             if name.lower() in taken:
                 raise InputError(f"this name collides with {taken[name.lower()]}; choose another")
         taken[name.lower()] = f"the study {name!r}"
-        studies[name] = _study(config, name, layouts, metrics, MAX_POINTS - points)
+        studies[name] = _study(config, name, layouts, own, metrics, MAX_POINTS - points)
         points += studies[name].size
     return studies
 
@@ -84,6 +85,7 @@ def files_read_for(config: ConfigFile, study: Study) -> list[Path]:
 
 def _metric(config: ConfigFile, name: str) -> OwnMetric:
     own = config.sections.metrics[name].relative_to(config.path.parent)
+    warn_of_misleading_text(config, ("metrics", name, "options"), own.options)
     with config.errors_at("metrics", name):
         check_function(own, own.options)
         for file in own.files:
@@ -95,6 +97,7 @@ def _study(
     config: ConfigFile,
     name: str,
     layouts: dict[str, Layout],
+    own: dict[str, SchemeChoice],
     metrics: dict[str, OwnMetric],
     room: int,
 ) -> Study:
@@ -121,14 +124,19 @@ def _study(
     if section.baseline is not None:
         with config.errors_at("studies", name, "baseline"):
             check_known("scheme in this study called", section.baseline, schemes)
-    choices = tuple(resolve_scheme(config, scheme, solvers) for scheme in schemes)
+    choices = tuple(
+        own.get(scheme) or resolve_scheme(config, scheme, solvers) for scheme in schemes
+    )
     columns = _completed(cases, base, forced.scenario.model_fields_set)
     json_keys = []
     for part, varied in ("cases", columns), ("sweep", axes):
         for key in filter(scheme_key, varied):
             with config.errors_at("studies", name, part, key):
                 values = completed_setting(key, varied[key], choices, key in config.forced_keys)
-            json_keys += [key] * needs_json(values)
+            if varied is axes:
+                warn_of_misleading_text(config, ("studies", name, part, key), values)
+            if needs_json(values):
+                json_keys.append(key)
             held = as_coordinate(values)
             varied[key] = held if varied is columns else tuple(dict.fromkeys(held))
     used = _used_layouts(config, name, columns.get("layout") or axes.get("layout"), base, cases)
@@ -148,7 +156,8 @@ def _study(
         aircraft=config.sections.aircraft,
         json_keys=tuple(json_keys),
         metrics=metrics,
-        metric_versions={name: fingerprint_files(own.files) for name, own in metrics.items()},
+        metric_versions={name: fingerprint_files(one.files) for name, one in metrics.items()},
+        folder=config.path.parent if metrics else Path(),
     )
     check_cells(study, config, cases)
     warn_of_idle_keys(study, config)

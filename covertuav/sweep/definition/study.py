@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Iterator
 from functools import cache, cached_property
 from itertools import product, repeat
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,7 @@ class Study(Section):
         baseline: The name of the scheme that the others are compared with.
         json_keys: The schemes' keys whose values are held as JSON text.
         metric_versions: The fingerprint of each metric's files.
+        folder: The folder of the metrics' configuration, whose modules they may import.
     """
 
     format_version: int = FORMAT_VERSION
@@ -69,6 +71,7 @@ class Study(Section):
     json_keys: tuple[str, ...] = ()
     metrics: dict[str, OwnMetric] = {}  # noqa: RUF012
     metric_versions: dict[str, str] = {}  # noqa: RUF012
+    folder: Path = Path()
 
     @property
     def coordinates(self) -> dict[str, tuple[Value, ...]]:

@@ -1,20 +1,23 @@
 """Running tasks in a child process, so that a crash in one task does not end the others."""
 
+import gc
+import io
 import multiprocessing
 import os
 import signal
 import subprocess
-from collections.abc import Callable, Generator, Sequence
+import sys
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
-from typing import Any, Self, TypeVar, cast
+from multiprocessing.process import BaseProcess
+from typing import Any, Generic, Self, TypeVar, cast
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
-#: A forked child inherits the loaded kernels, and the workers of a user's scheme inherit the
-#: scheme's module. Python 3.14 no longer forks by default.
+#: A forked child inherits the loaded kernels. Python 3.14 no longer forks by default.
 _FORKING = multiprocessing.get_context("fork")
 #: The signals of a crash. Any other signal comes from a person, a scheduler or a limit.
 _CRASHES = ("SIGSEGV", "SIGBUS", "SIGILL", "SIGFPE", "SIGABRT", "SIGTRAP", "SIGSYS")
@@ -44,63 +47,92 @@ class Death:
         return cls(cause, from_outside=name not in _CRASHES)
 
 
-def map_isolated(
-    function: Callable[[Item], Answer], tasks: Sequence[Item]
-) -> Generator[Answer | Death, None, None]:
-    """Yield each task's result in order. After a `Death`, a new process takes the next task.
+class Isolated(Generic[Item, Answer]):
+    """A function that runs in a child process, which keeps its state from one task to the next.
 
-    A task starts only when its result is asked for, so the caller knows which one is running. An
-    exception in `function` is raised here. Processes that a task starts end with the child.
+    After a `Death`, a new process takes the next task. Processes that a task starts end with the
+    child, and the child ends with the `with` block.
     """
-    done = 0
-    while done < len(tasks):
-        ours, theirs = multiprocessing.Pipe()
-        child = _FORKING.Process(target=_work, args=(function, tasks[done:], theirs))
-        child.start()
-        theirs.close()
+
+    def __init__(self, function: Callable[[Item], Answer]) -> None:
+        self._function = function
+        self._child: BaseProcess | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
+        if self._child and not error:
+            self._ask([])  # The child flushes its files, as Python does at its exit.
+        self._stop()
+
+    def __call__(self, task: Item) -> Answer | Death:
+        """Return the function's result, or raise the exception that it raised."""
+        if not self._child:
+            self._pipe, theirs = multiprocessing.Pipe()
+            child = _FORKING.Process(target=_work, args=(self._function, theirs))
+            child.start()
+            theirs.close()
+            self._child = child
+        if not (reply := self._ask([task])):
+            self._child.join()
+            death = Death.of(self._child.exitcode or 0)
+            self._stop()
+            return death
+        if isinstance(reply[0], Exception):
+            raise reply[0]
+        return reply[0]
+
+    def _ask(self, tasks: list[Item]) -> list[Any]:
+        """Send one task or none, and return the reply. That is empty if the child has ended."""
         try:
-            while done < len(tasks):
-                done += 1
-                if (result := _ask(ours)) is None:
-                    child.join()
-                    break
-                if isinstance(result, Exception):
-                    raise result
-                yield result
-        finally:
+            self._pipe.send(tasks)
+            return self._pipe.recv()
+        except (EOFError, OSError):
+            return []
+
+    def _stop(self) -> None:
+        if child := self._child:
             child.kill()
             child.join()
             # The group is gone if the child ended before making it, or was killed with it.
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(cast(int, child.pid), signal.SIGKILL)
-            ours.close()
-        if result is None:
-            yield Death.of(child.exitcode or 0)
+            self._pipe.close()
+            self._child = None
 
 
-def _ask(child: Connection) -> Any:
-    """Have the child run its next task. Return the answer, or None if the child has ended."""
-    try:
-        child.send_bytes(b"")
-        return child.recv()
-    except (EOFError, OSError):
-        return None
-
-
-def _work(function: Callable[[Item], Answer], tasks: Sequence[Item], parent: Connection) -> None:
+def _work(function: Callable[[Item], Answer], parent: Connection) -> None:
     signal.signal(signal.SIGINT, lambda *_: None)  # The parent answers Ctrl-C for both.
     # The parent detects the child's end when the pipe closes, so the child's workers must not hold
     # the pipe open.
     os.set_inheritable(parent.fileno(), False)
     os.register_at_fork(after_in_child=parent.close)
+    gc.freeze()  # This hides the parent's open files from `_flush_files`.
+    _guard = _lead_a_group()  # Kept, or Python warns of an unreferenced process.
+    with suppress(EOFError, OSError):  # The parent has gone.
+        while tasks := parent.recv():
+            parent.send([_answer(function, *tasks)])
+        _flush_files()
+        parent.send([])
+
+
+def _answer(function: Callable[[Item], Answer], task: Item) -> Answer | Exception:
     try:
-        _guard = _lead_a_group()  # Kept, or Python warns of an unreferenced process.
-        for task in tasks:
-            parent.recv_bytes()
-            parent.send(function(task))
+        return function(task)
     except Exception as error:
-        with suppress(OSError):
-            parent.send(error)
+        return error
+    finally:
+        with suppress(OSError, ValueError):
+            sys.stdout.flush()
+
+
+def _flush_files() -> None:
+    """Write out what the tasks have left in the buffers of open files, such as a log."""
+    for each in gc.get_objects():
+        if type(each) in (io.TextIOWrapper, io.BufferedWriter, io.BufferedRandom):
+            with suppress(OSError, ValueError):
+                each.flush()
 
 
 def _lead_a_group() -> subprocess.Popen[bytes]:

@@ -6,29 +6,35 @@ set aside as failed, so that the other points can be stored and summarised. The 
 again.
 """
 
-import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, nullcontext
-from functools import cache, partial
+from functools import partial
 from typing import NamedTuple
 
 from covertuav.evaluation.result import upper_bound
-from covertuav.problem.plan import Attempt, Solution
+from covertuav.problem.plan import Attempt
 from covertuav.problem.scenario import Scenario
+from covertuav.schemes.choice import SchemeChoice
 from covertuav.schemes.flight_epsilon import trial_for_flight
-from covertuav.schemes.running import WARM_UP, Loader, Solver, attempt, load_built_in, load_solver
+from covertuav.schemes.running import (
+    WARM_UP,
+    Solver,
+    attempt,
+    load_built_in,
+    load_helpers,
+    load_solver,
+)
 from covertuav.storage import Record
 from covertuav.storage.journal import Journal
 from covertuav.storage.records import attempt_record, provenance_record
 from covertuav.storage.store import INTERRUPTED_REASON
 from covertuav.support.arrays import Floats
-from covertuav.support.files_read import FilesRead
 from covertuav.support.progress import track
-from covertuav.support.user_code import load_function, seed_global_generators
+from covertuav.support.user_code import watch_files
+from covertuav.support.user_function import UserFunction
 from covertuav.sweep.definition.batches import MOST_TRIES
 from covertuav.sweep.definition.study import Study
-from covertuav.sweep.running.isolation import Death, map_isolated
+from covertuav.sweep.running.isolation import Death, Isolated
 
 
 class Task(NamedTuple):
@@ -75,42 +81,44 @@ def _answers(
     study: Study, tasks: Sequence[Task], journal: Journal
 ) -> Iterator[tuple[Task, Record | Death]]:
     schemes = {scheme.name: scheme for scheme in (study.scheme(task.cell) for task in tasks)}
-    checks = [scheme.watch() for scheme in schemes.values()]
-    if tasks:
-        _preload(name for name, scheme in schemes.items() if not scheme.own)
+    own = [scheme for scheme in schemes.values() if scheme.own]
+    checks = [watch_files(scheme.files, scheme.version) for scheme in own]
+    _preload(schemes.values())
     # A batch with a user's scheme holds no other scheme.
-    files = next((FilesRead(scheme.files) for scheme in schemes.values() if scheme.own), None)
-    solve = partial(_solve, study, cache(load_function), files)
-    with closing(map_isolated(solve, tasks)) as answers:
+    function = own[0].user_function() if own else None
+    with Isolated(partial(_solve, study, function)) as solve:
         for task in track(tasks, "Solving"):
             with journal.working_on(task.key):
-                answer = next(answers)
+                answer = solve(task)
             for check_unchanged in checks:
                 check_unchanged()
             yield task, answer
 
 
-def _preload(names: Iterable[str]) -> None:
+def _preload(schemes: Iterable[SchemeChoice]) -> None:
     """Load the built-in code first, so that a failure to load is not recorded for a point."""
     try:
-        upper_bound(WARM_UP, "hover")
-        for name in names:
-            load_built_in(name)
+        for scheme in schemes:
+            upper_bound(WARM_UP, "hover")
+            if scheme.own:
+                load_helpers()
+            else:
+                load_built_in(scheme.name)
     except OSError as error:
         cause = f"{error.strerror or error}, while loading or caching the numerical kernels"
         raise OSError(error.errno, cause, error.filename) from error
 
 
-def _solve(study: Study, load: Loader, files: FilesRead | None, task: Task) -> Record | Death:
-    """Run in a child process, which keeps what it has loaded and which `files` were read."""
+def _solve(study: Study, function: UserFunction | None, task: Task) -> Record | Death:
+    """Run in a child process, which keeps the user's `function` once it has been imported."""
     scheme = study.scheme(task.cell)
-    with files.noting(scheme.settings.values()) if files else nullcontext():
-        solver = partial(_seeded, load_solver(scheme, load))
-        answer = _attempt(solver, study.scenario(task.cell), study.flight_epsilon(task.cell), task)
+    solver = load_solver(scheme, function)
+    answer = _attempt(solver, study.scenario(task.cell), study.flight_epsilon(task.cell), task)
     if isinstance(answer, Death):
         return answer
-    unwatched = {"unwatched_files": "\n".join(files.unwatched())} if files else {}
-    return answer | provenance_record(scheme) | unwatched | {"key": task.key}
+    if function:
+        answer |= {name: "\n".join(found) for name, found in function.hazards()._asdict().items()}
+    return answer | provenance_record(scheme) | {"key": task.key}
 
 
 def _attempt(solver: Solver, scenario: Scenario, target: float, task: Task) -> Record | Death:
@@ -123,17 +131,9 @@ def _attempt(solver: Solver, scenario: Scenario, target: float, task: Task) -> R
             record |= {"chosen_epsilon": scenario.epsilon, "search_reason": verdict.reason}
     except MemoryError:
         return Death("the scheme ran out of memory", from_outside=True)
-    finally:
-        sys.stdout.flush()
     return record
 
 
-def _seeded(solver: Solver, scenario: Scenario, start: Floats) -> Solution:
-    """Seed the global generators, so that a user's scheme does not depend on its batch."""
-    seed_global_generators()
-    return solver(scenario, start)
-
-
 def _failure(study: Study, task: Task, reason: str) -> Record:
-    record = attempt_record(study.scenario(task.cell), Attempt(None, reason, 0.0))
+    record = attempt_record(study.scenario(task.cell), Attempt(None, reason))
     return record | provenance_record(study.scheme(task.cell)) | {"key": task.key}

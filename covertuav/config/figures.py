@@ -154,6 +154,8 @@ class Style(Section):
     """What figures and tables call each scheme, such as `fast: Proposed`. It may hold math text."""
     layout_names: dict[str, Label] = {}  # noqa: RUF012
     """The same for layouts."""
+    key_names: dict[str, Label] = {}  # noqa: RUF012
+    """The same for swept keys and keys of the cases. A scenario key keeps its units."""
     scheme_order: Names = ()
     """The order in which schemes get their looks. The rest follow as the studies name them."""
     rc: dict[str, JsonValue] = {}  # noqa: RUF012

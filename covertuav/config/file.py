@@ -79,7 +79,7 @@ class ConfigFile:
 
 def written_labels(sections: Configuration) -> Iterator[tuple[tuple[str, ...], str]]:
     """Yield each label that was written for figures, and so may hold math text, after its key."""
-    for key in "scheme_names", "layout_names":
+    for key in "scheme_names", "layout_names", "key_names":
         names = getattr(sections.style, key)
         yield from ((("style", key, name), label) for name, label in names.items())
     for name, metric in sections.metrics.items():

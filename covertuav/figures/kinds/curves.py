@@ -23,7 +23,6 @@ from covertuav.figures.selection.curve_roles import (
     roles_of,
 )
 from covertuav.figures.selection.slicing import MOST_CATEGORIES, Slice, numeric_case_keys, slice_of
-from covertuav.figures.text import labels
 from covertuav.figures.text.naming import Naming
 from covertuav.support.errors import warn
 
@@ -68,10 +67,7 @@ def draw_curves(
     main_axes, title = axes[:: 1 + with_share, 0], part.title if y.label is None else y.label
     for ax in main_axes:
         ax.set_ylabel(title)
-    notes = [
-        also_differ(roles.confounders),
-        part.off_scale_note(y),
-    ]
+    notes = also_differ(roles.confounders, naming), part.off_scale_note(y)
     label_figure(
         figure, main_axes, list(groups), entries, part.footnote(section.interval != "none", *notes)
     )
@@ -180,7 +176,7 @@ def _bound(ax: Axes, rows: pd.DataFrame, look: Look, roles: Roles) -> None:
 
 def _x_axis(ax: Axes, part: Slice, roles: Roles, chosen: Axis) -> None:
     values = part.table[roles.x].unique()
-    ax.set_xlabel(labels.axis_title(roles.x) if chosen.label is None else chosen.label)
+    ax.set_xlabel(part.naming.axis_title(roles.x) if chosen.label is None else chosen.label)
     if not roles.categorical:
         set_key_axis(ax, "x", roles.x, values, chosen)
         return

@@ -56,14 +56,14 @@ def draw_heatmap(summary: xr.Dataset, naming: Naming, section: FigureSection) ->
     titled = [key for key in keys if table[key].nunique() > 1] or ["scheme"]
 
     groups = [rows for _, rows in table.groupby(keys, sort=False)]
-    alone, y_title = len(groups) == 1, labels.axis_title(y) if up.label is None else up.label
+    alone, y_title = len(groups) == 1, naming.axis_title(y) if up.label is None else up.label
     figure, axes = panel_grid(len(groups), 0.62 if alone else 0.4, y_title)
     values = part.values(table).dropna()
     norm = _norm(values, colour)
     for ax, group in zip(axes, groups, strict=True):
         mesh = _cells(ax, part, group, across._replace(name=x), up._replace(name=y), norm)
     for ax in axes[-2:]:
-        ax.set_xlabel(labels.axis_title(x) if across.label is None else across.label)
+        ax.set_xlabel(naming.axis_title(x) if across.label is None else across.label)
     extend = _EXTENDED[(values < norm.vmin).any(), (values > norm.vmax).any()]
     title = part.title if colour.label is None else colour.label
     bar = figure.colorbar(mesh, ax=axes, label=title, aspect=25, pad=0.02, extend=extend)
@@ -76,7 +76,7 @@ def draw_heatmap(summary: xr.Dataset, naming: Naming, section: FigureSection) ->
         if name in part.lacks(table).values
     }
     titles = [part.label(group.iloc[0], titled) for group in groups]
-    if not alone and max(map(len, titles)) > _LONGEST_TITLE:
+    if not alone and max(map(labels.shown_length, titles)) > _LONGEST_TITLE:
         titles = [",\n".join(part.label(one.iloc[0], [key]) for key in titled) for one in groups]
     label_figure(figure, axes, titles, legend, part.footnote(False, part.off_scale_note(colour)))
     return Drawing(figure, table)

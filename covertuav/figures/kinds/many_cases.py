@@ -20,7 +20,6 @@ from covertuav.figures.parts.drawing import (
 from covertuav.figures.parts.scales import set_key_axis, set_number_axis
 from covertuav.figures.parts.style import Look, line, marker
 from covertuav.figures.selection.slicing import case_keys, slice_of
-from covertuav.figures.text import labels
 from covertuav.figures.text.naming import Naming
 
 _MOST_PANELS = 6
@@ -46,15 +45,15 @@ def draw_cases(summary: xr.Dataset, naming: Naming, keys: list[str], x: Axis, y:
             entries[naming.tick("scheme", scheme)] = Line2D([], [], **look)
             unserved |= mark_unserved(ax, cells[key], part.lacks(cells), look["color"])
         mark_counts(ax, pd.concat(marks))
-        ax.set_xlabel(labels.axis_title(key) if x.label is None else x.label)
+        ax.set_xlabel(naming.axis_title(key) if x.label is None else x.label)
         set_key_axis(ax, "x", key, part.table[key].unique(), x)
     set_number_axis(axes[0], y, lowest=part.values(part.table).min())
-    more = also_differ([key for key in case_keys(summary) if key not in keys])
+    more = also_differ([key for key in case_keys(summary) if key not in keys], naming)
     footnote = part.footnote(False, more, part.off_scale_note(y))
     label_figure(figure, [], [], entries | unserved, footnote)
     return Drawing(figure, part.table)
 
 
-def also_differ(keys: list[str]) -> str:
+def also_differ(keys: list[str], naming: Naming) -> str:
     """Return the note that the cases differ in these keys, which no axis shows."""
-    return f"The cases also differ in {', '.join(map(labels.key_name, keys))}." if keys else ""
+    return f"The cases also differ in {', '.join(map(naming.key_name, keys))}." if keys else ""

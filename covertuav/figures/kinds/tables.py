@@ -11,12 +11,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from covertuav.config.cases import declared_key
 from covertuav.config.figures import FigureSection
 from covertuav.figures.parts.finishing import notes_to_show
 from covertuav.figures.parts.tabular import PAGE_HEIGHT_PT, PAGE_WIDTH_PT, Tabular
 from covertuav.figures.selection.slicing import Slice, slice_of
-from covertuav.figures.text import labels, latex
+from covertuav.figures.text import latex
 from covertuav.figures.text.naming import Naming
 from covertuav.problem.status import NO_PLAN_FOUND, PROVED_IMPOSSIBLE
 from covertuav.storage import FORMAT_VERSION
@@ -72,7 +71,8 @@ def _layouts(
     first, groups = parts[0], [_columns(part) for part in parts]
     scenarios = first.table.drop_duplicates(keys or "n_users").to_dict("records")
     stubs = [[text(first.tick(key, row[key])) for key in keys] for row in scenarios]
-    headings, titles = [_key_heading(key, text) for key in keys], [text(one.title) for one in parts]
+    headings = [_key_heading(key, first.naming, text) for key in keys]
+    titles = [text(part.title) for part in parts]
     names = {one: text(first.naming.tick("scheme", one)) for group in groups for one in group}
 
     columns = [cells for group in groups for cells in group.values()]
@@ -110,9 +110,9 @@ def _first_that_fits(across: Tabular, down: Tabular) -> Tabular:
     return chosen
 
 
-def _key_heading(key: str, text: Callable[[str], str]) -> str:
+def _key_heading(key: str, naming: Naming, text: Callable[[str], str]) -> str:
     """Return a key's symbol and units, which is narrower than its axis's title."""
-    name, units = labels.key_name(key), declared_key(key).units
+    name, units = naming.key_name(key), naming.units(key)
     heading = f"${name}$" if re.fullmatch("[A-Za-z]", name) else text(name)
     return f"{heading} ({text(units)})" if units else heading
 

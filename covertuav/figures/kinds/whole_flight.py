@@ -45,14 +45,17 @@ def draw_whole_flight(summary: xr.Dataset, naming: Naming, section: FigureSectio
     ax.margins(y=0.12)
     ax.set(xlim=(-0.04, 1.04), ylim=(0, None))
     if curves:
-        _name_epsilons(ax, curves)
+        _name_epsilons(ax, curves, naming.key_name("epsilon"))
 
     switches = [
         key.states[1] for name, key in KEYS.items() if key.states and summary.attrs.get(name)
     ]
     notes = [f"With {' and '.join(switches)}."] if switches else []
     if len(curves) > 1:
-        notes.append("ε rises from right to left on every curve, and is given on the highest.")
+        name = naming.key_name("epsilon")
+        notes.append(
+            f"{name} rises from right to left on every curve, and is given on the highest."
+        )
     if part.shown.seeds > 1:
         notes.append("The error is that of the worst seed with a plan.")
     if unserved := len(part.table) - len(served):
@@ -61,7 +64,7 @@ def draw_whole_flight(summary: xr.Dataset, naming: Naming, section: FigureSectio
     return Drawing(figure, part.table)
 
 
-def _name_epsilons(ax: Axes, curves: list[pd.DataFrame]) -> None:
+def _name_epsilons(ax: Axes, curves: list[pd.DataFrame], name: str) -> None:
     """Write its ε beside each marker of the highest curve, where that crosses no line."""
 
     def markers(curve: pd.DataFrame) -> np.ndarray:
@@ -73,5 +76,5 @@ def _name_epsilons(ax: Axes, curves: list[pd.DataFrame]) -> None:
 
     lines = np.vstack([along_path(markers(curve), np.linspace(0, 1, 600)) for curve in curves])
     highest = max(curves, key=area_below)
-    names = [f"ε = {epsilon:.2g}" for epsilon in highest.epsilon]
+    names = [f"{name} = {epsilon:.2g}" for epsilon in highest.epsilon]
     ax.add_artist(PlaceNames(ax, names, markers(highest), lines, marker_pt=4, may_cross=False))

@@ -1,6 +1,5 @@
 """Choosing which part of a study's grid a figure shows."""
 
-import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -17,6 +16,7 @@ from covertuav.figures.parts.draw_counts import STAR
 from covertuav.figures.parts.drawing import spread
 from covertuav.figures.text import labels
 from covertuav.figures.text.naming import Naming
+from covertuav.figures.text.wrapping import wrapped
 from covertuav.summary.cells import declared_number
 from covertuav.summary.shown import Shown, shown_cells
 from covertuav.summary.statistics import over_seeds
@@ -140,7 +140,7 @@ class Slice:
         """Say which keys are fixed, thinned or averaged."""
         parts = [f"At {self.label(self.fixed, self.fixed)}."] if self.fixed else []
         if self.thinned:
-            keys = " and ".join(map(labels.key_name, self.thinned))
+            keys = " and ".join(map(self.naming.key_name, self.thinned))
             parts.append(f"Not all values of {keys} are shown.")
         parts += self.notes_on_draws(with_band)
         if self._has_stars:
@@ -149,7 +149,9 @@ class Slice:
                 f"Each such mark is drawn as a star, and k is {counts.min()} to {counts.max()}."
             )
         sentences = " ".join(filter(None, [*parts, *more]))
-        return textwrap.fill(sentences, _FOOTNOTE_CHARACTERS)
+        return "\n".join(
+            wrapped(sentences, lambda line: labels.shown_length(line) <= _FOOTNOTE_CHARACTERS)
+        )
 
 
 def slice_of(
@@ -235,4 +237,4 @@ def _case_names(table: pd.DataFrame, naming: Naming, keys: list[str]) -> dict[An
     rows = table.drop_duplicates("case").to_dict("records")
     described = labels.distinct(naming.label(row, keys) for row in rows)
     names = dict(zip((row["case"] for row in rows), described, strict=True))
-    return names if max(map(len, names.values())) <= _LONGEST_CASE_LABEL else {}
+    return names if max(map(labels.shown_length, described)) <= _LONGEST_CASE_LABEL else {}

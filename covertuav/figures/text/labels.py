@@ -27,15 +27,12 @@ def axis_title(key: str) -> str:
     return declared_key(key).axis_title()
 
 
-def key_name(key: str) -> str:
-    """Return the shortest words for a key."""
-    return declared_key(key).symbol or declared_key(key).title.lower() or key
-
-
 def split_at_math_labels(text: str, written: Iterable[str]) -> list[str]:
     """Split a text so that every second part is one of the `written` labels that hold math."""
     with_math = sorted((label for label in written if "$" in label), key=len, reverse=True)
-    return re.split(f"({'|'.join(map(re.escape, with_math)) or '(?!)'})", text)
+    # A line of the text may end within a label.
+    patterns = (r"\s+".join(map(re.escape, label.split())) for label in with_math)
+    return re.split(f"({'|'.join(patterns) or '(?!)'})", text)
 
 
 def shown_length(text: str) -> int:

@@ -1,9 +1,10 @@
-"""What a figure calls the values that it compares. No two values of a key share a label."""
+"""What a figure calls its keys and their values. No two values of a key share a label."""
 
 import json
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -17,7 +18,7 @@ from covertuav.summary.cells import declared_number, is_weighted
 
 
 class Naming:
-    """Labels for the keys' values in some summaries, or in a point.
+    """Labels for the keys and their values in some summaries, or in a point.
 
     Attributes:
         schemes: All schemes of the configuration, in the order in which they get their looks.
@@ -27,7 +28,9 @@ class Naming:
     def __init__(self, datasets: Sequence[xr.Dataset], style: Style | None = None) -> None:
         style = style or Style()
         self._datasets, self._longest = datasets, labels.LONGEST_NAME
-        self.written_names = [*style.scheme_names.values(), *style.layout_names.values()]
+        self._key_names = style.key_names
+        written = style.scheme_names, style.layout_names, style.key_names
+        self.written_names = [name for names in written for name in names.values()]
         for dataset in datasets:
             for metric in json.loads(dataset.attrs.get("metrics", "{}")):
                 self.written_names += dataset[metric].attrs.values() if metric in dataset else ()
@@ -40,6 +43,21 @@ class Naming:
         whole = copy(self)
         whole._longest, whole._ticks = sys.maxsize, {}
         return whole
+
+    def axis_title(self, key: str) -> str:
+        """Return a key's name and units."""
+        title = self._key_names.get(key) or declared_key(key).title
+        return replace(declared_key(key), title=title, units=self.units(key)).axis_title()
+
+    def key_name(self, key: str) -> str:
+        """Return the shortest words for a key."""
+        declared = declared_key(key)
+        return self._key_names.get(key) or declared.symbol or declared.title.lower() or key
+
+    def units(self, key: str) -> str:
+        """Return a key's units, unless the name that the style gives it already has them."""
+        units = declared_key(key).units
+        return "" if f"({units})" in self._key_names.get(key, "") else units
 
     def tick(self, key: str, value: Any) -> str:
         """Return a key's value alone."""
@@ -72,9 +90,9 @@ class Naming:
         return title
 
     def _setting(self, key: str, value: Any) -> str:
-        if not (symbol := declared_key(key).symbol) or (key == "case" and isinstance(value, str)):
+        if not declared_key(key).symbol or (key == "case" and isinstance(value, str)):
             return self.tick(key, value)
-        return f"{symbol} = {self.tick(key, value)} {declared_key(key).units}".strip()
+        return f"{self.key_name(key)} = {self.tick(key, value)} {self.units(key)}".strip()
 
     def _values(self, key: str) -> Iterable[Any]:
         for dataset in self._datasets:

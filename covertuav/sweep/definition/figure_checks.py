@@ -1,13 +1,16 @@
 """Finding, before any job starts, a figure or table that its studies cannot give."""
 
 import math
+from collections.abc import Iterable
 
+from covertuav.config.cases import KEYS
 from covertuav.config.figure_kinds import FIGURE_KINDS
 from covertuav.config.figures import Axis, FigureSection
+from covertuav.config.file import ConfigFile
 from covertuav.config.numbers import NUMBERS
 from covertuav.config.quantities import BASELINE, EPSILONS, SEEDS, SIMULATION, TARGETS, has_order
 from covertuav.config.scheme_keys import concerns
-from covertuav.config.validation import choices
+from covertuav.config.validation import check_known, choices
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_FIGURE_POINTS, MAX_TABLE_ROWS
 from covertuav.sweep.definition.study import Study
@@ -30,6 +33,14 @@ def check_figure(figure: FigureSection, studies: list[Study]) -> None:
             raise InputError(f"the study {study.name!r} needs {lacking}")
         if kind.axes:
             checks[kind.axes](figure, study)
+
+
+def check_key_names(config: ConfigFile, studies: Iterable[Study]) -> None:
+    """Refuse a name for an unknown key. A key that the command line has fixed is still known."""
+    varied = [key for study in studies for key in (*study.axes, *study.cases)]
+    with config.errors_at("style", "key_names"):
+        for key in sorted(config.sections.style.key_names.keys() - config.forced_keys):
+            check_known("key", key, dict.fromkeys([*varied, *KEYS]))
 
 
 def _count_points(figure: FigureSection, study: Study) -> int:

@@ -44,6 +44,8 @@ _AXIS_KEYS = ("{}", "{}_scale", "{}_limits", "{}_label")
 _OF_ANY_FIGURE = ("height_in", "legend")
 _OF_CURVES = (
     *_OF_ANY_FIGURE,
+    "families",
+    "panels",
     "bound",
     "interval",
     *(key.format(axis) for axis in "xy" for key in _AXIS_KEYS),
@@ -81,6 +83,10 @@ class FigureSection(Section):
     """A number of the summary, such as `gain`; several for a table. A heatmap also takes a key."""
     z: str | None = None
     """The number that colours a heatmap, if `y` is its vertical key."""
+    families: str | None = None
+    """The swept key, or key of the cases, that gives each scheme a curve for each value."""
+    panels: str | None = None
+    """The swept key, or key of the cases, that gives curves a panel for each value."""
     x_scale: Scale | None = None
     """The scale of the horizontal axis."""
     y_scale: Scale | None = None
@@ -118,6 +124,8 @@ class FigureSection(Section):
                 raise ValueError(f"`{key}` does not apply to the kind {self.kind}")
         if len(self.y) > 1 and self.kind != "table":
             raise ValueError("a figure has one `y`; only a table takes several")
+        if len(set(self.curve_keys)) < len(self.curve_keys):
+            raise ValueError("`x`, `families` and `panels` must be different keys")
         if self.axis("y").name in NUMBERS and self.axis("z") != Axis():
             raise ValueError("`y` is already the number that gives the colour; leave out `z`")
         for name in "xyz":
@@ -128,6 +136,11 @@ class FigureSection(Section):
             if scale == "log" and min(ends, default=1) <= 0:
                 raise ValueError(f"`{name}_limits` must be above 0 on a logarithmic axis")
         return self
+
+    @property
+    def curve_keys(self) -> list[str]:
+        """The keys that are named as `x`, `families` or `panels`."""
+        return [key for key in (self.x, self.families, self.panels) if key is not None]
 
     def axis(self, name: str) -> Axis:
         """Return the choices for the axis x, y or z."""

@@ -22,7 +22,13 @@ from covertuav.figures.selection.curve_roles import (
     is_one_each,
     roles_of,
 )
-from covertuav.figures.selection.slicing import MOST_CATEGORIES, Slice, numeric_case_keys, slice_of
+from covertuav.figures.selection.slicing import (
+    MOST_CATEGORIES,
+    Slice,
+    drawn_schemes,
+    numeric_case_keys,
+    slice_of,
+)
 from covertuav.figures.text.naming import Naming
 from covertuav.support.errors import warn
 
@@ -43,13 +49,14 @@ def draw_curves(
 ) -> Drawing:
     """Draw a number along one key for each scheme, with bands over seeds and the rate's bound."""
     x, y = section.axis("x"), section.axis("y")
-    if x.name is None and summary.sizes.get("case", 0) > MOST_CATEGORIES:
+    if not section.curve_keys and summary.sizes.get("case", 0) > MOST_CATEGORIES:
         if keys := numeric_case_keys(summary):
             return draw_cases(summary, naming, keys, x, y)
-    elif x.name and summary[x.name].dims == ("case",) and not is_one_each(summary, x.name):
+    elif x.name and section.curve_keys == [x.name] and not is_one_each(summary, x.name):
         return draw_cases(summary, naming, [x.name], x, y)
-    roles = roles_of(summary, preset, x.name)
-    part = slice_of(summary, naming, roles.most, y.name or "min_rate")
+    summary = drawn_schemes(summary, number := y.name or "min_rate")
+    roles = roles_of(summary, preset, section)
+    part = slice_of(summary, naming, roles.most, number)
 
     is_rate, bound = part.number == "min_rate", _bound_name(summary, part, section)
     groups = _split(part, part.table, roles.panel)
@@ -115,12 +122,15 @@ def _panel(
 ) -> dict[str, Artist]:
     """Draw one panel, and return its legend entries. `bound` names the bound, if it is drawn."""
     if roles.categorical:
-        table = table.assign(x=pd.factorize(table[roles.x])[0])
+        table = table.assign(x=pd.Index(part.table[roles.x].unique()).get_indexer(table[roles.x]))
     else:
         table = table.assign(x=table[roles.x]).sort_values("x", kind="stable")
     families, order = _split(part, table, roles.family), part.naming.schemes
     schemes = {part.naming.tick("scheme", one): order.index(one) for one in table.scheme.unique()}
-    looks = CurveLooks.of(list(families), schemes, part.naming, joined=roles.joined)
+    # A panel may lack some families, and all panels share one legend.
+    looks = CurveLooks(
+        list(_split(part, part.table, roles.family)), schemes, len(order), roles.joined
+    )
     is_crowded = len(families) * len(schemes) > _MOST_BANDS
     if interval != "none" and not roles.joined:
         interval = "bars"

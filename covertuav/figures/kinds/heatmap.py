@@ -18,7 +18,13 @@ from covertuav.figures.parts.drawing import MOST_VECTOR_MARKERS, Drawing, label_
 from covertuav.figures.parts.named_ticks import name_ticks
 from covertuav.figures.parts.scales import plain_log_ticks, scale_of, set_key_axis
 from covertuav.figures.parts.style import GREY
-from covertuav.figures.selection.slicing import Slice, category_axes, numeric_axes, slice_of
+from covertuav.figures.selection.slicing import (
+    Slice,
+    category_axes,
+    drawn_schemes,
+    numeric_axes,
+    slice_of,
+)
 from covertuav.figures.text import labels
 from covertuav.figures.text.naming import Naming
 from covertuav.problem.status import (
@@ -46,12 +52,13 @@ _EXTENDED = {(0, 0): "neither", (1, 0): "min", (0, 1): "max", (1, 1): "both"}
 def draw_heatmap(summary: xr.Dataset, naming: Naming, section: FigureSection) -> Drawing:
     """Draw a number over two keys, by default those with the most values, a panel a scheme."""
     across, up, colour = section.heatmap_axes()
+    summary = drawn_schemes(summary, number := colour.name or "min_rate")
     free = iter(key for key in numeric_axes(summary) if key not in (across.name, up.name))
     x, y = across.name or next(free), up.name or next(free)
     rest, room = [*category_axes(summary), *free], _MOST_PANELS // summary.sizes["scheme"]
     further = dict.fromkeys(rest[:1] if room > 1 else [], room)
     most = {x: None, y: None, "scheme": None, **further}
-    part = slice_of(summary, naming, most, colour.name or "min_rate")
+    part = slice_of(summary, naming, most, number)
     table, keys = part.table, [*further, "scheme"]
     titled = [key for key in keys if table[key].nunique() > 1] or ["scheme"]
 

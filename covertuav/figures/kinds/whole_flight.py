@@ -30,7 +30,7 @@ def draw_whole_flight(summary: xr.Dataset, naming: Naming, section: FigureSectio
     curves = [curve for _, curve in served.groupby(["scheme", *family], sort=False)]
     families = list(dict.fromkeys(part.label(curve.iloc[0], family) for curve in curves))
     schemes = {naming.tick("scheme", one): naming.schemes.index(one) for one in served.scheme}
-    looks = CurveLooks.of(families, schemes, naming, joined=True)
+    looks = CurveLooks(families, schemes, len(naming.schemes), joined=True)
 
     figure, axes = panels(1, 1, 0.62)
     ax = axes[0, 0]

@@ -1,14 +1,12 @@
 """How the curves of one panel are told apart. Colour only repeats what a shape already says."""
 
 from dataclasses import dataclass
-from typing import Self
 
 from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
 
 from covertuav.figures.parts.style import GREY, Look, line, marker
 from covertuav.figures.text.labels import distinct
-from covertuav.figures.text.naming import Naming
 
 #: A hairline with small markers is unlike a scheme's curve, and unlike a band over seeds.
 _BOUND: Look = {"linestyle": "-", "linewidth": 0.35, "markersize": 2, "markeredgewidth": 0.3}
@@ -24,31 +22,32 @@ class CurveLooks:
     Attributes:
         families: The names of the families. Each has a curve for each scheme, and one bound.
         schemes: The place of each scheme's look among those of the configuration, by its label.
+        first_spare: The place of the first look that no scheme of the configuration has.
         joined: Whether a line joins the markers.
-        by_family: Give the looks to the families instead, since there is one scheme only.
     """
 
     families: list[str]
     schemes: dict[str, int]
+    first_spare: int
     joined: bool
-    by_family: bool
 
-    @classmethod
-    def of(cls, families: list[str], schemes: dict[str, int], naming: Naming, joined: bool) -> Self:
-        """Return the looks. A scheme needs none of its own if its configuration has no other."""
-        most = MOST_FILLS if len(naming.schemes) > 1 else 1
-        return cls(families, schemes, joined, by_family=len(families) > most)
+    @property
+    def by_family(self) -> bool:
+        """Whether each family has a look of its own, since only one scheme is drawn."""
+        return len(self.schemes) == 1 and len(self.families) > 1
 
     def of_curve(self, family: str, scheme: str) -> Look:
         """Return the arguments for plotting one scheme's curve in a family."""
-        at = self.families.index(family) if self.by_family else self.schemes[scheme]
+        at = self.schemes[scheme]
+        if self.by_family and family != self.families[0]:
+            at = self.first_spare + self.families.index(family) - 1
         look = line(at) | marker(at) | self._fill(family)
         return look if self.joined else look | {"linestyle": ""}
 
     def of_bound(self, family: str) -> Look:
         """Return the arguments for plotting a family's upper bound."""
         if self.by_family:
-            return self.of_curve(family, "") | _BOUND | {"fillstyle": "full"}
+            return self.of_curve(family, *self.schemes) | _BOUND | {"fillstyle": "full"}
         if len(self.families) == 1:
             return _BOUND | {"color": "black", "marker": "."}
         return _BOUND | {"color": GREY, "marker": "o"} | self._fill(family) | {"markersize": 2.6}

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import xarray as xr
 
+from covertuav.config.figures import FigureSection
 from covertuav.config.quantities import has_order
 from covertuav.figures.parts.curve_looks import MOST_FILLS
 from covertuav.figures.selection.slicing import (
@@ -35,9 +36,10 @@ class Roles:
         x: The key along the horizontal axis.
         family: The key with a family for each value. A family has a curve for each scheme.
         panel: The key with a panel for each value.
-        most: For each dimension that is shown, the most values that there is room for.
+        most: For each key that is shown, the most values that there is room for.
         categorical: Whether the values along x have no order.
-        confounders: The other keys in which the cases differ, if x is a key of the cases.
+        confounders: The other keys in which the cases differ, if a key of the cases is shown.
+        joined: Whether a line may join the markers, which says that x alone changes between them.
     """
 
     x: str
@@ -46,35 +48,38 @@ class Roles:
     most: dict[str, int | None]
     categorical: bool
     confounders: list[str]
-
-    @property
-    def joined(self) -> bool:
-        """Whether a line may join the markers, which says that x alone changes between them."""
-        return not (self.categorical or self.confounders)
+    joined: bool
 
 
-def roles_of(summary: xr.Dataset, preset: Preset, x: str | None) -> Roles:
-    """Return the roles, with `x` along the axis if it is given."""
-    numeric, categories = numeric_axes(summary), category_axes(summary)
-    keys = [*sorted(numeric, key=lambda key: key != preset.x), *categories] or ["scheme"]
-    x = x or (not numeric and _number_for(summary, keys[0])) or keys[0]
-    along, categorical = str(summary[x].dims[0]), x != "seed" and not has_order(x, summary[x])
-    of_cases = case_keys(summary)
-    confounders = [key for key in of_cases if key != x] if x in of_cases else []
-    others = [key for key in keys if key not in (along, "scheme")]
+def roles_of(summary: xr.Dataset, preset: Preset, section: FigureSection) -> Roles:
+    """Return the roles that the section names, and give the other roles to the remaining keys."""
+    x, family, panel = section.x, section.families, section.panels
+    numeric = sorted(numeric_axes(summary), key=lambda key: key != preset.x)
+    taken = [summary[key].dims[0] for key in section.curve_keys]
+    free = [key for key in (*numeric, *category_axes(summary)) if key not in taken]
+    if x is None:
+        x = free.pop(0) if free else "scheme"
+        x = _number_for(summary, x) or x
+    categorical = not has_order(x, summary[x])
+    of_cases, shown = case_keys(summary), {x, family, panel}
+    # A label of the case itself stands for all of the case's keys.
+    is_by_key = "case" not in shown and shown.intersection(of_cases)
+    confounders = [key for key in of_cases if key not in shown] if is_by_key else []
+    joined = not (categorical or (confounders and x in of_cases))
 
     several = summary.sizes["scheme"] > 1
     families = min(preset.families, MOST_FILLS) if several else preset.families
     # Several schemes leave no room for families if they have bands, or no lines to carry dashes.
-    is_full = several and ("seed" in summary.dims or categorical or bool(confounders))
-    fits_only_panels = len(others) == 1 and families < summary.sizes[others[0]] <= preset.panels
-    ranked = iter(others)
-    family = None if is_full or fits_only_panels else next(ranked, None)
-    panel = next(ranked, None)
+    is_full = several and ("seed" in summary.dims or not joined)
+    fits_only_panels = len(free) == 1 and families < summary.sizes[free[0]] <= preset.panels
+    ranked = iter(free)
+    if family is None and (panel or not (is_full or fits_only_panels)):
+        family = next(ranked, None)
+    panel = panel or next(ranked, None)
 
-    most = {along: MOST_CATEGORIES if categorical else None, "scheme": None}
+    most = {x: MOST_CATEGORIES if categorical else None, "scheme": None}
     most |= {key: room for key, room in [(family, families), (panel, preset.panels)] if key}
-    return Roles(x, family, panel, most, categorical, confounders)
+    return Roles(x, family, panel, most, categorical, confounders, joined)
 
 
 def is_one_each(summary: xr.Dataset, key: str) -> bool:

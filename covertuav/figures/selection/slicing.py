@@ -57,6 +57,13 @@ def numeric_case_keys(summary: xr.Dataset) -> list[str]:
     return [key for key in case_keys(summary) if has_order(key, summary[key])]
 
 
+def drawn_schemes(summary: xr.Dataset, number: str) -> xr.Dataset:
+    """Return the summary without its baseline, if the number is a comparison with the baseline."""
+    if BASELINE in declared_number(summary, number).needs and summary.sizes["scheme"] > 1:
+        return summary.drop_sel(scheme=summary.attrs["baseline"], errors="ignore")
+    return summary
+
+
 @dataclass(frozen=True)
 class Slice:
     """The part of a summary that a figure shows.
@@ -172,19 +179,20 @@ def slice_of(
         least: Further variables for the table. Over seeds, each takes its least value among
             the draws that have a rate.
     """
-    if BASELINE in declared_number(summary, number).needs and summary.sizes["scheme"] > 1:
-        summary = summary.drop_sel(scheme=summary.attrs["baseline"], errors="ignore")
-    fixed, keys_of_cases = {}, case_keys(summary)
-    thinned = [key for key, count in most.items() if count and summary.sizes[key] > count]
+    summary = drawn_schemes(summary, number)
+    fixed, thinned, keys_of_cases = {}, [], case_keys(summary)
+    along = {key: summary[key].dims[0] for key in most}
     for key in map(str, summary.min_rate.dims):
         if key == "seed" or has_order(key, summary[key]):
             summary = summary.sortby(key)
-        size = summary.sizes[key]
-        if key in most:
-            summary = summary.isel({key: spread(size, most[key] or size)})
-        elif key != "seed" and size > 1:
-            summary = summary.isel({key: [size // 2]})
+        if key not in ("seed", *along.values()) and summary.sizes[key] > 1:
+            summary = summary.isel({key: [summary.sizes[key] // 2]})
             fixed[key] = summary[key].item()
+    for key, count in most.items():
+        if count and len(values := pd.unique(summary[key].values)) > count:
+            kept = np.isin(summary[key], values[spread(len(values), count)])
+            summary = summary.isel({along[key]: kept})
+            thinned.append(key)
 
     shown = shown_cells(summary, number)
     dimensions = shown.cells.value.dims

@@ -59,6 +59,11 @@ def _check_curves(figure: FigureSection, study: Study) -> None:
     if "n_users" not in keys and len(set(sizes)) == len(sizes) > 1:
         keys.append("n_users")
     _check_key("x", figure.axis("x"), keys, study)
+    varied = [key for key in (*study.coordinates, *study.cases) if key not in ("scheme", "seed")]
+    for role in "families", "panels":
+        _check_key(role, Axis(getattr(figure, role)), varied, study)
+    if study.cases.keys() & {figure.families, figure.panels} and "case" not in figure.curve_keys:
+        _check_cases_differ(figure, study)
     _check_number(number := figure.axis("y").name or "min_rate", study)
     if figure.bound and study.has_flight_targets:
         raise InputError(
@@ -67,6 +72,19 @@ def _check_curves(figure: FigureSection, study: Study) -> None:
         )
     if figure.bound and number not in ("min_rate", "min_rate_mean"):
         raise InputError(f"the bound is one on min_rate, and cannot be drawn with {number}")
+
+
+def _check_cases_differ(figure: FigureSection, study: Study) -> None:
+    """Two cases with the same values of the named keys would share one place on one curve."""
+    keys, cases = (
+        [key for key in figure.curve_keys if key in study.cases],
+        _kept(figure, study)["case"],
+    )
+    if len({tuple(study.cases[key][at] for key in keys) for at in cases}) < len(cases):
+        raise InputError(
+            f"several cases have the same {' and '.join(keys)}; name a key in which they differ as "
+            "`x`, `families` or `panels`, or choose among them with `where`"
+        )
 
 
 def _check_heatmap(figure: FigureSection, study: Study) -> None:
@@ -135,7 +153,11 @@ def _is_category(key: str, study: Study) -> bool:
 
 
 def _sizes(figure: FigureSection, study: Study) -> dict[str, int]:
-    """Return how many values of each dimension `where` keeps. A key of the cases chooses cases."""
+    return {dimension: len(indices) for dimension, indices in _kept(figure, study).items()}
+
+
+def _kept(figure: FigureSection, study: Study) -> dict[str, set[int]]:
+    """Return the indices that `where` keeps in each dimension. A key of the cases chooses cases."""
     varied = study.coordinates | study.cases
     kept = {dimension: set(range(len(axis))) for dimension, axis in study.coordinates.items()}
     for key, wanted in figure.where.items():
@@ -149,4 +171,4 @@ def _sizes(figure: FigureSection, study: Study) -> dict[str, int]:
         kept["case" if key in study.cases else key] &= matching
     if not all(kept.values()):
         raise InputError(f"no case of the study {study.name!r} has all the values under `where`")
-    return {dimension: len(indices) for dimension, indices in kept.items()}
+    return kept

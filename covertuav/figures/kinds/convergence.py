@@ -16,6 +16,7 @@ from covertuav.figures.selection.comparison import caption, differing, looks_of,
 from covertuav.figures.text.naming import Naming
 from covertuav.problem.plan import Iteration
 
+_LEAST_PANEL_IN = 1.25
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -24,6 +25,7 @@ def draw_convergence(points: Sequence[xr.Dataset], naming: Naming) -> Drawing:
     table = tabulate(points, _history_rows)
     relaxed = bool((table.binary_gap > 0).any())
     figure, axes = panels(1 + relaxed, 1, 0.38, sharex=True)
+    figure.least_panel_in = _LEAST_PANEL_IN
     rate_ax, last_ax = axes[0, 0], axes[-1, 0]
     entries: dict[str, Artist] = {}
     keys = differing(points)
@@ -41,7 +43,7 @@ def draw_convergence(points: Sequence[xr.Dataset], naming: Naming) -> Drawing:
                 last_ax.plot(run.iteration, run.binary_gap.where(run.binary_gap > 0), **look)
     over = " / weight" * any("user_weight" in point for point in points)
     rate_ax.set_ylabel(f"Rate{over} ({RATE})")
-    titles = [f"Max-min rate{over} of the feasible plan made from the iterate"]
+    titles = [f"Max-min rate{over} of each iterate's feasible plan"]
     if relaxed:
         last_ax.set(yscale="log", ylabel="Σ x(1 − x)")
         last_ax.yaxis.set_major_formatter(FuncFormatter(_power_of_ten))

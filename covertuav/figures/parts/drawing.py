@@ -40,6 +40,9 @@ _UNSERVED_MARKERS = dict(zip(OUTCOMES[1:], "xod>v", strict=True))
 class StyledFigure(Figure):
     """A figure that keeps the settings it was made with, wherever it is saved or shown."""
 
+    #: If this is set, a column of panels grows until each panel is about so many inches high.
+    least_panel_in = 0.0
+
     def __init__(self, aspect: float) -> None:
         width = mpl.rcParams["figure.figsize"][0]
         super().__init__(figsize=(width, width * aspect), layout="constrained")

@@ -29,6 +29,8 @@ def finish(
     labels = [section.axis(axis).label or "" for axis in "xyz"] if section else []
     _allow_math(figure, [*labels, *written])
     _wrap_long_labels(figure)
+    if figure.least_panel_in and not height_in:
+        _make_room_for_panels(figure)
 
 
 def notes_to_show(notes: str, section: FigureSection) -> str:
@@ -36,6 +38,15 @@ def notes_to_show(notes: str, section: FigureSection) -> str:
     if notes and not section.notes:
         warn(f"these notes are left out, for your caption: {' '.join(notes.split())}")
     return notes if section.notes else ""
+
+
+def _make_room_for_panels(figure: StyledFigure) -> None:
+    """Measure what the legend and the labels take, in a figure that is high enough for them."""
+    height_in = figure.get_figheight()
+    figure.set_figheight(height_in + figure.get_tightbbox().height)
+    figure.draw_without_rendering()
+    spare_in = sum(ax.bbox.height / figure.dpi - figure.least_panel_in for ax in figure.axes)
+    figure.set_figheight(max(figure.get_figheight() - spare_in, height_in))
 
 
 def _wrap_long_labels(figure: StyledFigure) -> None:

@@ -1,6 +1,7 @@
 """Comparing the points of one figure: the keys that tell them apart, in labels and tables."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from itertools import count
 from typing import Any
 
 import pandas as pd
@@ -30,22 +31,10 @@ def settings(point: xr.Dataset) -> dict[str, Any]:
 
 def differing(points: Sequence[xr.Dataset], among: Iterable[str] | None = None) -> list[str]:
     """Return the keys, of `among` if given, that a label needs to tell the points apart."""
-
-    def varies(key: str, within: Sequence[str] = ()) -> bool:
-        return len(grouped(points, [*within, key])) > len(grouped(points, within))
-
     if among is not None:
-        return list(filter(varies, among))
-    # A case's name stands for the keys that it sets, and a layout's for its number of users.
-    of_schemes = dict.fromkeys(key for point in points for key in point.attrs if scheme_key(key))
-    keys = [
-        key
-        for key in (*_KEYS, *of_schemes)
-        if varies(key, ["case"] if key not in _KEYS[:2] else [])
-    ]
-    keys = [key for key in keys if key != "n_users" or varies(key, ["layout"])]
-    # Two studies may hold one scenario, solved with different settings.
-    return [*keys, "study"] if varies("study", keys) else keys
+        return [key for key in among if _varies(points, key)]
+    # A scheme's key with one value differs only from the other schemes, which lack the key.
+    return [key for key in _varied(points) if not scheme_key(key) or _varies(points, key, "scheme")]
 
 
 def caption(point: xr.Dataset, keys: Sequence[str], naming: Naming) -> str:
@@ -58,15 +47,21 @@ def caption(point: xr.Dataset, keys: Sequence[str], naming: Naming) -> str:
 def looks_of(points: Sequence[xr.Dataset], keys: Sequence[str], naming: Naming) -> list[Look]:
     """Return each point's line. Points that agree in their scheme and in `keys` share one.
 
-    A scheme has its own colour and dashes, unless it is alone or has too many lines for that.
+    A scheme's lines have its colour and dashes, and differ in width. If the scheme is alone or has
+    too many lines for that, its further lines take looks that no scheme has.
     """
-    others = [key for key in keys if key != "scheme"]
-    series = [(point.attrs["scheme"], *map(settings(point).get, others)) for point in points]
-    variants = list(dict.fromkeys(one[1:] for one in series))
-    if len(variants) > (len(_WIDTHS) if len({one[0] for one in series}) > 1 else 1):
-        return [line(list(dict.fromkeys(series)).index(one)) for one in series]
-    widths = [{"linewidth": width} for width in _WIDTHS] if variants[1:] else [{}]
-    return [line(naming.schemes.index(one[0])) | widths[variants.index(one[1:])] for one in series]
+    series = [(point.attrs["scheme"], *map(settings(point).get, keys)) for point in points]
+    schemes, spare = dict.fromkeys(one[0] for one in series), count(len(naming.schemes))
+    looks: dict[tuple[Any, ...], Look] = {}
+    for scheme in schemes:
+        variants = [one for one in dict.fromkeys(series) if one[0] == scheme]
+        own = line(naming.schemes.index(scheme))
+        for at, variant in enumerate(variants):
+            if len(schemes) > 1 and 1 < len(variants) <= len(_WIDTHS):
+                looks[variant] = own | {"linewidth": _WIDTHS[at]}
+            else:
+                looks[variant] = line(next(spare)) if at else own
+    return [looks[one].copy() for one in series]
 
 
 def grouped(points: Sequence[xr.Dataset], keys: Sequence[str]) -> list[list[xr.Dataset]]:
@@ -85,12 +80,26 @@ def tabulate(
     points: Sequence[xr.Dataset], rows: Callable[[xr.Dataset], pd.DataFrame]
 ) -> pd.DataFrame:
     """Stack each point's rows, behind the keys that tell the points apart."""
-    keys = list(dict.fromkeys(["scheme", *differing(points)]))
+    keys = list(dict.fromkeys(["scheme", *_varied(points)]))
     tables = [
         rows(point).assign(**{key: settings(point).get(key) for key in keys}) for point in points
     ]
     table = pd.concat(tables, ignore_index=True)
     return table[[*keys, *(column for column in table if column not in keys)]]
+
+
+def _varied(points: Sequence[xr.Dataset]) -> list[str]:
+    # A case's name stands for the keys that it sets, and a layout's for its number of users.
+    of_schemes = dict.fromkeys(key for point in points for key in point.attrs if scheme_key(key))
+    keys = [key for key in _KEYS[:2] if _varies(points, key)]
+    keys += [key for key in (*_KEYS[2:], *of_schemes) if _varies(points, key, "case")]
+    keys = [key for key in keys if key != "n_users" or _varies(points, key, "layout")]
+    # Two studies may hold one scenario, solved with different settings.
+    return [*keys, "study"] if _varies(points, "study", *keys) else keys
+
+
+def _varies(points: Sequence[xr.Dataset], key: str, *within: str) -> bool:
+    return len(grouped(points, [*within, key])) > len(grouped(points, within))
 
 
 def _groups(

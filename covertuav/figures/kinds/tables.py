@@ -28,6 +28,8 @@ _LACKS = {PROVED_IMPOSSIBLE: "impossible", NO_PLAN_FOUND: "no plan", "ok": "--"}
 _NAME_WIDTHS_PT = (250, 150, 130, 110, 80, 55, 35)
 #: A value below this share of its column's largest gets a power of ten, and no more decimals.
 _SMALL = 1e-3
+#: An interval below this share of its value is within the solvers' tolerances, and is left out.
+_NEGLIGIBLE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -120,7 +122,8 @@ def _key_heading(key: str, naming: Naming, text: Callable[[str], str]) -> str:
 def _columns(part: Slice) -> dict[str, list[str]]:
     """Return each scheme's cells."""
     table = _tidy(part, ["scheme"]).assign(lack=part.lacks(part.table), mark=part.cells.mark)
-    table["half_width"] = table.high - table.value
+    half_width = table.high - table.value
+    table["half_width"] = half_width.where(half_width > _NEGLIGIBLE * table.value.abs())
     table["extent"] = np.fmax(table.value.abs(), table.half_width)
     table["is_small"] = table.extent.between(0, _SMALL * table.extent.max(), "right")
     decimals = _decimals(table)
@@ -132,18 +135,21 @@ def _columns(part: Slice) -> dict[str, list[str]]:
 
 def _decimals(table: pd.DataFrame) -> int:
     """Show two digits of a typical interval, or four of the largest value; and two of the least."""
-
-    def for_digits(digits: int, size: float) -> int:
-        return digits - 1 - math.floor(math.log10(size))
-
     if not (largest := table.extent.max()) > 0:
         return 0
-    decimals = for_digits(4, largest)
-    if (typical := table.half_width[table.half_width > _SMALL**2 * largest].median()) > 0:
-        decimals = min(decimals, for_digits(2, typical))
-    if table.number.iloc[0].endswith("_share"):
-        decimals = 2
-    return max(decimals, for_digits(2, table.extent[table.extent > _SMALL * largest].min()), 0)
+    decimals = _for_digits(4, largest)
+    if (typical := table.half_width[table.half_width > _NEGLIGIBLE * largest].median()) > 0:
+        decimals = min(decimals, _for_digits(2, typical))
+    decimals = max(decimals, _for_digits(2, table.extent[table.extent > _SMALL * largest].min()), 0)
+    # Values such as 0.25 and 0.6 are exact with fewer decimals.
+    numbers = pd.concat([table.value, table.half_width]).dropna()
+    exact = (fewer for fewer in range(decimals) if numbers.round(fewer).equals(numbers))
+    return next(exact, decimals)
+
+
+def _for_digits(digits: int, size: float) -> int:
+    """Return the number of decimals that show so many significant digits of `size`."""
+    return digits - 1 - math.floor(math.log10(size))
 
 
 def _cell(row: Any, decimals: int) -> str:
@@ -151,7 +157,10 @@ def _cell(row: Any, decimals: int) -> str:
         return _LACKS.get(row.lack, row.lack)
     power = math.floor(math.log10(row.extent)) if row.is_small else 0
     numbers = [one / 10**power for one in (row.value, row.half_width) if not math.isnan(one)]
-    value = r" \pm ".join(f"{one:z.{1 if row.is_small else decimals}f}" for one in numbers)
+    decimals = 1 if row.is_small else decimals
+    if numbers[1:] and round(numbers[1], decimals) == 0:
+        decimals = _for_digits(1, numbers[1])
+    value = r" \pm ".join(f"{one:z.{decimals}f}" for one in numbers)
     if power:
         value = (f"({value})" if numbers[1:] else value) + rf" \times 10^{{{power}}}"
     return f"${value}$" + (f" ({row.mark})" if row.mark else "")

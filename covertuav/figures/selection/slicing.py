@@ -11,7 +11,7 @@ import xarray as xr
 
 from covertuav.config.figures import Axis
 from covertuav.config.numbers import NUMBERS
-from covertuav.config.quantities import BASELINE, has_order
+from covertuav.config.quantities import BASELINE, SEEDS, has_order
 from covertuav.figures.parts.draw_counts import STAR
 from covertuav.figures.parts.drawing import spread
 from covertuav.figures.text import labels
@@ -138,7 +138,8 @@ class Slice:
         shown, notes = self.shown, []
         if shown.seeds > 1:
             interval = ", with 95% intervals" * (with_interval and shown.has_interval)
-            what = "Shares of" if self.number.endswith("_share") else "Means over"
+            is_share = SEEDS in shown.number.needs and not shown.number.averages
+            what = "Shares of" if is_share else "Means over"
             notes.append(f"{what} {shown.seeds:,} random layouts{interval}.")
             notes += ["The gain's interval is paired."] * bool(interval and self.number == "gain")
         return notes + shown.notes(partial(self.naming.tick, "scheme"))

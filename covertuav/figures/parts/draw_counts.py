@@ -1,20 +1,13 @@
 """Writing beside a value how many of its draws have a plan, where not all have."""
 
-import numpy as np
 import pandas as pd
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.backend_bases import RendererBase
 from matplotlib.patheffects import withStroke
-from matplotlib.text import Annotation
-from matplotlib.transforms import Bbox, offset_copy
-from numpy.typing import ArrayLike
+from matplotlib.transforms import offset_copy
 
-from covertuav.support.arrays import Floats
+from covertuav.figures.parts.place_names import PlaceNames
 
 STAR = "*"
-#: The places beside a value, as offsets in points, with the preferred places first.
-_BESIDE = ((0, 6), (0, -7), (11, 0), (-11, 0), (11, 7), (-11, 7), (11, -7), (-11, -7))
 
 
 def mark_counts(ax: Axes, rows: pd.DataFrame, centred: bool = False) -> None:
@@ -28,39 +21,8 @@ def mark_counts(ax: Axes, rows: pd.DataFrame, centred: bool = False) -> None:
             look = {"linestyle": "", "markeredgewidth": 0, "path_effects": halo}
             ax.plot(stars.x, stars.y, marker=STAR, color=shade, transform=lifted, **look)  # type: ignore[arg-type]
         return
-    marks = []
-    for row in rows.itertuples():
-        text = ax.annotate(row.mark, (row.x, row.y), (0, 0), textcoords="offset points")
-        text.set(color=row.colour, size="x-small", ha="center", va="center", path_effects=halo)
-        text.set_in_layout(False)
-        marks.append(text)
-    ax.add_artist(_Placing(ax, marks, values, ((0, 0),) if centred else _BESIDE))
-
-
-class _Placing(Artist):
-    """Moves each mark to the place within the axes where it covers the fewest marks and values.
-
-    This is done just before the marks are drawn, since the size of the axes is known only then.
-    """
-
-    def __init__(
-        self, ax: Axes, marks: list[Annotation], values: Floats, offsets: ArrayLike
-    ) -> None:
-        super().__init__()
-        self._ax, self._marks, self._values, self._offsets = ax, marks, values, np.array(offsets)
-
-    def draw(self, renderer: RendererBase) -> None:
-        frame, point = self._ax.bbox, self._ax.figure.dpi / 72
-        values, taken = self._ax.transData.transform(self._values), list[Bbox]()
-        for mark in self._marks:
-            value = self._ax.transData.transform(mark.xy)
-            if not np.isfinite(value).all():
-                continue
-            half = mark.get_window_extent(renderer).size / 2 + point / 2
-            centres = np.clip(value + point * self._offsets, frame.min + half, frame.max - half)
-            boxes = [Bbox([centre - half, centre + half]) for centre in centres]
-            best = np.argmin(
-                [one.count_overlaps(taken) + one.count_contains(values) for one in boxes]
-            )
-            mark.xyann = tuple((centres[best] - value) / point)
-            taken.append(boxes[best])
+    spots = rows[["x", "y"]].to_numpy(float)
+    marks = PlaceNames(ax, list(rows.mark), spots, values, 0 if centred else 4, may_omit=False)
+    for text, shade in zip(marks.texts, rows.colour, strict=True):
+        text.set(color=shade, size="x-small", path_effects=halo)
+    ax.add_artist(marks)

@@ -18,7 +18,8 @@ class PlaceNames(Artist):
 
     Names keep off each other, off the markers and inside the frame, or are left out. Among the
     free sides, a name takes the one that the paths cross least. Unless they `may_cross` it, a side
-    with a path is not free.
+    with a path is not free. Unless we `may_omit` it, a name is moved inside the frame and always
+    shown. Without a marker, a name is centred on its spot.
     """
 
     zorder = 0  # Before the names are drawn.
@@ -31,18 +32,19 @@ class PlaceNames(Artist):
         paths: Floats,
         marker_pt: float,
         may_cross: bool = True,
+        may_omit: bool = True,
     ) -> None:
         super().__init__()
         self._ax, self._spots, self._paths, self._marker_pt = ax, spots, paths, marker_pt
-        self._may_cross = may_cross
+        self._may_cross, self._may_omit = may_cross, may_omit
         size = "small" if len(names) <= 12 else "xx-small"
-        self._texts = [
+        self.texts = [
             ax.annotate(name, (x, y), (0, 0), textcoords="offset points", size=size)
             for name, (x, y) in zip(names, spots, strict=True)
         ]
-        for artist in [self, *self._texts]:
+        for artist in [self, *self.texts]:
             artist.set_in_layout(False)
-        for text in self._texts:
+        for text in self.texts:
             text.set(ha="center", va="center", zorder=4)
 
     def draw(self, renderer: RendererBase) -> None:
@@ -53,16 +55,18 @@ class PlaceNames(Artist):
         low, high = self._ax.bbox.get_points() / per_point
         # The boxes that are taken, as centres and half sizes.
         centres, halves = spots, np.full(spots.shape, self._marker_pt / 2)
-        for text, spot in zip(self._texts, spots, strict=True):
+        for text, spot in zip(self.texts, spots, strict=True):
             text.set_visible(True)
             half = np.array(text.get_window_extent(renderer).size) / per_point / 2
-            offsets = _SIDES * (half + self._marker_pt / 2 + 0.8)
+            offsets = _SIDES * (half + self._marker_pt / 2 + 0.8 if self._marker_pt else 0)
+            if not self._may_omit:
+                offsets = np.clip(spot + offsets, low + half + 0.5, high - half - 0.5) - spot
             tried = (spot + offsets)[:, None]
             blocked = (abs(tried - centres) < half + halves).all(axis=2).any(axis=1)
             blocked |= ((tried - half < low) | (tried + half > high)).any(axis=(1, 2))
             crossings = (abs(tried - paths) < half + 1).all(axis=2).sum(axis=1)
             blocked |= (crossings > 0) & (not self._may_cross)
             side = np.where(blocked, np.inf, crossings).argmin()
-            text.set(position=offsets[side], visible=not blocked[side])
-            if not blocked[side]:
+            text.set(position=offsets[side], visible=not (blocked[side] and self._may_omit))
+            if text.get_visible():
                 centres, halves = np.vstack([centres, tried[side]]), np.vstack([halves, half + 0.5])

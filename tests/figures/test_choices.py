@@ -210,7 +210,8 @@ def test_a_table_has_the_summarys_numbers_with_their_intervals(draw, summaries, 
     listed = pd.read_csv(tmp_path / "t.csv").set_index(["number", "scheme"])
     assert listed.high["gain", "fast"] == pytest.approx(cell.gain_high.sel(scheme="fast").item())
     (row,) = (line for line in table.tex.splitlines() if line.startswith("240 &"))
-    pairs = np.array(re.findall(r"\$(-?[\d.]+) \\pm ([\d.]+)\$", row), float)
+    found = re.findall(r"\$(-?[\d.]+)(?: \\pm ([\d.]+))?\$", row)
+    pairs = np.array([(value, half_width or 0) for value, half_width in found], float)
     np.testing.assert_allclose(pairs[:, 0], listed.value, atol=0.006)
     np.testing.assert_allclose(pairs[:, 1], listed.high - listed.value, atol=0.006)
     assert row.count(f"({listed.draws['gain', 'picky']}/5)") == 2

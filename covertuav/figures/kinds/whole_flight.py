@@ -35,16 +35,18 @@ def draw_whole_flight(summary: xr.Dataset, naming: Naming, section: FigureSectio
     figure, axes = panels(1, 1, 0.62)
     ax = axes[0, 0]
     entries: dict[str, Artist] = {}
+    marks = []
     for curve in curves:
         first = curve.iloc[0]
         look = looks.of_curve(part.label(first, family), naming.tick("scheme", first.scheme))
         name = part.label(first, ["scheme", *family])
         entries[name] = ax.plot(curve[_ERROR], curve.min_rate, **look)[0]
-        mark_counts(ax, part.marks(curve, curve[_ERROR], curve.min_rate, look["color"]))
+        marks.append(part.marks(curve, curve[_ERROR], curve.min_rate, look["color"]))
     ax.set(xlabel="Detection error over the whole flight (1 is guessing)", ylabel=part.title)
     ax.margins(y=0.12)
     ax.set(xlim=(-0.04, 1.04), ylim=(0, None))
     if curves:
+        mark_counts(ax, pd.concat(marks))
         _name_epsilons(ax, curves, naming.key_name("epsilon"))
 
     switches = [

@@ -18,8 +18,8 @@ class PlaceNames(Artist):
 
     Names keep off each other, off the markers and inside the frame, or are left out. Among the
     free sides, a name takes the one that the paths cross least. Unless they `may_cross` it, a side
-    with a path is not free. Unless we `may_omit` it, a name is moved inside the frame and always
-    shown. Without a marker, a name is centred on its spot.
+    with a path is not free. If `may_omit` is false, every name is shown, and moved inside the
+    frame. Without a marker, a name is centred on its spot.
     """
 
     zorder = 0  # Before the names are drawn.
@@ -62,11 +62,12 @@ class PlaceNames(Artist):
             if not self._may_omit:
                 offsets = np.clip(spot + offsets, low + half + 0.5, high - half - 0.5) - spot
             tried = (spot + offsets)[:, None]
-            blocked = (abs(tried - centres) < half + halves).all(axis=2).any(axis=1)
+            overlaps = (abs(tried - centres) < half + halves).all(axis=2)
+            blocked, covered_names = overlaps.any(axis=1), overlaps[:, len(spots) :].sum(axis=1)
             blocked |= ((tried - half < low) | (tried + half > high)).any(axis=(1, 2))
             crossings = (abs(tried - paths) < half + 1).all(axis=2).sum(axis=1)
             blocked |= (crossings > 0) & (not self._may_cross)
-            side = np.where(blocked, np.inf, crossings).argmin()
+            side = np.lexsort((crossings, covered_names, blocked))[0]
             text.set(position=offsets[side], visible=not (blocked[side] and self._may_omit))
             if text.get_visible():
                 centres, halves = np.vstack([centres, tried[side]]), np.vstack([halves, half + 0.5])

@@ -1,16 +1,13 @@
 """Finding, before any job starts, a figure or table that its studies cannot give."""
 
 import math
-from collections.abc import Iterable
 
-from covertuav.config.cases import KEYS
 from covertuav.config.figure_kinds import FIGURE_KINDS
 from covertuav.config.figures import Axis, FigureSection
-from covertuav.config.file import ConfigFile
 from covertuav.config.numbers import NUMBERS
 from covertuav.config.quantities import BASELINE, EPSILONS, SEEDS, SIMULATION, TARGETS, has_order
 from covertuav.config.scheme_keys import concerns
-from covertuav.config.validation import check_known, choices
+from covertuav.config.validation import choices
 from covertuav.support.errors import InputError
 from covertuav.support.limits import MAX_FIGURE_POINTS, MAX_TABLE_ROWS
 from covertuav.sweep.definition.study import Study
@@ -35,14 +32,6 @@ def check_figure(figure: FigureSection, studies: list[Study]) -> None:
             checks[kind.axes](figure, study)
 
 
-def check_key_names(config: ConfigFile, studies: Iterable[Study]) -> None:
-    """Refuse a name for an unknown key. A key that the command line has fixed is still known."""
-    varied = [key for study in studies for key in (*study.axes, *study.cases)]
-    with config.errors_at("style", "key_names"):
-        for key in sorted(config.sections.style.key_names.keys() - config.forced_keys):
-            check_known("key", key, dict.fromkeys([*varied, *KEYS]))
-
-
 def _count_points(figure: FigureSection, study: Study) -> int:
     """A scheme has one point for all values of another scheme's key."""
     sizes = _sizes(figure, study)
@@ -62,7 +51,7 @@ def _check_curves(figure: FigureSection, study: Study) -> None:
     varied = [key for key in (*study.coordinates, *study.cases) if key not in ("scheme", "seed")]
     for role in "families", "panels":
         _check_key(role, Axis(getattr(figure, role)), varied, study)
-    if study.cases.keys() & {figure.families, figure.panels} and "case" not in figure.curve_keys:
+    if (figure.families or figure.panels) and "case" not in figure.curve_keys:
         _check_cases_differ(figure, study)
     _check_number(number := figure.axis("y").name or "min_rate", study)
     if figure.bound and study.has_flight_targets:
@@ -76,11 +65,9 @@ def _check_curves(figure: FigureSection, study: Study) -> None:
 
 def _check_cases_differ(figure: FigureSection, study: Study) -> None:
     """Two cases with the same values of the named keys would share one place on one curve."""
-    keys, cases = (
-        [key for key in figure.curve_keys if key in study.cases],
-        _kept(figure, study)["case"],
-    )
-    if len({tuple(study.cases[key][at] for key in keys) for at in cases}) < len(cases):
+    keys = [key for key in figure.curve_keys if key in study.cases]
+    cases = _kept(figure, study).get("case", ())
+    if keys and len({tuple(study.cases[key][at] for key in keys) for at in cases}) < len(cases):
         raise InputError(
             f"several cases have the same {' and '.join(keys)}; name a key in which they differ as "
             "`x`, `families` or `panels`, or choose among them with `where`"

@@ -60,6 +60,7 @@ class PlaceNames(Artist):
             half = np.array(text.get_window_extent(renderer).size) / per_point / 2
             offsets = _SIDES * (half + self._marker_pt / 2 + 0.8 if self._marker_pt else 0)
             if not self._may_omit:
+                offsets = np.vstack([offsets, 2 * offsets])  # Near the frame, few sides are free.
                 offsets = np.clip(spot + offsets, low + half + 0.5, high - half - 0.5) - spot
             tried = (spot + offsets)[:, None]
             overlaps = (abs(tried - centres) < half + halves).all(axis=2)

@@ -12,9 +12,9 @@ from covertuav.config.figure_kinds import FIGURE_KINDS
 from covertuav.config.figures import FigureSection, Style
 from covertuav.figures.kinds.curves import draw_curves
 from covertuav.figures.kinds.plans import draw_point
-from covertuav.figures.parts.complaints import passing_on_complaints
 from covertuav.figures.parts.drawing import Drawing
 from covertuav.figures.parts.finishing import finish
+from covertuav.figures.parts.matplotlib_warnings import passing_on_warnings
 from covertuav.figures.parts.style import styled
 from covertuav.figures.selection.curve_roles import OVERVIEW
 from covertuav.figures.text.naming import Naming
@@ -60,7 +60,7 @@ def _finished(
     style: Style,
     section: FigureSection | None = None,
 ) -> Any:
-    with styled(style), passing_on_complaints():
+    with styled(style), passing_on_warnings():
         if isinstance(made := draw(naming), Drawing):
             finish(made.figure, style, section, naming.written_names)
     return made

@@ -11,7 +11,7 @@ from matplotlib.text import Text
 from covertuav.config.figures import FigureSection, Style
 from covertuav.figures.catalogue import draw_figure
 from tests.figures.test_catalogue import texts
-from tests.figures.test_fairness import is_drawn
+from tests.figures.test_drawn_values import is_drawn
 from tests.sweeps import Folder
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")

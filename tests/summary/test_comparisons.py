@@ -8,7 +8,7 @@ from scipy.io import loadmat
 import covertuav
 from covertuav.cli import points as commands
 from covertuav.config.numbers import NUMBERS
-from tests.figures.test_fairness import PICKY
+from tests.figures.test_drawn_values import PICKY
 
 DRAWN = """
 scenario: {slot_s: 20, layout: drawn}

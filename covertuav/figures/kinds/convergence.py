@@ -41,7 +41,7 @@ def draw_convergence(points: Sequence[xr.Dataset], naming: Naming) -> Drawing:
             entries[name if runs.ngroups == 1 else f"{name}, {start}"] = curve
             if relaxed:
                 last_ax.plot(run.iteration, run.binary_gap.where(run.binary_gap > 0), **look)
-    over = " / weight" * any("user_weight" in point for point in points)
+    over = " / weight" if any("user_weight" in point for point in points) else ""
     rate_ax.set_ylabel(f"Rate{over} ({RATE})")
     titles = [f"Max-min rate{over} of each iterate's feasible plan"]
     if relaxed:
@@ -51,7 +51,9 @@ def draw_convergence(points: Sequence[xr.Dataset], naming: Naming) -> Drawing:
         titles.append("Distance of the schedule from binary")
     last_ax.set_xlabel("Iteration")
     last_ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    notes = ["An iteration is not the same amount of work in each scheme."] * ("scheme" in keys)
+    notes = []
+    if "scheme" in keys:
+        notes.append("An iteration is not the same amount of work in each scheme.")
     if any(point.history_min_rate.isnull().any() for point in points):
         notes.append("An iterate that breaks a constraint has no rate.")
     label_figure(figure, axes.flat, titles, entries, "\n".join(notes))

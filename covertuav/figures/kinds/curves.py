@@ -61,7 +61,7 @@ def draw_curves(
     is_rate, bound = part.number == "min_rate", _bound_name(summary, part, section)
     groups = _split(part, part.table, roles.panel)
     with_share = bool(is_rate and part.shown.seeds and (part.table.feasible_share < 1).any())
-    heights = [3, 1][: 1 + with_share] * len(groups)
+    heights = ([3, 1] if with_share else [3]) * len(groups)
     aspect = (0.66 if len(groups) == 1 else 0.42) * (1.2 / 2 if with_share else 1)
     figure, axes = panels(len(heights), 1, aspect, sharex=True, height_ratios=heights)
     entries: dict[str, Artist] = {}
@@ -96,7 +96,7 @@ def _bound_name(summary: xr.Dataset, part: Slice, section: FigureSection) -> str
         return ""
     highest = part.values(part.table).max()
     if not section.bound and part.table.upper_bound.max() > _LOOSE * highest:
-        tighter = "; `bound: flight` in the study gives a tighter bound" * (kind == "hover")
+        tighter = "; `bound: flight` in the study gives a tighter bound" if kind == "hover" else ""
         warn(
             f"the {kind} bound is more than {_LOOSE} times the highest rate, so it is left out"
             f"{tighter}. A named figure with `bound: true` draws it"

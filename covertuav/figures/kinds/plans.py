@@ -118,14 +118,14 @@ def draw_schedule(points: Sequence[xr.Dataset], naming: Naming) -> Drawing:
 def draw_point(point: xr.Dataset, naming: Naming) -> Drawing:
     """Draw all of one plan: its map above its schedule, powers and speed."""
     schedule_height = _ROW_HEIGHT * np.clip(point.sizes["user"], 6, _MOST_ROWS)
-    rows = [schedule_height] + [0.21] * (2 + bool(point.attrs["power_control"]))
+    rows = [schedule_height] + [0.21] * (3 if point.attrs["power_control"] else 2)
     heights = (0.24 + map_aspect(point), 0.1 + sum(rows) + 0.03 * len(rows))
     figure = StyledFigure(sum(heights))
     above, below = figure.subfigures(2, squeeze=False, height_ratios=heights).flat
     path_ax = above.subplots()
     add_legend(above, draw_map(path_ax, [point], None), "lower")
-    meaning = "least rate / weight " * ("user_weight" in point)
-    rate = f": {meaning}{point.min_rate.item():.4g} {RATE}" * (point.attrs["status"] == "ok")
+    meaning = "least rate / weight " if "user_weight" in point else ""
+    rate = f": {meaning}{point.min_rate.item():.4g} {RATE}" if point.attrs["status"] == "ok" else ""
     path_ax.set_title(f"{caption(point, ['scheme'], naming)}{rate}")
 
     schedule_ax, power_ax, *user_axes, speed_ax = below.subplots(

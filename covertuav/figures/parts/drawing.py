@@ -17,7 +17,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
 
-from covertuav.figures.parts.complaints import passing_on_complaints
+from covertuav.figures.parts.matplotlib_warnings import passing_on_warnings
 from covertuav.figures.parts.style import GREY, size_pt
 from covertuav.figures.text.labels import shown_length
 from covertuav.problem.status import OUTCOMES
@@ -77,7 +77,7 @@ class Drawing:
     figure: StyledFigure
     table: pd.DataFrame
 
-    @passing_on_complaints()
+    @passing_on_warnings()
     def save(self, path: Path, table: Path | None = None) -> list[Path]:
         """Write PDF, PNG and CSV files named like `path`. No date goes into them."""
         pdf, png = path.with_suffix(".pdf"), path.with_suffix(".png")

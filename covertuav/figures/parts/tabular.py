@@ -79,7 +79,7 @@ class Tabular:
             r"\midrule",
             *self._body_lines(body, sides),
             r"\bottomrule",
-            *[below] * bool(notes),
+            *([below] if notes else []),
             r"\end{tabular}",
         ]
 
@@ -87,7 +87,8 @@ class Tabular:
         """Where several rows share one name, a space sets them apart from the rows above."""
         has_blocks = not all(row[0] for row in body)
         for at, row in enumerate(body):
-            yield from [r"\addlinespace"] * bool(has_blocks and at and row[0])
+            if has_blocks and at and row[0]:
+                yield r"\addlinespace"
             yield _row(row, sides, "t")
 
     def _group_ends(self) -> list[int]:

@@ -130,18 +130,19 @@ class Slice:
 
     def off_scale_note(self, axis: Axis) -> str:
         """Count the values that a logarithmic axis cannot show, if there are any."""
-        count = (self.values(self.table) <= 0).sum() * (axis.scale == "log")
+        count = (self.values(self.table) <= 0).sum() if axis.scale == "log" else 0
         return f"{count} value(s) of 0 or less are not shown." if count else ""
 
     def notes_on_draws(self, with_interval: bool) -> list[str]:
         """Say which draws the values are made of."""
         shown, notes = self.shown, []
         if shown.seeds > 1:
-            interval = ", with 95% intervals" * (with_interval and shown.has_interval)
+            interval = ", with 95% intervals" if with_interval and shown.has_interval else ""
             is_share = SEEDS in shown.number.needs and not shown.number.averages
             what = "Shares of" if is_share else "Means over"
             notes.append(f"{what} {shown.seeds:,} random layouts{interval}.")
-            notes += ["The gain's interval is paired."] * bool(interval and self.number == "gain")
+            if interval and self.number == "gain":
+                notes.append("The gain's interval is paired.")
         return notes + shown.notes(partial(self.naming.tick, "scheme"))
 
     def footnote(self, with_band: bool, *more: str) -> str:

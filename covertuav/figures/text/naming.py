@@ -84,7 +84,9 @@ class Naming:
     def number_title(self, name: str, summary: xr.Dataset) -> str:
         """Return the name and units of a summary's number."""
         number = declared_number(summary, name)
-        title = number.axis_title(" / weight" * (number.over_weight and is_weighted(summary)))
+        title = number.axis_title(
+            " / weight" if number.over_weight and is_weighted(summary) else ""
+        )
         if BASELINE in number.needs:
             return title.replace("{}", self.tick("scheme", summary.attrs["baseline"]))
         return title

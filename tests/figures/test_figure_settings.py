@@ -17,7 +17,7 @@ from covertuav.config.figures import FigureSection, Style
 from covertuav.config.numbers import NUMBERS
 from covertuav.figures.catalogue import draw_figure, draw_study
 from tests.figures.test_catalogue import texts
-from tests.figures.test_fairness import PICKY, is_drawn
+from tests.figures.test_drawn_values import PICKY, is_drawn
 from tests.projects import run
 from tests.sweeps import Folder
 

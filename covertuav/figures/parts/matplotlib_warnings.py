@@ -14,7 +14,7 @@ _MISSING_GLYPH = re.compile(r"Glyph (\d+) .*missing from|glyph for .*\[U\+(\w+)\
 
 
 @contextmanager
-def passing_on_complaints() -> Iterator[None]:
+def passing_on_warnings() -> Iterator[None]:
     """Repeat each of Matplotlib's warnings once, as one of ours."""
     log, held = logging.getLogger("matplotlib"), BufferingHandler(capacity=2**62)
     held.setLevel(logging.WARNING)

@@ -245,6 +245,8 @@ def test_latex_sets_every_table_whatever_its_names(draw, tmp_path):
         (r"figures: {f: {kind: rate, studies: a, x_label: '$\input{a}$'}}", "x_label: Matplotlib"),
         ("style: {scheme_names: {fast: '$K'}}", "lone dollar sign"),
         ("style: {scheme_names: {fats: A}}", "Did you mean 'fast'"),
+        ("style: {key_names: {rho: A}}", "Did you mean 'rho_db'"),
+        ("style: {key_names: {rho_db: '$K'}}", "lone dollar sign"),
         ("style: {rc: {lines.color: red}}", "axes.prop_cycle"),
         ("style: {width_in: 4, rc: {figure.figsize: [3, 2]}}", "not both"),
     ],

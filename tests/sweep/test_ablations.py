@@ -38,7 +38,7 @@ def test_each_scheme_is_solved_once_for_each_value_of_its_own_keys(folder):
     exported = loadmat("a.mat", squeeze_me=True)
     assert exported[exported["dimensions"][0]].tolist() == [7, 50, 90]
     paths = draw_figure(FigureSection(kind="paths", studies="a", where={X: 50}), [summary], Style())
-    assert {"mine, x_m = 50", "fast, effort = 1", "fast, effort = 2", "Benchmark"} < texts(paths)
+    assert {"mine", "fast, effort = 1", "fast, effort = 2", "Benchmark"} < texts(paths)
     heatmap = draw_figure(FigureSection(kind="heatmap", studies="a", y=X), [summary], Style())
     assert "Setting x_m of mine" in texts(heatmap)
     assert folder.run(CONFIG % "") == 0, "The same settings are the same points."

@@ -1,10 +1,11 @@
 """Everything that a configuration asks the workflow for, checked as a whole."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
+from covertuav.config.cases import KEYS
 from covertuav.config.figures import FigureSection, Statements, Style
 from covertuav.config.file import ConfigFile
 from covertuav.config.studies import Batching
@@ -73,14 +74,16 @@ def _study(name: str, studies: Mapping[str, Study]) -> Study:
     return studies[name]
 
 
-def _style(config: ConfigFile, studies: Iterable[Study]) -> Style:
+def _style(config: ConfigFile, studies: Collection[Study]) -> Style:
     """Return the style with every scheme in its order, so that all figures agree on their looks."""
     sections = config.sections
     style, schemes = sections.style, [*BUILT_IN, *sections.schemes]
+    varied = [key for study in studies for key in (*study.axes, *study.cases)]
     for key, kind, known in [
         ("scheme_names", "scheme", schemes),
         ("scheme_order", "scheme", schemes),
         ("layout_names", "layout", ["paper", *sections.layouts]),
+        ("key_names", "key", list(dict.fromkeys([*varied, *KEYS, *sorted(config.forced_keys)]))),
     ]:
         with config.errors_at("style", key):
             for name in getattr(style, key):

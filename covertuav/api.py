@@ -15,7 +15,7 @@ from covertuav.config.parameters import Parameters
 from covertuav.config.simulation import SimulationSettings
 from covertuav.config.studies import Bound, Solvers
 from covertuav.config.validation import check_known, validate
-from covertuav.evaluation.result import assess, assess_plan, upper_bound
+from covertuav.evaluation.result import assess, assess_plan, excused_if_impossible, upper_bound
 from covertuav.layouts import PAPER_USERS
 from covertuav.layouts.projection import looks_like_degrees
 from covertuav.model.channel import squared_range
@@ -39,6 +39,7 @@ from covertuav.storage.point import (
 )
 from covertuav.storage.records import provenance_record, simulation_record
 from covertuav.summary.cells import is_summary, point_at
+from covertuav.support.arrays import Integers
 from covertuav.support.errors import InputError, warn
 from covertuav.support.paths import FilePath, user_path
 from covertuav.support.progress import track
@@ -167,7 +168,7 @@ def solve(
     Args:
         scenario: The problem.
         scheme: `bm`, `psca`, `fast`, or a function from a scenario to a `Plan`.
-        bound: `hover` is instant; `flight` is tighter, and takes about a second.
+        bound: `hover` is instant; `flight` is tighter, and takes about half a second.
         **settings: The scheme's keys under `solvers`, or keyword arguments for the function.
 
     Examples:
@@ -242,7 +243,7 @@ def solved_point(
 
 
 def _point(scenario: Scenario, made: Attempt, scheme: SchemeChoice, bound: Bound) -> xr.Dataset:
-    result = assess(scenario, made, upper_bound(scenario, bound))
+    result = excused_if_impossible(assess(scenario, made, upper_bound(scenario, bound)))
     return point_dataset(result, scheme.name, provenance_record(scheme))
 
 
@@ -264,6 +265,35 @@ def plan_for_path(scenario: Scenario, position: ArrayLike) -> Plan:
     """
     mended = without_rounding_errors(scenario, checked_path(scenario, position))
     return scheduling.plan_for_path(scenario, mended)
+
+
+def schedule_for_rates(rates: ArrayLike) -> Integers:
+    """Return the max-min schedule for any rates: each slot's sender, or −1 if nobody can send.
+
+    Args:
+        rates: What each user would get in each slot, shape (slot, user). It is 0 where a user
+            cannot send. For a weighted schedule, divide each user's rates by its weight.
+
+    Examples:
+        >>> import covertuav
+        >>> covertuav.schedule_for_rates([[4, 1], [3, 1], [0, 0], [2, 1]]).tolist()
+        [0, 1, -1, 1]
+    """
+    try:
+        table = np.asarray(rates, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError("the rates are not an array of numbers") from None
+    if table.ndim != 2:
+        raise InputError(f"the rates have shape {table.shape}; they need the shape (slot, user)")
+    for slot, user in np.argwhere(~(np.isfinite(table) & (table >= 0))):
+        raise InputError(
+            f"the rate of user {user} is {table[slot, user]} in slot {slot}; rates must be finite "
+            "and not negative, with 0 where a user cannot send"
+        )
+    schedule, converged = scheduling.max_min_schedule(table)
+    if not converged:
+        warn("the scheduling LP was not solved, so this schedule may be far from the best")
+    return schedule
 
 
 def evaluate(plan: Plan | xr.Dataset, scenario: Scenario | None = None) -> xr.Dataset:

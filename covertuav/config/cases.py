@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, JsonValue, TypeAdapter
 from covertuav.config.layouts import TableSettings
 from covertuav.config.parameters import Parameters, declared_keys
 from covertuav.config.quantities import Key
-from covertuav.config.scheme_keys import WITH_SCHEME_KEYS, SchemeKeyName, scheme_key
+from covertuav.config.scheme_keys import WITH_SETTING_KEYS, SettingKeyName, setting_key
 from covertuav.config.section import Number, Whole
 from covertuav.support.limits import MAX_USERS
 
@@ -36,8 +36,8 @@ class StudyKeys(Parameters):
 class Case(StudyKeys):
     """One case. A key that it leaves out has the study's value."""
 
-    model_config = WITH_SCHEME_KEYS
-    __pydantic_extra__: dict[SchemeKeyName, JsonValue]
+    model_config = WITH_SETTING_KEYS
+    __pydantic_extra__: dict[SettingKeyName, JsonValue]
 
     name: str | None = Field(None, min_length=1)
     """A label for the case. Without names, the cases are numbered from 0."""
@@ -61,9 +61,9 @@ KEYS = declared_keys(StudyKeys) | {
 
 
 def declared_key(key: str) -> Key:
-    """Return a key's declaration. That of a scheme's setting follows from its name."""
-    if named := scheme_key(key):
-        return Key(f"setting {named.setting} of {named.scheme}", symbol=named.setting)
+    """Return a key's declaration. That of a setting or an option follows from its name."""
+    if named := setting_key(key):
+        return Key(f"setting {named.setting} of {named.owner}", symbol=named.setting)
     return KEYS[key]
 
 
@@ -73,7 +73,7 @@ _LIST = TypeAdapter(tuple[Case, ...])
 def _list_or_table(cases: Any) -> Any:
     """Validate one form only, so that an error does not also complain of the other."""
     if isinstance(cases, dict) and not any(
-        key in Case.model_fields or scheme_key(key) for key in cases
+        key in Case.model_fields or setting_key(key) for key in cases
     ):
         return CaseTable.model_validate(cases)
     if isinstance(cases, list | tuple) and 1 <= len(cases) <= MAX_CASES:

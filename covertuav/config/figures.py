@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, JsonValue, model_va
 from covertuav.config.cases import KEYS
 from covertuav.config.figure_kinds import FIGURE_KINDS
 from covertuav.config.numbers import NUMBERS
-from covertuav.config.scheme_keys import scheme_key
+from covertuav.config.scheme_keys import setting_key
 from covertuav.config.section import Label, Names, Number, Section, Whole, distinct, listed
 
 if TYPE_CHECKING:
@@ -150,7 +150,7 @@ class FigureSection(Section):
     def heatmap_axes(self) -> tuple[Axis, Axis, Axis]:
         """Return the horizontal key, the vertical key, and the colour, which `y` may give too."""
         x, y, z = map(self.axis, "xyz")
-        is_key = y.name is None or y.name in KEYS or scheme_key(y.name)
+        is_key = y.name is None or y.name in KEYS or setting_key(y.name)
         return (x, y, z) if is_key or z != Axis() else (x, z, y)
 
 

@@ -1,22 +1,61 @@
 """The declaration of each number that a summary reports."""
 
-from covertuav.config.quantities import BASELINE, RATE, SEEDS, SIMULATION, TARGETS, Reported
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from covertuav.config.quantities import BASELINE, RATE, SEEDS, SIMULATION, TARGETS, Better, Reported
 
 
-def _of_rates(long_name: str, title: str, *needs: str, averages: str = "") -> Reported:
-    return Reported(long_name, RATE, title, needs=needs, over_weight=True, averages=averages)
+def metric_numbers(
+    name: str, label: str, units: str, better: Better | None, without_plan: float | None
+) -> dict[str, Reported]:
+    """Return the declarations of a user's metric, and of the numbers that are derived from it."""
+    metric = Reported(
+        label, units, label, is_signed=without_plan != 0, better=better, without_plan=without_plan
+    )
+    numbers = {name: metric} | _over_seeds(name, metric, f"mean of {label}")
+    return numbers | (_comparisons(name, metric, f"{name}_", f" in {label}") if better else {})
 
 
-def _over_seeds(name: str, mean: str, limit_of: str, *needs: str) -> dict[str, Reported]:
+def _derived(number: Reported, need: str, **changes: Any) -> Reported:
+    return replace(number, needs=(need, *number.needs), **changes)
+
+
+def _over_seeds(name: str, number: Reported, mean: str, remark: str = "") -> dict[str, Reported]:
     long_names = {
-        "mean": mean,
-        "low": f"lower 95% confidence limit of {limit_of}",
-        "high": f"upper 95% confidence limit of {limit_of}",
+        "mean": f"{mean} over seeds{remark}",
+        "low": f"lower 95% confidence limit of the {mean}",
+        "high": f"upper 95% confidence limit of the {mean}",
     }
     return {
-        f"{name}_{part}": _of_rates(long_name, "", SEEDS, *needs, averages=name)
+        f"{name}_{part}": _derived(
+            number, SEEDS, long_name=long_name, title="", statistic=part, source=name
+        )
         for part, long_name in long_names.items()
     }
+
+
+def _comparisons(
+    name: str, number: Reported, prefix: str = "", of: str = ""
+) -> dict[str, Reported]:
+    """Return an objective's gain over the baseline, the gain's mean, and the share of wins."""
+    gain = _derived(
+        replace(number, long_name=f"{number.long_name} less the baseline's", is_signed=True),
+        BASELINE,
+        title=f"Gain{of} over {{}}",
+        statistic="gain",
+        source=name,
+    )
+    win_share = _derived(
+        replace(gain, units="", is_signed=False, statistic="wins", source=f"{prefix}gain"),
+        SEEDS,
+        long_name=f"share of seeds with a {number.better} {number.long_name} than the baseline's",
+        title=f"Share of wins{of} over {{}}",
+        over_weight=False,
+    )
+    means = _over_seeds(f"{prefix}gain", gain, f"mean gain{of}", ", from paired draws")
+    return {f"{prefix}gain": gain, **means, f"{prefix}win_share": win_share}
 
 
 def _simulated(name: str, long_name: str, limit_of: str) -> dict[str, Reported]:
@@ -37,11 +76,22 @@ def _simulated(name: str, long_name: str, limit_of: str) -> dict[str, Reported]:
     }
 
 
+_MIN_RATE = Reported(
+    "max-min average rate", RATE, "Max-min rate", over_weight=True, better="higher", without_plan=0
+)
+
 NUMBERS = {
-    "min_rate": _of_rates("max-min average rate", "Max-min rate"),
-    "upper_bound": _of_rates("bound on the max-min rate of any plan", "Upper bound"),
+    "min_rate": _MIN_RATE,
+    "upper_bound": Reported(
+        "bound on the max-min rate of any plan",
+        RATE,
+        "Upper bound",
+        of_scenario=True,
+        over_weight=True,
+        note_under_target="The bound holds only for the ε that each point chose.",
+    ),
     "solve_time": Reported("CPU time of the scheme", "s", "CPU time"),
-    "converged": Reported("whether the stopping rule was met"),
+    "converged": Reported("whether the stopping rule was met", of_plan=True),
     "mean_an_power": Reported(
         "maximum artificial-noise power, averaged over all slots",
         "W",
@@ -70,11 +120,7 @@ NUMBERS = {
         "simulated_detection_error", "simulated detection error rate", "the detection error"
     ),
     **_simulated("simulated_outage", "simulated outage probability", "the outage probability"),
-    **_over_seeds(
-        "min_rate",
-        "mean max-min rate over seeds, with infeasible ones as 0",
-        "the mean max-min rate",
-    ),
+    **_over_seeds("min_rate", _MIN_RATE, "mean max-min rate", ", with infeasible ones as 0"),
     "feasible_share": Reported(
         "share of seeds with a feasible plan",
         title="Feasible share",
@@ -87,13 +133,7 @@ NUMBERS = {
         needs=(SEEDS,),
         counts_draws=True,
     ),
-    "gain": _of_rates("max-min rate less the baseline's", "Gain over {}", BASELINE),
-    **_over_seeds("gain", "mean gain over seeds", "the mean gain, from paired draws", BASELINE),
-    "win_share": Reported(
-        "share of seeds with a higher rate than the baseline's",
-        title="Share of wins over {}",
-        needs=(SEEDS, BASELINE),
-    ),
+    **_comparisons("min_rate", _MIN_RATE),
     "gain_failed_share": Reported(
         "share of seeds in which the scheme or the baseline failed",
         needs=(SEEDS, BASELINE),
@@ -102,3 +142,9 @@ NUMBERS = {
 }
 #: The numbers that `evaluation/totals.py` computes from a plan.
 TOTALS = tuple(name for name, number in NUMBERS.items() if number.kept_in)
+
+
+def with_metrics(metrics: Mapping[str, dict[str, Reported]]) -> dict[str, Reported]:
+    """Return our numbers and those of each metric. A metric called `x_mean` keeps that name."""
+    derived = {name: number for numbers in metrics.values() for name, number in numbers.items()}
+    return NUMBERS | derived | {name: numbers[name] for name, numbers in metrics.items()}

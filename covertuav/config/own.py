@@ -7,7 +7,8 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, JsonValue, field_validator
 
 from covertuav.config.cases import KEYS
-from covertuav.config.numbers import NUMBERS
+from covertuav.config.numbers import NUMBERS, metric_numbers
+from covertuav.config.quantities import Better, Reported
 from covertuav.config.section import Label, Names, Number, Section, Whole
 from covertuav.support.importing import package_files
 from covertuav.support.paths import user_path
@@ -86,6 +87,14 @@ class OwnMetric(OwnFunction):
     """What figures and tables call the number. The default is its name."""
     units: Label = ""
     """The number's units."""
+    better: Better | None = None
+    """With `higher` or `lower`, a study with a baseline gets the number's gain and wins."""
+    without_plan: Number | None = None
+    """The number's value in an infeasible draw. Without it, such draws are left out."""
+
+    def numbers(self, name: str) -> dict[str, Reported]:
+        """Return the declarations of the metric and of its statistics, given the metric's name."""
+        return metric_numbers(name, self.label or name, self.units, self.better, self.without_plan)
 
 
 def _check_metric_name(name: str) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 RATE = "bit/s/Hz"
+Better = Literal["higher", "lower"]
 
 #: What a study may need in order to have a number or a figure, in the words of a refusal.
 SEEDS, EPSILONS = "`seed` under `sweep`", "`epsilon` under `sweep`"
@@ -62,8 +63,13 @@ class Reported(Quantity):
     Attributes:
         needs: What a study needs in order to have the number.
         of_plan: Whether it describes a plan, and so has no meaning in a cell without a rate.
+        of_scenario: Whether it describes the scenario, and so is shown even without a plan.
         over_weight: Whether it is a rate divided by a weight, where users have weights.
-        averages: For a mean over seeds or a limit of its interval, the number that is averaged.
+        is_signed: Whether it may be negative, even where no draw is.
+        statistic, source: How it is derived from another number, and the name of that number.
+        better: For an objective and its statistics, the direction in which a scheme wins.
+        without_plan: For an objective and its statistics, its value in an infeasible draw.
+        note_under_target: What a view must say of it in a study with `flight_epsilon`.
         counts_draws: Whether it counts the draws without a plan, and so needs no mark for them.
         shares_random_draws: Whether all seeds share its random error, which an interval would miss.
         kept_in: Where the function of its name in `evaluation/totals.py` has its value kept: in
@@ -73,11 +79,22 @@ class Reported(Quantity):
     _: KW_ONLY
     needs: tuple[str, ...] = ()
     of_plan: bool = False
+    of_scenario: bool = False
     over_weight: bool = False
-    averages: str = ""
+    is_signed: bool = False
+    statistic: Literal["gain", "wins", "mean", "low", "high"] | None = None
+    source: str = ""
+    better: Better | None = None
+    without_plan: float | None = None
+    note_under_target: str = ""
     counts_draws: bool = False
     shares_random_draws: bool = False
     kept_in: Literal["records", "points"] | None = None
+
+    @property
+    def is_share(self) -> bool:
+        """Whether it is a share of the seeds."""
+        return self.counts_draws or self.statistic == "wins"
 
 
 def has_order(key: str, values: ArrayLike) -> bool:

@@ -1,4 +1,4 @@
-"""Keys that vary one scheme only: `solvers.NAME.KEY`, `schemes.NAME.options.KEY`."""
+"""Keys that vary one scheme or one metric only, such as `solvers.fast.effort`."""
 
 import re
 from typing import Annotated, Any, NamedTuple
@@ -6,30 +6,38 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import AfterValidator, ConfigDict
 from pydantic_core import PydanticKnownError
 
-_FORM = r"^(?:solvers\.([\w-]+)|schemes\.([\w-]+)\.options)\.(\w+)$"
+_FORM = r"^(?:solvers\.([\w-]+)|(?:schemes|metrics)\.([\w-]+)\.options)\.(\w+)$"
 
 
-class SchemeKey(NamedTuple):
-    """A setting of a built-in scheme, or an option of a user's own scheme."""
+class SettingKey(NamedTuple):
+    """A setting of a built-in scheme, or an option of a user's own scheme or metric."""
 
-    scheme: str
+    owner: str
     setting: str
+    of_metric: bool
 
 
-def scheme_key(key: object) -> SchemeKey | None:
-    """Return the scheme and the setting that a key names, or None for any other key."""
-    found = re.fullmatch(_FORM, str(key))
-    return SchemeKey(found[1] or found[2], found[3]) if found else None
+def setting_key(key: object) -> SettingKey | None:
+    """Return the setting that a key names, or None for any other key."""
+    if found := re.fullmatch(_FORM, str(key)):
+        return SettingKey(found[1] or found[2], found[3], found[0].startswith("metrics."))
+    return None
+
+
+def scheme_key(key: object) -> SettingKey | None:
+    """Return the setting that a key names, if it belongs to a scheme."""
+    named = setting_key(key)
+    return None if named and named.of_metric else named
 
 
 def concerns(key: object, scheme: str) -> bool:
-    """Tell whether a key can change a scheme's result. A key of another scheme cannot."""
-    named = scheme_key(key)
-    return named is None or named.scheme == scheme
+    """Tell whether a key can change a scheme's plan. No key of a metric or another scheme can."""
+    named = setting_key(key)
+    return named is None or (named.owner == scheme and not named.of_metric)
 
 
 def _check(key: str) -> str:
-    if not scheme_key(key):
+    if not setting_key(key):
         raise PydanticKnownError("extra_forbidden")
     return key
 
@@ -39,5 +47,5 @@ def _describe(schema: dict[str, Any]) -> None:
 
 
 #: A section takes such keys with this configuration, and with this type for its further keys.
-WITH_SCHEME_KEYS = ConfigDict(extra="allow", json_schema_extra=_describe)
-SchemeKeyName = Annotated[str, AfterValidator(_check)]
+WITH_SETTING_KEYS = ConfigDict(extra="allow", json_schema_extra=_describe)
+SettingKeyName = Annotated[str, AfterValidator(_check)]

@@ -14,7 +14,7 @@ from pydantic import (
 )
 
 from covertuav.config.cases import STUDY_KEYS, StudyKeys
-from covertuav.config.scheme_keys import WITH_SCHEME_KEYS, SchemeKeyName
+from covertuav.config.scheme_keys import WITH_SETTING_KEYS, SettingKeyName
 from covertuav.config.section import Number, Section, Whole, distinct, listed
 from covertuav.support.limits import MAX_AXIS_VALUES
 
@@ -97,10 +97,10 @@ def _expand_setting(axis: Any) -> Any:
     return list(map(int, values)) if is_whole else values
 
 
-class _SchemeAxes(Section):
-    model_config = WITH_SCHEME_KEYS
+class _SettingAxes(Section):
+    model_config = WITH_SETTING_KEYS
     __pydantic_extra__: dict[
-        SchemeKeyName,
+        SettingKeyName,
         Annotated[tuple[JsonValue, ...], Field(min_length=1), BeforeValidator(_expand_setting)],
     ]
 
@@ -108,7 +108,7 @@ class _SchemeAxes(Section):
 _AXES: dict[str, Any] = {key: _axis_of(key) for key in STUDY_KEYS}
 Sweep = create_model(
     "Sweep",
-    __base__=_SchemeAxes,
-    __doc__="A list or a range for any scenario key, n_users, flight_epsilon or scheme's setting.",
+    __base__=_SettingAxes,
+    __doc__="A list or a range for any scenario key, n_users, flight_epsilon, setting or option.",
     **_AXES,
 )

@@ -7,10 +7,20 @@ import numpy as np
 from covertuav.config.numbers import TOTALS
 from covertuav.config.studies import Bound
 from covertuav.evaluation import totals
+from covertuav.evaluation.metrics import evaluate_plan
 from covertuav.evaluation.verdict import Verdict, judge
 from covertuav.model import air_gain, flight_energy, mean_outage_probability
-from covertuav.problem.plan import SILENT, Attempt, Plan, Solution, checked_plan, user_power_of
+from covertuav.problem.plan import (
+    SILENT,
+    Attempt,
+    Plan,
+    Solution,
+    checked_plan,
+    silent_plan,
+    user_power_of,
+)
 from covertuav.problem.scenario import Scenario
+from covertuav.problem.status import excuse
 from covertuav.support.arrays import Floats
 
 
@@ -27,8 +37,7 @@ class Result:
         """Return what a simulation checks: the plan and its rate in each slot, or else silence."""
         if self.attempt.solution and self.verdict.evaluation:
             return self.attempt.solution.plan, self.verdict.evaluation.rate
-        zeros = np.zeros(slots := self.scenario.n_slots)
-        return Plan(np.zeros((slots, 2)), np.full(slots, SILENT), zeros), zeros
+        return silent_plan(np.zeros((self.scenario.n_slots, 2))), np.zeros(self.scenario.n_slots)
 
     def user_power(self) -> Floats:
         """Return the sender's power in W in each slot, or NaN without a plan."""
@@ -62,6 +71,23 @@ class Result:
 def assess(scenario: Scenario, attempt: Attempt, bound: float) -> Result:
     """Evaluate an attempt's plan, given an upper bound on the scenario's rate."""
     return Result(scenario, attempt, judge(scenario, attempt), bound)
+
+
+def excused_if_impossible(result: Result) -> Result:
+    """Count a failure as infeasible where the bound proves that no scheme could serve all users.
+
+    Otherwise a scheme that raises an exception there would have its worst draws left out of a mean.
+    """
+    if result.verdict.status != "failed" or result.upper_bound != 0:
+        return result
+    scenario, slots = result.scenario, result.scenario.n_slots
+    path = np.tile(scenario.users.mean(axis=0), (slots, 1))
+    if scenario.start is not None and scenario.end is not None:
+        path = np.linspace(scenario.start, scenario.end, slots)
+    plan, reason = silent_plan(path), excuse(result.verdict.reason)
+    attempt = Attempt(Solution(plan, False, note=reason), solve_time=result.attempt.solve_time)
+    verdict = Verdict("infeasible", reason, evaluate_plan(scenario, plan))
+    return Result(scenario, attempt, verdict, 0.0)
 
 
 def assess_plan(scenario: Scenario, plan: Plan) -> Result:

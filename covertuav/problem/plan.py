@@ -32,6 +32,11 @@ class Plan:
     user_power: Floats | None = None
 
 
+def silent_plan(position: Floats) -> Plan:
+    """Return the plan in which nobody sends along a path."""
+    return Plan(position, np.full(len(position), SILENT), np.zeros(len(position)))
+
+
 class Turn(NamedTuple):
     """The slots from `first` up to `stop`, in which one user sends, or nobody."""
 

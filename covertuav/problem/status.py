@@ -22,6 +22,11 @@ def outcome(status: str, upper_bound: float) -> str:
     return PROVED_IMPOSSIBLE if upper_bound == 0 else NO_PLAN_FOUND
 
 
+def excuse(error: str) -> str:
+    """Return the reason of a point that is infeasible for every scheme, given this one's error."""
+    return f"the scheme gave no valid plan, and no scheme could ({error})"
+
+
 def stated_reason(status: str, reason: str, upper_bound: float) -> str:
     """Return a verdict's reason as users read it, once the point's tightest bound is known."""
     reason = reason.removesuffix(ANOTHER_PATH) if upper_bound == 0 else reason

@@ -4,7 +4,7 @@ import numpy as np
 
 from covertuav.evaluation.metrics import evaluate_plan
 from covertuav.model.covert import noise_demands, sending_share
-from covertuav.problem.plan import SILENT, Plan
+from covertuav.problem.plan import SILENT, Plan, silent_plan
 from covertuav.problem.scenario import Scenario
 from covertuav.support.arrays import Floats, Integers
 
@@ -29,8 +29,7 @@ def flyable_path(scenario: Scenario, position: Floats) -> Floats:
 
 def without_rounding_errors(scenario: Scenario, position: Floats) -> Floats:
     """Return a path as it is, unless it breaks its constraints by rounding alone."""
-    idle = Plan(position, np.full(len(position), SILENT), np.zeros(len(position)))
-    evaluation = evaluate_plan(scenario, idle)
+    evaluation = evaluate_plan(scenario, silent_plan(position))
     if evaluation.violations and evaluation.only_rounding:
         return flyable_path(scenario, position)
     return position

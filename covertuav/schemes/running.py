@@ -13,7 +13,7 @@ import numpy as np
 
 from covertuav.config.parameters import Parameters
 from covertuav.evaluation.result import assess_plan
-from covertuav.problem.plan import SILENT, Attempt, Plan, Solution
+from covertuav.problem.plan import Attempt, Solution, silent_plan
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.centring import centred, uncentred
 from covertuav.schemes.choice import SchemeChoice
@@ -140,8 +140,7 @@ def attempt(solver: Solver, scenario: Scenario, start: Floats) -> Attempt:
     """Run a solver. What it raises becomes the attempt's error, unless the machine is at fault."""
     if not scenario.can_reach_end:
         # No plan exists, so no scheme is asked, and none can be blamed.
-        silent = Plan(start, np.full(len(start), SILENT), np.zeros(len(start)))
-        return Attempt(Solution(uncentred(scenario, silent)), solve_time=0.0)
+        return Attempt(Solution(uncentred(scenario, silent_plan(start))), solve_time=0.0)
     began = cpu_seconds()
     try:
         return Attempt(solver(scenario, start), solve_time=cpu_seconds() - began)

@@ -3,7 +3,7 @@
 from covertuav.config.cases import KEYS, declared_key
 from covertuav.config.numbers import NUMBERS
 from covertuav.config.quantities import RATE, Quantity
-from covertuav.config.scheme_keys import scheme_key
+from covertuav.config.scheme_keys import setting_key
 
 _VARIABLES: dict[str, Quantity] = {
     **KEYS,
@@ -71,5 +71,5 @@ def describe(name: str) -> dict[str, str]:
     """Return a variable's `long_name`, and its `units` if it has any."""
     # A user may have added variables of their own.
     return (
-        declared_key(name) if scheme_key(name) else _VARIABLES.get(name, Quantity(name))
+        declared_key(name) if setting_key(name) else _VARIABLES.get(name, Quantity(name))
     ).attributes

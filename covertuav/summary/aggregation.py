@@ -15,15 +15,15 @@ from covertuav.config.numbers import NUMBERS, TOTALS
 from covertuav.config.parameters import Parameters
 from covertuav.model.energy import path_energy
 from covertuav.problem.names import with_names
-from covertuav.problem.status import stated_reason
+from covertuav.problem.status import excuse, stated_reason
 from covertuav.storage import Record
 from covertuav.storage.netcdf import annotated
 from covertuav.storage.records import ESTIMATE_SUFFIXES, result_in, result_record
 from covertuav.storage.scenario import AIRCRAFT_KEYS, key_attributes
 from covertuav.storage.store import Store
-from covertuav.summary.cells import is_weighted
+from covertuav.summary.cells import declared_numbers, is_weighted
 from covertuav.summary.own_metrics import own_metrics
-from covertuav.summary.statistics import gain_over, over_seeds
+from covertuav.summary.statistics import gains, over_seeds
 from covertuav.support.arrays import Floats
 from covertuav.support.user_function import Hazards
 from covertuav.support.versions import package_versions
@@ -69,6 +69,7 @@ def summarise(study: Study, workspace: Workspace) -> xr.Dataset:
         simulations = workspace.stores["simulations"].read(study.simulation_keys, ["key", *_WORST])
         worst = map(_worst, simulations)
         columns |= _gather(worst, study.simulation_keys, dict.fromkeys(_WORST, float))
+    _excuse_impossible(columns)
     columns |= {"reason": _reasons(study, columns), **bound_keys}
     if not np.isnan(columns["converged"]).any():  # Only own schemes leave it unknown.
         columns["converged"] = columns["converged"].astype(np.int8)
@@ -84,18 +85,24 @@ def summarise(study: Study, workspace: Workspace) -> xr.Dataset:
         coords=_coordinates(study),
         attrs=_attributes(study),
     )
+    _warn_of_hazards(study, workspace.stores["points"])
+    summary = annotated(summary)
+    if study.metrics:
+        summary = summary.assign(own_metrics(study, summary, workspace))
     if study.baseline is not None:
-        summary["gain"] = gain_over(study.baseline, summary.min_rate)
+        summary = summary.assign(gains(summary))
     if "seed" in study.axes:
         summary = summary.assign(over_seeds(summary))
-    summary = annotated(summary)
-    for name in summary if is_weighted(summary) else ():
-        if name in NUMBERS and NUMBERS[str(name)].over_weight:
-            summary[name].attrs["long_name"] += ", with each user's rate over its weight"
+    for name, number in declared_numbers(summary).items():
+        if name in summary:
+            summary[name].attrs = number.attributes
+            if number.over_weight and is_weighted(summary):
+                summary[name].attrs["long_name"] += ", with each user's rate over its weight"
     if study.has_flight_targets:
         summary.upper_bound.attrs["long_name"] += ", for the chosen epsilon alone"
-    _warn_of_hazards(study, workspace.stores["points"])
-    return summary.assign(own_metrics(study, summary, workspace)) if study.metrics else summary
+    # Users' numbers come after all of ours, as in the CSV files of earlier releases.
+    theirs = [name for name in study.numbers if name in summary and name not in NUMBERS]
+    return summary.drop_vars(theirs).assign({name: summary[name] for name in theirs})
 
 
 def _warn_of_hazards(study: Study, store: Store) -> None:
@@ -162,6 +169,13 @@ def _renew_hover_bounds(study: Study, upper_bound: Floats) -> None:
         upper_bound[cell : cell + schemes] = hover_bound(study.scenario(cell))
 
 
+def _excuse_impossible(columns: _Columns) -> None:
+    """Do what `excused_if_impossible` does, for earlier records and for the flight bound."""
+    excused = (columns["status"] == "failed") & (columns["upper_bound"] == 0)
+    columns["status"][excused], columns["min_rate"][excused] = "infeasible", 0
+    columns["reason"][excused] = list(map(excuse, columns["reason"][excused]))
+
+
 def _worst(simulation: Record) -> Record:
     return simulation | {name: worst(simulation[name], axis=None) for name, worst in _WORST.items()}
 
@@ -212,7 +226,8 @@ def _attributes(study: Study) -> dict[str, Any]:
     }
     if study.metrics:
         metrics = {
-            name: {"options": own.options, "version": study.metric_versions[name]}
+            name: own.model_dump(include={"options", "better", "without_plan"})
+            | {"version": study.metric_versions[name]}
             for name, own in study.metrics.items()
         }
         attributes["metrics"] = json.dumps(metrics)

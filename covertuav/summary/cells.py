@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from covertuav.config.numbers import NUMBERS
+from covertuav.config.numbers import metric_numbers, with_metrics
 from covertuav.config.quantities import Reported
 from covertuav.config.scheme_keys import concerns, scheme_key
 from covertuav.config.validation import choices
+from covertuav.evaluation.result import excused_if_impossible
 from covertuav.storage import Record
 from covertuav.storage.point import plain_attributes, point_dataset, with_simulation
 from covertuav.storage.records import attempt_in, result_in
@@ -61,12 +62,23 @@ def select(summary: xr.Dataset, where: Mapping[str, Sequence[Any]]) -> xr.Datase
     return summary
 
 
+def declared_numbers(summary: xr.Dataset) -> dict[str, Reported]:
+    """Return the declarations of our numbers, and of those that a summary's metrics give."""
+    metrics = {}
+    for name, entry in json.loads(summary.attrs.get("metrics", "{}")).items():
+        if name in summary:
+            label, units = (summary[name].attrs.get(key, "") for key in ("long_name", "units"))
+            objective = entry.get("better"), entry.get("without_plan")
+            metrics[name] = metric_numbers(name, label or name, units, *objective)
+    return with_metrics(metrics)
+
+
 def declared_number(summary: xr.Dataset, name: str) -> Reported:
-    """Return the declaration of one of our numbers, or that of a user's metric."""
-    if name in NUMBERS:
-        return NUMBERS[name]
+    """Return a number's declaration. A variable that a user has added counts as a metric."""
+    if number := declared_numbers(summary).get(name):
+        return number
     label, units = summary[name].attrs.get("long_name", name), summary[name].attrs.get("units", "")
-    return Reported(label, units, label, of_plan=True)
+    return Reported(label, units, label, of_plan=True, is_signed=True)
 
 
 def points_of(summary: xr.Dataset) -> Iterator[xr.Dataset]:
@@ -144,7 +156,8 @@ class _Cells:
         labels = self.labels(index)
         record |= {name: labels[name] for name in _NOT_STORED if name in labels}
         record |= self._layouts[labels["layout"]] | {"upper_bound": self._bounds.item(index)}
-        point = point_dataset(result := result_in(record), labels["scheme"], record)
+        result = excused_if_impossible(result_in(record))
+        point = point_dataset(result, labels["scheme"], record)
         own_keys = (key for key in labels if scheme_key(key) and concerns(key, labels["scheme"]))
         stated = {
             key: labels[key] for key in ("case", "flight_epsilon", *own_keys) if key in labels

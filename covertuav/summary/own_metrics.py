@@ -28,10 +28,13 @@ class _Call(NamedTuple):
 
 
 def own_metrics(study: Study, summary: xr.Dataset, workspace: Workspace) -> dict[str, xr.Variable]:
-    """Return a variable for each of the study's metrics, with NaN in the cells without a rate."""
-    metrics = study.metrics
+    """Return a variable for each of the study's metrics, with NaN in the cells without a value."""
+    metrics, shape = study.metrics, summary.key.shape
     checks = [watch_files(own.files, study.metric_versions[name]) for name, own in metrics.items()]
-    values = {name: np.full(summary.key.shape, np.nan) for name in metrics}
+    values = {name: np.full(shape, np.nan) for name in metrics}
+    for name, own in metrics.items():
+        if own.without_plan is not None:
+            values[name][summary.status.values == "infeasible"] = own.without_plan
     with ExitStack() as stack:
         processes = {name: stack.enter_context(Isolated(_Metric(study, name))) for name in metrics}
 
@@ -43,19 +46,16 @@ def own_metrics(study: Study, summary: xr.Dataset, workspace: Workspace) -> dict
 
         for index, cell, point in served_points(summary, workspace.stores):
             where = "in the cell " + ", ".join(f"{key} = {value}" for key, value in cell.items())
-            for name, own in metrics.items():
-                values[name][index] = ask(name, _Call(point, own.options, where))
+            for name in metrics:
+                options = study.metric_options(name, int(np.ravel_multi_index(index, shape)))
+                values[name][index] = ask(name, _Call(point, options, where))
         for name in metrics:
             ask(name, None).warn("metric", name)
     for check_unchanged in checks:
         check_unchanged()
     return {
-        name: xr.Variable(
-            summary.key.dims,
-            values[name],
-            {"long_name": own.label or name} | ({"units": own.units} if own.units else {}),
-        )
-        for name, own in metrics.items()
+        name: xr.Variable(summary.key.dims, column, study.numbers[name].attributes)
+        for name, column in values.items()
     }
 
 

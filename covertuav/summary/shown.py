@@ -6,12 +6,11 @@ marked with their count. If no draw has a plan, the cell shows the reason in pla
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
 
-from covertuav.config.numbers import NUMBERS
 from covertuav.config.quantities import BASELINE, Reported
 from covertuav.problem.status import (
     BASELINE_FAILED,
@@ -21,17 +20,19 @@ from covertuav.problem.status import (
     PROVED_IMPOSSIBLE,
 )
 from covertuav.summary.cells import declared_number
-from covertuav.summary.statistics import mean_over_seeds, over_seeds
+from covertuav.summary.statistics import mean_over_seeds, over_seeds, wins
 
+#: Ends the mark of a mean from which failed draws are left out.
+DAGGER = "†"
 #: How a note says why a draw has no plan.
 _CAUSES = {
     PROVED_IMPOSSIBLE: "no plan exists",
     NO_PLAN_FOUND: "{schemes} found no plan",
-    NO_BASELINE_PLAN: "{baseline} found no plan",
+    NO_BASELINE_PLAN: "only {baseline} found no plan",
     BASELINE_FAILED: "{baseline} failed",
     "failed": "{schemes} failed",
 }
-_FAILURES = (BASELINE_FAILED, "failed")
+_FAILURES = [OUTCOMES.index(BASELINE_FAILED), OUTCOMES.index("failed")]
 
 
 @dataclass(frozen=True)
@@ -48,14 +49,15 @@ class Shown:
             draws, with_plan: The draws that `defined` is made of, and those that have a plan.
             mark: The text to put beside the value, such as "3/10", if any.
         seeds: The draws in each cell, or 0 if no seeds are combined.
-        causes: For each reason why a draw of a marked cell has no plan, the schemes concerned.
+        treatments: For each way in which the marked cells count a draw without a plan, the
+            reasons why such draws have none, each with the schemes concerned.
     """
 
     name: str
     number: Reported
     cells: xr.Dataset
     seeds: int
-    causes: dict[str, list[str]]
+    treatments: dict[str, dict[str, list[str]]]
     baseline: str
     has_targets: bool
 
@@ -64,41 +66,45 @@ class Shown:
         """Whether the number is a mean with confidence limits."""
         return bool(self.cells.high.notnull().any())
 
+    @property
+    def has_daggers(self) -> bool:
+        """Whether some mean lacks failed draws."""
+        return bool(np.char.endswith(self.cells.mark.values, DAGGER).any())
+
     def notes(self, name_of: Callable[[str], str]) -> list[str]:
         """Return the sentences that explain the marks and any caveat, given the schemes' names."""
-        notes = []
-        if self.name == "upper_bound" and self.has_targets:
-            notes.append("The bound holds only for the ε that each point chose.")
-        if self.seeds > 1 and self.number.shares_random_draws:
+        notes, number = [], self.number
+        if self.has_targets and number.note_under_target:
+            notes.append(number.note_under_target)
+        if number.better == "lower" and BASELINE in number.needs:
+            wins_with = "A lower value wins." if number.is_share else "A negative gain is better."
+            notes.append(wins_with)
+        if self.seeds > 1 and number.shares_random_draws:
             notes.append(
                 "All layouts share the simulation's random draws, so there is no interval."
             )
-        if not self.causes:
+        if not self.treatments:
             return notes
         notes.append(
             f"A mark k/{self.seeds} means that only k of the {self.seeds} draws have a plan."
         )
-        if baseline := BASELINE in self.number.needs and name_of(self.baseline):
-            notes.append(f"In a comparison, {baseline} must have a plan too.")
-        by_treatment: dict[str, list[str]] = {}
-        for cause, schemes in self.causes.items():
-            words = _CAUSES[cause].format(
-                schemes=" or ".join(map(name_of, schemes)), baseline=baseline
-            )
-            by_treatment.setdefault(self._treatment(cause), []).append(words)
-        return notes + [
-            f"Draws in which {', or '.join(causes)}{',' * (len(causes) > 1)} {treatment}."
-            for treatment, causes in by_treatment.items()
-        ]
+        if self.has_daggers:
+            notes.append(f"A {DAGGER} marks a mean that lacks failed draws.")
+        if BASELINE in number.needs:
+            notes.append(f"In a comparison, {name_of(self.baseline)} must have a plan too.")
+        return notes + self.treatment_notes(name_of)
 
-    def _treatment(self, cause: str) -> str:
-        if self.number.of_plan:
-            return "are left out"
-        if self.name == "win_share":
-            return "count as a win" if cause == NO_BASELINE_PLAN else "count as no win"
-        if not self.number.over_weight or self.name == "upper_bound":
-            return "are included"
-        return "are left out" if cause in _FAILURES else "count with rate 0"
+    def treatment_notes(self, name_of: Callable[[str], str]) -> list[str]:
+        """Return the sentences that say how the draws without a plan are counted."""
+        notes, baseline = [], self.baseline and name_of(self.baseline)
+        for treatment, causes in self.treatments.items():
+            words = [
+                _CAUSES[cause].format(schemes=" or ".join(map(name_of, schemes)), baseline=baseline)
+                for cause, schemes in causes.items()
+            ]
+            comma = "," if len(words) > 1 else ""
+            notes.append(f"Draws in which {', or '.join(words)}{comma} {treatment}.")
+        return notes
 
 
 def shown_cells(summary: xr.Dataset, name: str, each_draw: bool = False) -> Shown:
@@ -106,13 +112,14 @@ def shown_cells(summary: xr.Dataset, name: str, each_draw: bool = False) -> Show
 
     With `each_draw`, a number that every draw has is not averaged, and the seed stays a dimension.
     """
-    number, ended = declared_number(summary, name), draw_outcomes(summary, name)
-    if name.endswith("_mean") and name in NUMBERS:
-        name, each_draw = number.averages, False
+    if (number := declared_number(summary, name)).statistic == "mean":
+        return shown_cells(summary, number.source)
+    ended, baseline = draw_outcomes(summary, name), summary.attrs.get("baseline", "")
     is_by_draw = summary[name].dims == ended.dims
     seeds = 0 if each_draw and is_by_draw else summary.sizes.get("seed", 0)
-    values = summary[name].where(ended == 0) if number.of_plan else summary[name]
-    cells = _statistics(summary, name, values) if seeds else xr.Dataset({"defined": values})
+    by_draw = _by_draw(summary, name, number, ended)
+    number = replace(number, is_signed=number.is_signed or bool((by_draw < 0).any()))
+    cells = _statistics(summary, name, by_draw) if seeds else xr.Dataset({"defined": by_draw})
     if "low" not in cells or number.shares_random_draws:
         cells["low"] = cells["high"] = xr.full_like(cells.defined, np.nan, float)
 
@@ -121,23 +128,19 @@ def shown_cells(summary: xr.Dataset, name: str, each_draw: bool = False) -> Show
     # Of several reasons, the one that is most in need of attention is given.
     outcome = ended.max(over).where(with_plan == 0, 0)
     is_marked = (with_plan > 0) & (with_plan < seeds) & (not number.counts_draws)
-    marks = np.char.add(with_plan.values.astype(str), f"/{seeds}")
+    lacks_failed = (ended.isin(_FAILURES) & by_draw.isnull()).any(over)
+    ending = np.where(lacks_failed, f"/{seeds}{DAGGER}", f"/{seeds}")
+    marks = np.where(is_marked, np.char.add(with_plan.values.astype(str), ending), "")
     cells = cells.assign(
-        value=cells.defined.where((with_plan > 0) | number.counts_draws | (name == "upper_bound")),
+        value=cells.defined.where((with_plan > 0) | number.counts_draws | number.of_scenario),
         outcome=outcome.copy(data=np.array(OUTCOMES, object)[outcome.values]),
         with_plan=with_plan,
-        mark=with_plan.copy(data=np.where(is_marked, marks, "")),
+        mark=with_plan.copy(data=marks),
     )
     cells["lack"] = cells.outcome.where(cells.value.isnull(), "ok")
-    schemes = ended.scheme.broadcast_like(ended).values
-    in_marked = ended.where(is_marked, 0).values
-    causes = {
-        cause: list(dict.fromkeys(schemes[in_marked == code].tolist()))
-        for code, cause in enumerate(OUTCOMES)
-        if code and (in_marked == code).any()
-    }
-    baseline, has_targets = summary.attrs.get("baseline", ""), "flight_epsilon" in summary.coords
-    return Shown(name, number, cells, seeds, causes, baseline, has_targets)
+    treatments = _treatments(number, ended.where(is_marked, 0), by_draw, baseline)
+    has_targets = "flight_epsilon" in summary.coords
+    return Shown(name, number, cells, seeds, treatments, baseline, has_targets)
 
 
 def draw_outcomes(summary: xr.Dataset, name: str = "min_rate") -> xr.DataArray:
@@ -157,11 +160,44 @@ def draw_outcomes(summary: xr.Dataset, name: str = "min_rate") -> xr.DataArray:
     return rate.copy(data=codes).drop_attrs()
 
 
-def _statistics(summary: xr.Dataset, name: str, values: xr.DataArray) -> xr.Dataset:
+def _by_draw(summary: xr.Dataset, name: str, number: Reported, ended: xr.DataArray) -> xr.DataArray:
+    """Return what each draw adds to a number, which is NaN if the draw is left out."""
+    if number.statistic == "wins":
+        return wins(summary, number)
+    values = summary[number.source if number.statistic in ("low", "high") else name]
+    return values.where(ended == 0) if number.of_plan else values
+
+
+def _statistics(summary: xr.Dataset, name: str, by_draw: xr.DataArray) -> xr.Dataset:
     """Return a number's statistics over the seeds. The summary's own may cover more seeds."""
-    if "seed" in values.dims:
-        mean = mean_over_seeds(values)
+    if "seed" in summary[name].dims:
+        mean = mean_over_seeds(by_draw)
         return xr.Dataset(dict(zip(["defined", "low", "high", "draws"], mean, strict=True)))
-    averaged = NUMBERS[name].averages
-    draws = summary[averaged].count("seed") if averaged else summary.sizes["seed"]
+    draws = by_draw.count("seed") if "seed" in by_draw.dims else summary.sizes["seed"]
     return xr.Dataset({"defined": over_seeds(summary)[name], "draws": draws})
+
+
+def _treatments(
+    number: Reported, ended: xr.DataArray, by_draw: xr.DataArray, baseline: str
+) -> dict[str, dict[str, list[str]]]:
+    """Find how the draws without a plan were counted, by looking at what they added."""
+    if BASELINE in number.needs and ended.scheme.size > 1:
+        ended = ended.where(ended.scheme != baseline, 0)  # Nothing is compared with itself.
+    schemes, added = (one.broadcast_like(ended).values for one in (ended.scheme, by_draw))
+    in_order = np.ravel(ended.scheme).tolist()
+    treatments: dict[str, dict[str, list[str]]] = {}
+    for code in np.unique(ended.values[ended.values > 0]):
+        draws = ended.values == code
+        causes = treatments.setdefault(_treatment(number, added[draws]), {})
+        causes[OUTCOMES[code]] = [one for one in in_order if one in schemes[draws]]
+    return treatments
+
+
+def _treatment(number: Reported, added: np.ndarray) -> str:
+    if number.statistic == "wins" and added.all() == added.any():
+        return "count as a win" if added.any() else "count as no win"
+    if np.isnan(added).all():
+        return "are left out"
+    if number.without_plan is not None:
+        return f"count with {'rate' if number.over_weight else 'the value'} {number.without_plan:g}"
+    return "are included if they have a value" if np.isnan(added).any() else "are included"

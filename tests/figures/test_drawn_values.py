@@ -66,11 +66,12 @@ def test_a_mean_that_lacks_draws_is_marked_with_its_true_count_everywhere(picky)
     np.testing.assert_array_equal(picky.feasible_share, (picky.status == "ok").mean("seed"))
 
     with_plan = (picky.status == "ok").sum("seed").values.ravel()
-    counts = sorted(f"{count}/8" for count in with_plan if count < 8)
+    endings = np.where(failed.values.ravel(), "/8†", "/8")
+    counts = sorted(f"{k}{end}" for k, end in zip(with_plan, endings, strict=True) if k < 8)
     for kind in "curves", "heatmap", "rate", "whole_flight":
         drawing = figure(picky, kind)
         marks = [text.get_text() for ax in drawing.figure.axes for text in ax.texts]
-        assert sorted(mark for mark in marks if mark.endswith("/8")) == counts, kind
+        assert sorted(mark for mark in marks if "/8" in mark) == counts, kind
         assert any("picky failed are left out" in " ".join(t.split()) for t in texts(drawing))
         table = pd.read_csv(drawing.save(Path("figure"))[2]).set_index("scheme")
         assert set(table.failed_share["picky"]) == {lost / 8}

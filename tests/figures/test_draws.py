@@ -65,7 +65,9 @@ def expected(summary, number, scheme, epsilon, rho_db):
         "win_share": np.mean(lead > 1e-6),
         "path_length": own.path_length.values[has_plan].mean(),
     }[number]
-    return value, "" if has_plan.all() else f"{has_plan.sum()}/16"
+    failed = (own.status == "failed") | ((base.status == "failed") & (number == "gain"))
+    dagger = "†" if failed.any() and number != "win_share" else ""
+    return value, "" if has_plan.all() else f"{has_plan.sum()}/16{dagger}"
 
 
 def draw(summary, kind, **keys):
@@ -106,7 +108,7 @@ def test_all_four_views_show_each_cell_alike(summary, number, scheme):
         float(found[1]) if (found := re.match(r"\$(-?[\d.]+)", one)) else np.nan for one in entries
     ]
     np.testing.assert_allclose(printed, values.T.ravel(), rtol=0.06, atol=0.006)
-    assert sorted(re.findall(r"\((\d+/16)\)", tex)) == marks
+    assert sorted(re.findall(r"\((\d+/16†?)\)", tex.replace(r"{\textdagger}", "†"))) == marks
 
     if number != "path_length":  # The page shows a number of a plan draw by draw.
         panel = StudyPanel(summary, lambda *_: None)

@@ -150,7 +150,7 @@ def _panel(
         if bound:
             _bound(ax, rows, looks.of_bound(family), roles)
     mark_counts(ax, pd.concat(marks))
-    if part.number == "gain":
+    if part.shown.number.statistic == "gain":
         ax.axhline(0, color=GREY, linewidth=0.6, zorder=1.5)
     if share_ax:
         share_ax.set(ylabel="Feasible", ylim=(-0.12, 1.12), yticks=[0, 1])

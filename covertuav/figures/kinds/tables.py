@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -56,14 +57,28 @@ def typeset_table(summary: xr.Dataset, naming: Naming, section: FigureSection) -
         return latex.mixed(words, naming.written_names)
 
     tabular = _first_that_fits(*_layouts(parts, dimensions[:-1], text))
-    sentences = (one for part in parts for one in part.notes_on_draws(with_interval=True))
-    notes = text(notes_to_show(" ".join(dict.fromkeys(sentences)), section))
+    notes = text(notes_to_show(" ".join(_notes(parts)), section))
     cells = [notes, *(title for title, _ in tabular.groups), *np.ravel(tabular.rows)]
     if left := "".join(sorted({one for cell in cells for one in cell if not one.isascii()})):
         warn(f"pdfLaTeX cannot print {' '.join(left)}; use other names, or use XeLaTeX")
     lines = [f"% format_version {FORMAT_VERSION}. This needs {latex.preamble(cells)}."]
     tex = "\n".join([*lines, *tabular.lines(notes)]) + "\n"
     return Typeset(tex, pd.concat([_tidy(part, dimensions) for part in parts]))
+
+
+def _notes(parts: list[Slice]) -> Iterator[str]:
+    """Yield each note once, after the titles of the columns that it is true of."""
+    titles: dict[str, list[str]] = {}
+    on_draws: set[str] = set()
+    for part in parts:
+        on_draws.update(part.shown.treatment_notes(partial(part.naming.tick, "scheme")))
+        for note in part.notes_on_draws(with_interval=True):
+            titles.setdefault(note, []).append(
+                part.title.removesuffix(f" ({part.shown.number.units})")
+            )
+    for note in sorted(titles, key=lambda note: note in on_draws):
+        is_general = len(titles[note]) == len(parts) and note not in on_draws
+        yield note if is_general or len(parts) == 1 else f"{'; '.join(titles[note])}: {note}"
 
 
 def _layouts(
@@ -126,18 +141,18 @@ def _columns(part: Slice) -> dict[str, list[str]]:
     table["half_width"] = half_width.where(half_width > _NEGLIGIBLE * table.value.abs())
     table["extent"] = np.fmax(table.value.abs(), table.half_width)
     table["is_small"] = table.extent.between(0, _SMALL * table.extent.max(), "right")
-    decimals = _decimals(table)
+    decimals = _decimals(table, part.shown.number.is_share)
     return {
         str(scheme): [_cell(row, decimals) for row in rows.itertuples()]
         for scheme, rows in table.groupby("scheme", sort=False)
     }
 
 
-def _decimals(table: pd.DataFrame) -> int:
+def _decimals(table: pd.DataFrame, is_share: bool) -> int:
     """Show two digits of a typical interval, or four of the largest value; and two of the least."""
     if not (largest := table.extent.max()) > 0:
         return 0
-    decimals = _for_digits(4, largest)
+    decimals = 2 if is_share else _for_digits(4, largest)
     if (typical := table.half_width[table.half_width > _NEGLIGIBLE * largest].median()) > 0:
         decimals = min(decimals, _for_digits(2, typical))
     decimals = max(decimals, _for_digits(2, table.extent[table.extent > _SMALL * largest].min()), 0)
@@ -163,7 +178,7 @@ def _cell(row: Any, decimals: int) -> str:
     value = r" \pm ".join(f"{one:z.{decimals}f}" for one in numbers)
     if power:
         value = (f"({value})" if numbers[1:] else value) + rf" \times 10^{{{power}}}"
-    return f"${value}$" + (f" ({row.mark})" if row.mark else "")
+    return f"${value}$" + (f" ({latex.mixed(row.mark, ())})" if row.mark else "")
 
 
 def _tidy(part: Slice, keys: list[str]) -> pd.DataFrame:

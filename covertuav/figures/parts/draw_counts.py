@@ -6,8 +6,12 @@ from matplotlib.patheffects import withStroke
 from matplotlib.transforms import offset_copy
 
 from covertuav.figures.parts.place_names import PlaceNames
+from covertuav.figures.parts.style import Look
+from covertuav.summary.shown import DAGGER
 
 STAR = "*"
+#: What stands for the marks where there are too many of them to write.
+_MARKERS = {STAR: "*", DAGGER: r"$\dagger$"}
 
 
 def mark_counts(ax: Axes, rows: pd.DataFrame, centred: bool = False) -> None:
@@ -15,11 +19,12 @@ def mark_counts(ax: Axes, rows: pd.DataFrame, centred: bool = False) -> None:
     rows = rows.dropna(subset=["x", "y"]).sort_values("y", ascending=False, kind="stable")
     values, rows = rows[["x", "y"]].to_numpy(float), rows[rows.mark != ""]
     halo = [withStroke(linewidth=1.2, foreground="white")]
-    if (rows.mark == STAR).any():
+    if rows.mark.isin(_MARKERS).any():
         lifted = offset_copy(ax.transData, ax.figure, y=0 if centred else 5, units="points")  # type: ignore[arg-type]
-        for shade, stars in rows.groupby("colour"):
-            look = {"linestyle": "", "markeredgewidth": 0, "path_effects": halo}
-            ax.plot(stars.x, stars.y, marker=STAR, color=shade, transform=lifted, **look)  # type: ignore[arg-type]
+        for (shade, sign), marked in rows.groupby(["colour", "mark"]):
+            look: Look = {"linestyle": "", "markeredgewidth": 0, "path_effects": halo}
+            look |= {"marker": _MARKERS[sign], "color": shade, "transform": lifted}
+            ax.plot(marked.x, marked.y, **look)
         return
     spots = rows[["x", "y"]].to_numpy(float)
     marks = PlaceNames(ax, list(rows.mark), spots, values, 0 if centred else 4, may_omit=False)

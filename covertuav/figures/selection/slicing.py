@@ -10,15 +10,14 @@ import pandas as pd
 import xarray as xr
 
 from covertuav.config.figures import Axis
-from covertuav.config.numbers import NUMBERS
-from covertuav.config.quantities import BASELINE, SEEDS, has_order
+from covertuav.config.quantities import BASELINE, has_order
 from covertuav.figures.parts.draw_counts import STAR
 from covertuav.figures.parts.drawing import spread
 from covertuav.figures.text import labels
 from covertuav.figures.text.naming import Naming
 from covertuav.figures.text.wrapping import wrapped
 from covertuav.summary.cells import declared_number
-from covertuav.summary.shown import Shown, shown_cells
+from covertuav.summary.shown import DAGGER, Shown, shown_cells
 from covertuav.summary.statistics import over_seeds
 
 MOST_CATEGORIES = 30
@@ -102,7 +101,7 @@ class Slice:
         if not self.shown.has_interval:
             return values, values
         low, high = (self.cells[end][rows.index].where(values.notna()) for end in ("low", "high"))
-        return low if self.number == "gain" or self.number not in NUMBERS else low.clip(0), high
+        return low if self.shown.number.is_signed else low.clip(0), high
 
     def lacks(self, rows: pd.DataFrame) -> pd.Series:
         """Return why each row shows no value, or "ok"."""
@@ -111,7 +110,9 @@ class Slice:
     def marks(self, rows: pd.DataFrame, x: Any, y: Any, colour: Any) -> pd.DataFrame:
         """Return the marks of some rows, with where and in which colour they are drawn."""
         marks = self.cells[["mark"]].loc[rows.index].assign(x=x, y=y, colour=colour)
-        return marks.replace({"mark": {"^.+": STAR}}, regex=True) if self._has_stars else marks
+        if not self._has_stars:
+            return marks
+        return marks.replace({"mark": {f"^.+{DAGGER}$": DAGGER, r"^.+\d$": STAR}}, regex=True)
 
     @property
     def _has_stars(self) -> bool:
@@ -138,10 +139,9 @@ class Slice:
         shown, notes = self.shown, []
         if shown.seeds > 1:
             interval = ", with 95% intervals" if with_interval and shown.has_interval else ""
-            is_share = SEEDS in shown.number.needs and not shown.number.averages
-            what = "Shares of" if is_share else "Means over"
+            what = "Shares of" if shown.number.is_share else "Means over"
             notes.append(f"{what} {shown.seeds:,} random layouts{interval}.")
-            if interval and self.number == "gain":
+            if interval and shown.number.statistic == "gain":
                 notes.append("The gain's interval is paired.")
         return notes + shown.notes(partial(self.naming.tick, "scheme"))
 
@@ -154,8 +154,9 @@ class Slice:
         parts += self.notes_on_draws(with_band)
         if self._has_stars:
             counts = self.cells.with_plan[self.cells.mark != ""]
+            signs = f"a star or a {DAGGER}" if self.shown.has_daggers else "a star"
             parts.append(
-                f"Each such mark is drawn as a star, and k is {counts.min()} to {counts.max()}."
+                f"Each such mark is drawn as {signs}, and k is {counts.min()} to {counts.max()}."
             )
         sentences = " ".join(filter(None, [*parts, *more]))
         return "\n".join(

@@ -88,7 +88,8 @@ class Naming:
             " / weight" if number.over_weight and is_weighted(summary) else ""
         )
         if BASELINE in number.needs:
-            return title.replace("{}", self.tick("scheme", summary.attrs["baseline"]))
+            baseline = self.tick("scheme", summary.attrs["baseline"])
+            return title.replace(" over {}", f" over {baseline}")
         return title
 
     def _setting(self, key: str, value: Any) -> str:

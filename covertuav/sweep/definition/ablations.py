@@ -1,12 +1,13 @@
-"""The keys of `sweep` and `cases` that vary a scheme's settings or options."""
+"""The keys of `sweep` and `cases` that vary the settings of a scheme or a metric."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from covertuav.config.scheme_keys import scheme_key
+from covertuav.config.own import OwnFunction, OwnMetric
+from covertuav.config.scheme_keys import setting_key
 from covertuav.config.signatures import check_function
 from covertuav.config.validation import check_known
 from covertuav.schemes.choice import SchemeChoice
@@ -14,26 +15,37 @@ from covertuav.support.errors import InputError
 
 
 def completed_setting(
-    key: str, values: Sequence[Any], schemes: Sequence[SchemeChoice], is_forced: bool
+    key: str,
+    values: Sequence[Any],
+    schemes: Sequence[SchemeChoice],
+    metrics: Mapping[str, OwnMetric],
+    is_forced: bool,
 ) -> list[Any]:
-    """Check a key, and return its values. The scheme's own value replaces each `...` among them.
+    """Check a key, and return its values. The value outside the study replaces each `...`.
 
     If the command line has set the key, that value replaces them all.
     """
-    named, by_name = scheme_key(key), {scheme.name: scheme for scheme in schemes}
+    named = setting_key(key)
     assert named
-    check_known("scheme in this study called", named.scheme, by_name)
-    scheme = by_name[named.scheme]
-    right = f"schemes.{scheme.name}.options" if scheme.own else f"solvers.{scheme.name}"
-    if key != f"{right}.{named.setting}":
-        raise InputError(f"write this key as {right}.{named.setting}")
-    if scheme.own:
-        check_function(scheme.own, [named.setting])
+    name, setting, of_metric = named
+    own: OwnFunction | None
+    if of_metric:
+        check_known("metric", name, metrics)
+        own, settings, right = metrics[name], metrics[name].options, f"metrics.{name}.options"
     else:
-        check_known(f"setting of {scheme.name} called", named.setting, scheme.settings)
-    if ... in values and named.setting not in scheme.settings:
+        by_name = {scheme.name: scheme for scheme in schemes}
+        check_known("scheme in this study called", name, by_name)
+        own, settings = by_name[name].own, by_name[name].settings
+        right = f"schemes.{name}.options" if own else f"solvers.{name}"
+    if key != f"{right}.{setting}":
+        raise InputError(f"write this key as {right}.{setting}")
+    if own:
+        check_function(own, [setting])
+    else:
+        check_known(f"setting of {name} called", setting, settings)
+    if ... in values and setting not in settings:
         raise InputError(f"some cases have no {key}; set it in every case, or under {right}")
-    return [scheme.settings[named.setting] if is_forced or one is ... else one for one in values]
+    return [settings[setting] if is_forced or one is ... else one for one in values]
 
 
 def needs_json(values: Sequence[Any]) -> bool:

@@ -11,7 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 from covertuav.config.cases import MAX_CASES, STUDY_KEYS, Case, CaseTable
 from covertuav.config.document import Document
 from covertuav.config.file import ConfigFile
-from covertuav.config.scheme_keys import scheme_key
+from covertuav.config.scheme_keys import setting_key
 from covertuav.config.section import Section
 from covertuav.config.validation import choices, validate
 from covertuav.support.errors import InputError
@@ -63,11 +63,11 @@ def read_cases(config: ConfigFile, study: str) -> Cases:
         given = [case.model_dump(exclude_unset=True) for case in source]
         keys = dict.fromkeys(one for case in given for one in case)
         columns = {one: [case.get(one, ...) for case in given] for one in keys}
-        for one in filter(scheme_key, columns):
+        for one in filter(setting_key, columns):
             warn_of_misleading_text(config, key, columns[one])
         count, origin = len(given), lambda case: config.document.place((*key, case))
     labels = _labels(columns["name"], origin) if "name" in columns else range(count)
-    in_order = [*STUDY_KEYS, *filter(scheme_key, columns)]
+    in_order = [*STUDY_KEYS, *filter(setting_key, columns)]
     return Cases({one: columns[one] for one in in_order if one in columns}, labels, origin)
 
 
@@ -107,7 +107,7 @@ def _is_header(cells: Sequence[str]) -> bool:
 
 
 def _key_of(heading: str) -> str | None:
-    return heading if scheme_key(heading) else _KEYS.get(letters(heading))
+    return heading if setting_key(heading) else _KEYS.get(letters(heading))
 
 
 def _columns(table: Table, source: CaseTable) -> dict[str, list[Any]]:
@@ -129,7 +129,7 @@ def _columns(table: Table, source: CaseTable) -> dict[str, list[Any]]:
         columns.update(zip(numeric, numbers.T.tolist(), strict=True))
     return {
         key: option_column(table, found[key], source.decimal)
-        if scheme_key(key)
+        if setting_key(key)
         else _validated(key, values, table)
         for key, values in columns.items()
     }

@@ -4,7 +4,7 @@ import math
 
 from covertuav.config.figure_kinds import FIGURE_KINDS
 from covertuav.config.figures import Axis, FigureSection
-from covertuav.config.numbers import NUMBERS
+from covertuav.config.numbers import metric_numbers
 from covertuav.config.quantities import BASELINE, EPSILONS, SEEDS, SIMULATION, TARGETS, has_order
 from covertuav.config.scheme_keys import concerns
 from covertuav.config.validation import choices
@@ -112,14 +112,14 @@ def _check_key(which: str, axis: Axis, keys: list[str], study: Study) -> None:
 
 
 def _check_number(name: str, study: Study) -> None:
-    if name in study.metrics:
-        return
-    if name not in NUMBERS:
-        known = [one for one, number in NUMBERS.items() if not _lacking(number.needs, study)]
-        raise InputError(
-            f"{name!r} is no number of the summary. {choices(name, [*known, *study.metrics])}"
-        )
-    if lacking := _lacking(NUMBERS[name].needs, study):
+    numbers = study.numbers
+    if name not in numbers:
+        for metric in study.metrics:
+            if name in metric_numbers(metric, metric, "", "higher", None):
+                raise InputError(f"for {name}, set metrics.{metric}.better to `higher` or `lower`")
+        known = [one for one, number in numbers.items() if not _lacking(number.needs, study)]
+        raise InputError(f"{name!r} is no number of the summary. {choices(name, known)}")
+    if lacking := _lacking(numbers[name].needs, study):
         raise InputError(f"for {name}, the study {study.name!r} needs {lacking}")
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from covertuav.config.file import ConfigFile, overlay
 from covertuav.config.own import OwnMetric
 from covertuav.config.parameters import Parameters
-from covertuav.config.scheme_keys import scheme_key
+from covertuav.config.scheme_keys import setting_key
 from covertuav.config.signatures import check_function
 from covertuav.config.studies import Solvers
 from covertuav.config.validation import check_known
@@ -84,10 +84,16 @@ def files_read_for(config: ConfigFile, study: Study) -> list[Path]:
 
 
 def _metric(config: ConfigFile, name: str) -> OwnMetric:
-    own = config.sections.metrics[name].relative_to(config.path.parent)
+    metrics = config.sections.metrics
+    own = metrics[name].relative_to(config.path.parent)
     warn_of_misleading_text(config, ("metrics", name, "options"), own.options)
     with config.errors_at("metrics", name):
         check_function(own, own.options)
+        others = (one.numbers(other) for other, one in metrics.items() if other != name)
+        if own.better and (taken := own.numbers(name).keys() & set().union(*others)):
+            raise InputError(
+                f"with `better` it needs the name {min(taken)}, which another metric has"
+            )
         for file in own.files:
             read_source(file)
     return own
@@ -130,9 +136,10 @@ def _study(
     columns = _completed(cases, base, forced.scenario.model_fields_set)
     json_keys = []
     for part, varied in ("cases", columns), ("sweep", axes):
-        for key in filter(scheme_key, varied):
+        for key in filter(setting_key, varied):
             with config.errors_at("studies", name, part, key):
-                values = completed_setting(key, varied[key], choices, key in config.forced_keys)
+                is_forced = key in config.forced_keys
+                values = completed_setting(key, varied[key], choices, metrics, is_forced)
             if varied is axes:
                 warn_of_misleading_text(config, ("studies", name, part, key), values)
             if needs_json(values):

@@ -15,8 +15,10 @@ from typing import Any
 import numpy as np
 
 from covertuav.config.aircraft import Aircraft
+from covertuav.config.numbers import with_metrics
 from covertuav.config.own import OwnMetric
 from covertuav.config.parameters import MISSION_KEYS, PHYSICAL_KEYS, Parameters, count_slots
+from covertuav.config.quantities import Reported
 from covertuav.config.scheme_keys import scheme_key
 from covertuav.config.section import Section
 from covertuav.config.simulation import SimulationSettings
@@ -51,7 +53,7 @@ class Study(Section):
         cases: For each key that the cases set, its value in each case.
         axes: The swept keys and their values.
         baseline: The name of the scheme that the others are compared with.
-        json_keys: The schemes' keys whose values are held as JSON text.
+        json_keys: The keys whose values are held as JSON text.
         metric_versions: The fingerprint of each metric's files.
         folder: The folder of the metrics' configuration, whose modules they may import.
     """
@@ -92,6 +94,11 @@ class Study(Section):
     def scheme_keys(self) -> list[str]:
         """The varied keys that are settings or options of a scheme."""
         return list(filter(scheme_key, [*self.cases, *self.axes]))
+
+    @cached_property
+    def numbers(self) -> dict[str, Reported]:
+        """The declarations of our numbers, and of those that the metrics give."""
+        return with_metrics({name: own.numbers(name) for name, own in self.metrics.items()})
 
     @cached_property
     def digest(self) -> str:
@@ -156,11 +163,18 @@ class Study(Section):
         def schemes(values: tuple[Any, ...]) -> list[SchemeChoice]:
             changes: dict[str, dict[str, Any]] = {scheme.name: {} for scheme in self.schemes}
             for key, value in zip(self.scheme_keys, values, strict=True):
-                name, setting = scheme_key(key) or ("", "")
-                changes[name][setting] = json.loads(value) if key in self.json_keys else value
+                name, setting, _ = scheme_key(key) or ("", "", False)
+                changes[name][setting] = self._decoded(key, value)
             return [scheme.with_settings(changes[scheme.name]) for scheme in self.schemes]
 
         return schemes
+
+    def metric_options(self, name: str, cell: int) -> dict[str, Any]:
+        """Return the options that a metric has in a cell."""
+        prefix = f"metrics.{name}.options."
+        varied = (item for item in self._varied(cell).items() if item[0].startswith(prefix))
+        changes = {key.removeprefix(prefix): self._decoded(key, value) for key, value in varied}
+        return self.metrics[name].options | changes
 
     def describe(self, cell: int) -> str:
         """Return a cell's study and coordinates, for a message."""
@@ -228,6 +242,9 @@ class Study(Section):
             return []
         settings = fingerprint_of(self.simulate.model_dump(), SIMULATION_VERSION)[:16]
         return [f"{key}-{settings}" for key in self.point_keys]
+
+    def _decoded(self, key: str, value: Any) -> Any:
+        return json.loads(value) if key in self.json_keys else value
 
     def _varied(self, cell: int) -> dict[str, Any]:
         rest, chosen = cell // len(self.schemes), {}

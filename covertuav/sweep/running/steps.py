@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from covertuav.evaluation.result import assess, upper_bound
+from covertuav.evaluation.result import assess, excused_if_impossible, upper_bound
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.running import starting_paths
 from covertuav.storage import Record
@@ -64,6 +64,7 @@ def evaluate(workspace: Workspace, batch: Batch, study: Study, attempts: Path) -
         record.pop("chosen_epsilon", None)
         if reason := record.pop("search_reason", ""):
             result = replace(result, verdict=replace(result.verdict, reason=reason))
+        result = excused_if_impossible(result)
         records.append(record | result_record(result))
         if result.verdict.status == "failed":
             warn("Point %s failed: %s", record["key"], result.verdict.reason)

@@ -40,7 +40,7 @@ from covertuav.storage.point import (
 from covertuav.storage.records import provenance_record, simulation_record
 from covertuav.summary.cells import is_summary, point_at
 from covertuav.support.arrays import Integers
-from covertuav.support.errors import InputError, warn
+from covertuav.support.errors import InputError, warn, warn_caller
 from covertuav.support.paths import FilePath, user_path
 from covertuav.support.progress import track
 from covertuav.sweep.definition.resolving import resolve_scenario
@@ -111,7 +111,7 @@ def make_scenario(
         scenario.users if scenario.n_users > 1 else np.vstack([scenario.users, scenario.wardens])
     )
     if looks_like_degrees(places):
-        warn(
+        warn_caller(
             "these positions look like latitudes and longitudes, and are taken for metres; for "
             "degrees, use load_scenario with a layout that has `coordinates: lat_lon`"
         )

@@ -1,9 +1,11 @@
 """The errors and warnings that users are meant to read."""
 
+import io
 import logging
 import sys
+import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, redirect_stderr
 
 
 class InputError(ValueError):
@@ -13,6 +15,20 @@ class InputError(ValueError):
 def warn(message: str, *values: object) -> None:
     """Give a warning, through the logger `covertuav`. Any `values` fill in `%s` in the message."""
     logging.getLogger("covertuav").warning(f"Warning: {message}", *values)
+
+
+def warn_caller(message: str) -> None:
+    """Give a warning to the caller of a public function, through the logger and `warnings` alike.
+
+    Programs rely on either way. It is printed once: by `warnings`, unless logging has been set up.
+    """
+    logger, keep_quiet = logging.getLogger("covertuav"), logging.NullHandler()
+    is_set_up = logger.hasHandlers() or not logger.isEnabledFor(logging.WARNING)
+    logger.addHandler(keep_quiet)  # Without any handler, logging would print the message itself.
+    warn(message)
+    logger.removeHandler(keep_quiet)
+    with redirect_stderr(io.StringIO()) if is_set_up else nullcontext():
+        warnings.warn(message, stacklevel=3)
 
 
 @contextmanager

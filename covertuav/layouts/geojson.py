@@ -10,7 +10,7 @@ from covertuav.config.layouts import LayoutSource
 from covertuav.layouts.features import Point, Skipped, places_of
 from covertuav.layouts.headings import name_heading
 from covertuav.layouts.listing import Listing
-from covertuav.layouts.projection import agreed_crs
+from covertuav.layouts.systems import agreed_crs
 from covertuav.support.errors import InputError
 from covertuav.tables.formats import TO_GEOJSON, not_read
 
@@ -35,11 +35,12 @@ def read_places(text: str, path: Path, source: LayoutSource) -> Listing:
         raise
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: this is not valid JSON: {error}") from None
+    listing = Listing(places, source.coordinates or "lon_lat")
     declared = _epsg_code(document.get("crs"))
     if document.get("crs") and not declared:
-        agreed_crs(source.crs, "OGC:CRS84", path)
-    crs = "" if source.coordinates else agreed_crs(source.crs, declared, path)
-    return Listing(places, source.coordinates or "lon_lat", crs=crs)
+        agreed_crs(source.crs, "OGC:CRS84", listing.pairs, path)
+    crs = "" if source.coordinates else agreed_crs(source.crs, declared, listing.pairs, path)
+    return listing._replace(crs=crs)
 
 
 def _epsg_code(crs: Any) -> str:

@@ -1,8 +1,8 @@
 """From coordinates as given to metres on a plane, and back to degrees."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,8 +12,7 @@ from covertuav.support.arrays import Booleans, Floats
 from covertuav.support.errors import InputError, warn
 
 if TYPE_CHECKING:
-    from pyproj import CRS
-
+    from pyproj import CRS, Transformer
 
 METRES_PER_UNIT = {
     "m": 1.0,
@@ -69,29 +68,14 @@ def known_crs(name: str) -> "CRS":
     )
 
 
-def starts_with_northing(crs: "CRS") -> bool:
-    """Tell whether a system's own order of axes is the reverse of the order that we read."""
+def inverse_of(crs: "CRS") -> "Transformer":
+    """Return the conversion to longitude and latitude. Its `source_crs` has the axes it takes."""
     from pyproj import Transformer  # slow to import
+    from pyproj.exceptions import ProjError
 
-    as_read = Transformer.from_crs(crs, crs, always_xy=True).source_crs
-    return bool(as_read and as_read.axis_info[0].name != crs.axis_info[0].name)
-
-
-def agreed_crs(setting: str | None, declared: str, path: Path) -> str:
-    """Return the setting `crs` or else the file's own system, and refuse a contradiction."""
-    if not (setting and declared):
-        return setting or declared
-    ours = known_crs(setting)
-    try:
-        theirs = known_crs(declared)
-    except InputError:
-        return setting  # The setting is the remedy for a system that is unknown.
-    if not ours.to_2d().equals(theirs.to_2d(), ignore_axis_order=True):
-        raise InputError(
-            f"{path} declares {declared}, which contradicts `crs: {setting[:100]}`; leave out "
-            "`crs`, or correct the file"
-        )
-    return setting
+    with suppress(ProjError):
+        return Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+    raise InputError(f"PROJ cannot turn {crs.name} into degrees; set `coordinates` in place of it")
 
 
 def with_places(listing: Listing, further: list[Place]) -> Listing:
@@ -101,9 +85,6 @@ def with_places(listing: Listing, further: list[Place]) -> Listing:
     """
     if not listing.crs:
         return listing._replace(places=listing.places + further)
-    from pyproj import Transformer  # slow to import
-    from pyproj.exceptions import ProjError
-
     crs = known_crs(listing.crs)
     if crs.is_projected and listing.places and looks_like_degrees(listing.pairs):
         raise InputError(
@@ -111,38 +92,36 @@ def with_places(listing: Listing, further: list[Place]) -> Listing:
             "leave out `crs`, and set `coordinates: lat_lon` or `coordinates: lon_lat` for degrees "
             "in that order"
         )
-    try:
-        undo = Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform
+    undo = inverse_of(crs).transform
 
-        def in_degrees(place: Place) -> Place:
-            return place._replace(pair=undo(place.pair[0], place.pair[1], errcheck=True))
-
-        places = list(map(in_degrees, listing.places))
-        for place in further:
-            places.append(
-                place if _on_earth(np.array(place.pair), "lon_lat") else in_degrees(place)
+    def in_degrees(place: Place) -> Place:
+        if not np.isfinite(pair := undo(place.pair[0], place.pair[1])).all():
+            raise InputError(
+                f"the crs {listing.crs[:100]} does not cover the points; set `crs` to the right "
+                "one, or `coordinates` to m, km, ft or lon_lat"
             )
-    except ProjError:
-        raise InputError(
-            f"the crs {listing.crs[:100]} does not cover the points; set `crs` to the right one, "
-            "or `coordinates` to m, km, ft or lon_lat"
-        ) from None
-    _warn_if_outside(crs, places[0])
+        return place._replace(pair=pair)
+
+    places = list(map(in_degrees, listing.places))
+    for place in further:
+        places.append(place if _on_earth(np.array(place.pair), "lon_lat") else in_degrees(place))
+    for place, (x, y) in zip(places, listing.pairs[:1].tolist(), strict=False):
+        # In some grids, exchanged axes move a site only just out of the area.
+        margin = 0 if _is_in_area(crs, undo(y, x), 0) else _BEYOND_AREA_DEG
+        if not _is_in_area(crs, place.pair, margin):
+            warn(
+                f"{place} in degrees lies outside the area of {crs.name}; check `crs`, and the "
+                "order of the two coordinates, which `columns` can set"
+            )
     return listing._replace(places=places, crs="")
 
 
-def _warn_if_outside(crs: "CRS", place: Place) -> None:
-    if area := crs.area_of_use:
-        (longitude, latitude), margin = place.pair, _BEYOND_AREA_DEG
-        width = (area.east - area.west) % 360 or 360
-        is_inside = (longitude - area.west + margin) % 360 <= width + 2 * margin
-        if not (is_inside and area.south - margin <= latitude <= area.north + margin):
-            warn(
-                "%s in degrees lies outside the area of %s; check `crs`, and that the easting "
-                "comes first, which `columns` can set",
-                place,
-                crs.name,
-            )
+def _is_in_area(crs: "CRS", lon_lat: Sequence[float], margin: float) -> bool:
+    if not (area := crs.area_of_use):
+        return True
+    width = (area.east - area.west) % 360 or 360
+    is_inside = (lon_lat[0] - area.west + margin) % 360 <= width + 2 * margin
+    return is_inside and area.south - margin <= lon_lat[1] <= area.north + margin
 
 
 def to_degrees(positions: Floats, crs: str) -> Floats:

@@ -1,13 +1,16 @@
-"""What a table says of its coordinate reference system, held against the setting `crs`."""
+"""What a file says of its coordinate reference system, held against the setting `crs`."""
 
+import math
 import re
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from covertuav.config.layouts import LayoutSource
 from covertuav.layouts.listing import DEGREES, Listing
-from covertuav.layouts.projection import known_crs
+from covertuav.layouts.projection import inverse_of, known_crs
+from covertuav.support.arrays import Floats
 from covertuav.support.errors import InputError, warn
 from covertuav.tables import Table
 from covertuav.tables.spelling import letters, shown
@@ -23,10 +26,34 @@ _UTM_ZONE = re.compile(
 _FAR_FROM_ORIGIN = 1e5
 #: The same place is hundreds of km off in the next zone, and 10,000 km in the other hemisphere.
 _ZONE_JUMP_M, _HEMISPHERE_JUMP_M = 5e4, 9e6
+#: Today's datums, such as WGS 84, ETRS89 and NAD83, agree to within this distance.
+_SAME_PLACE_M = 5
 _ADVICE = (
     "set `crs`, such as `crs: EPSG:32632`, or `coordinates: m` if they are true metres. A "
     "projection may stretch a site: Web Mercator doubles it at 60° N"
 )
+
+
+def agreed_crs(setting: str | None, declared: str, pairs: Floats, path: Path) -> str:
+    """Return the setting `crs` or else the file's own system, and refuse a contradiction."""
+    # The setting is the remedy for a declared system that cannot place the pairs at all.
+    if setting and declared and _gap_m(setting, declared, pairs) > _SAME_PLACE_M:
+        raise InputError(
+            f"{path} declares {declared}, which contradicts `crs: {setting[:100]}`; leave out "
+            "`crs`, or correct the file"
+        )
+    return setting or declared
+
+
+def _gap_m(ours: str, theirs: str, pairs: Floats) -> float:
+    """Return the farthest that two systems put a pair apart, or NaN if a system cannot place it."""
+    from pyproj import Geod  # slow to import
+
+    try:
+        a, b = (inverse_of(known_crs(one)).transform(*pairs.T.tolist()) for one in (ours, theirs))
+    except InputError:
+        return math.nan
+    return max(Geod(ellps="WGS84").inv(a[0], a[1], b[0], b[1])[2], default=0)
 
 
 def check_system(table: Table, listing: Listing, source: LayoutSource) -> None:
@@ -40,7 +67,7 @@ def check_system(table: Table, listing: Listing, source: LayoutSource) -> None:
     for column in zones:
         _check_zones(table, column, listing)
     for column in systems:
-        _check_codes(table, column, listing.crs)
+        _check_codes(table, column, listing.crs, listing.pairs)
     if listing.crs or source.coordinates:
         return
     texts = [*table.headings, *(" ".join(note.texts) for note in table.notes)]
@@ -89,7 +116,9 @@ def _check_zones(table: Table, column: int, listing: Listing) -> None:
 
 def _utm_zone(name: str) -> tuple[int, bool] | None:
     """Return a system's zone and whether it is southern, if it is UTM under whichever name."""
-    operation = known_crs(name).to_2d().coordinate_operation
+    crs = known_crs(name).to_2d()
+    # With +towgs84, the system's own operation is the shift of the datum.
+    operation = (crs.source_crs if crs.is_bound and crs.source_crs else crs).coordinate_operation
     values: dict[str, Any] = {one.name: one.value for one in operation.params} if operation else {}
     number = (values.get("Longitude of natural origin", 0) + 183) / 6
     if values.get("Scale factor at natural origin") != 0.9996 or not number.is_integer():
@@ -97,12 +126,13 @@ def _utm_zone(name: str) -> tuple[int, bool] | None:
     return int(number), values.get("False northing") == 1e7
 
 
-def _check_codes(table: Table, column: int, crs: str) -> None:
+def _check_codes(table: Table, column: int, crs: str, pairs: Floats) -> None:
     cells = _filled(table, column)
     if len({letters(cell).removeprefix("epsg") for cell in cells}) > 1:
         raise _mixed(table, column, f"systems ({shown(cells)})")
     code = letters(cells[0]).removeprefix("epsg")
-    if crs and code.isdecimal() and known_crs(crs).to_epsg() not in (None, int(code)):
+    is_other = crs and code.isdecimal() and known_crs(crs).to_epsg() not in (None, int(code))
+    if is_other and not _gap_m(crs, f"EPSG:{code}", pairs) <= _SAME_PLACE_M:
         raise _contradicted(table, column, crs)
 
 

@@ -12,7 +12,7 @@ from covertuav.layouts import degrees, powers, wkt
 from covertuav.layouts.columns import Columns, choose_columns, is_header
 from covertuav.layouts.headings import axis_of, has_axes, has_unknown_unit, units_in
 from covertuav.layouts.listing import DEGREES, USUAL_COORDINATES, Listing, Place
-from covertuav.layouts.projection import known_crs, starts_with_northing
+from covertuav.layouts.projection import inverse_of, known_crs
 from covertuav.layouts.roles import (
     check_not_empty,
     most_places,
@@ -47,7 +47,7 @@ def _read_columns(table: Table, source: LayoutSource) -> Listing:
     if columns.role is not None:
         check_not_empty(table.column(columns.role), path, source)
     if source.crs:
-        pair = _east_first(table, columns.pair, source, source.crs)
+        pair = _in_order_of_axes(table, columns.pair, source, source.crs)
         coordinates = "lon_lat" if known_crs(source.crs).is_geographic else None
     else:
         pair, coordinates = columns.pair, _coordinates(table, columns.pair, letters, source)
@@ -80,8 +80,8 @@ def _read_columns(table: Table, source: LayoutSource) -> Listing:
     return Listing(places, coordinates, _allowed(table, pair))
 
 
-def _east_first(table: Table, pair: list[int], source: LayoutSource, name: str) -> list[int]:
-    """Return the columns with the easting first, unless their units contradict the CRS."""
+def _in_order_of_axes(table: Table, pair: list[int], source: LayoutSource, name: str) -> list[int]:
+    """Return the columns in the order that PROJ takes, unless their units contradict the CRS."""
     crs, headings = known_crs(name), [table.headings[at] for at in pair]
     unit = crs.axis_info[0].unit_name
     if not set().union(*map(_unit, headings)) <= units_in(unit):
@@ -92,20 +92,24 @@ def _east_first(table: Table, pair: list[int], source: LayoutSource, name: str) 
     # In many national grids X is the northing, so the letters X and Y alone settle nothing.
     is_open = all(not axis_of(one) or {"x", "y"} & set(words(one)) for one in headings)
     is_open &= not re.search("east|north", "".join(headings).lower())
+    axes = (inverse_of(crs).source_crs or crs).axis_info
+    # PROJ takes the easting first, except in a grid whose X points south and whose Y points west.
+    is_east_first = axes[1].direction not in ("east", "west")
     if crs.is_geographic or not is_open:
-        return pair[::-1] if is_reversed else pair
-    is_northing_first = starts_with_northing(crs)
-    if source.columns and is_reversed and not is_northing_first:
+        return pair[::-1] if is_reversed == is_east_first else pair
+    if not is_east_first:
+        return pair[::-1] if is_reversed or "west" in headings[0].lower() else pair
+    east, north = (axis.abbrev.upper() for axis in axes[:2])
+    is_northing_first = axes[0].name != crs.axis_info[0].name
+    x_is_northing = east == "Y" or (is_northing_first and north != "Y")
+    if source.columns and is_reversed and not x_is_northing:
         warn(f"{table.path}: {headings[0]!r} is taken for the easting, as `columns` names it first")
-    # A system that starts with Y as its northing agrees with our reading of the letters.
-    agrees = axis_of(headings[0]) and crs.axis_info[0].abbrev.upper() == "Y"
-    if not source.columns and is_northing_first and not agrees:
+    if not source.columns and (x_is_northing if axis_of(headings[0]) else is_northing_first):
         first, second = (table.headings[at] or at + 1 for at in pair)
         warn(
-            f"{table.path}: in {crs.name} the first coordinate, often called X, is the northing, "
-            f"but the column {first} is read as the easting. Name the easting first: `columns: "
-            f"[{second}, {first}]` follows that system, and `columns: [{first}, {second}]` keeps "
-            "this reading"
+            f"{table.path}: in {crs.name} the column {first} is usually the northing, but it is "
+            f"read as the easting. Name the easting first: `columns: [{second}, {first}]` follows "
+            f"that system, and `columns: [{first}, {second}]` keeps this reading"
         )
     return pair
 

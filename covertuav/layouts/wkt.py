@@ -7,7 +7,8 @@ from covertuav.config.layouts import LayoutSource
 from covertuav.layouts.features import Point, Skipped, places_of
 from covertuav.layouts.headings import name_heading
 from covertuav.layouts.listing import Listing
-from covertuav.layouts.projection import agreed_crs, looks_like_degrees
+from covertuav.layouts.projection import looks_like_degrees
+from covertuav.layouts.systems import agreed_crs
 from covertuav.tables import Table
 from covertuav.tables.rows import GEOMETRY, Row
 
@@ -31,7 +32,7 @@ def read_places(table: Table, source: LayoutSource) -> Listing:
     if source.coordinates:
         return listing
     srid = systems.pop()
-    if crs := agreed_crs(source.crs, f"EPSG:{srid}" if srid else "", table.path):
+    if crs := agreed_crs(source.crs, f"EPSG:{srid}" if srid else "", listing.pairs, table.path):
         return listing._replace(coordinates="lon_lat", crs=crs)
     return listing._replace(coordinates="lon_lat") if looks_like_degrees(listing.pairs) else listing
 

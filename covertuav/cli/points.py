@@ -175,22 +175,22 @@ def export(
     from covertuav.storage.atomic import replacing
     from covertuav.storage.exchange import write_plan_csv
     from covertuav.storage.geojson import write_plan_geojson
-    from covertuav.storage.matlab import matlab_name, write_mat
+    from covertuav.storage.matlab import write_mat
     from covertuav.storage.point import plan_of, scenario_of, verified
     from covertuav.summary.cells import is_summary
 
-    writers = {".csv": write_plan_csv, ".geojson": write_plan_geojson, ".mat": write_mat}
-    check_output(output, tuple(writers), result)
-    dataset, writer = covertuav.load(result), writers[output.suffix.lower()]
+    writers = {".csv": write_plan_csv, ".geojson": write_plan_geojson}
+    check_output(output, (*writers, ".mat"), result)
+    dataset, suffix = covertuav.load(result), output.suffix.lower()
     if not is_summary(dataset):
         dataset = verified(dataset, assess_plan(scenario_of(dataset), plan_of(dataset)))
-    elif writer is write_mat:
-        # MATLAB's dimensions have no names.
-        dataset.attrs["dimensions"] = [matlab_name(str(one)) for one in dataset.min_rate.dims]
-    else:
+    elif suffix != ".mat":
         raise InputError(f"{result} is a summary; export it as .mat, or read summary.csv beside it")
     with replacing(output) as scratch:
-        writer(dataset, scratch)
+        if suffix == ".mat":
+            write_mat(dataset, scratch, dataset.min_rate.dims if is_summary(dataset) else ())
+        else:
+            writers[suffix](dataset, scratch)
     if dataset.attrs.get("status", "ok") != "ok":
         warn(f"this plan is {dataset.status}: {dataset.reason}")
     print(f"Wrote {output}")

@@ -2,12 +2,16 @@
 
 import re
 import struct
+from collections.abc import Hashable, Sequence
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from scipy.io import savemat
+
+from covertuav.support.errors import warn
 
 _LONGEST_NAME = 63
 _DESCRIPTION = b"MATLAB 5.0 MAT-file, written by covertuav".ljust(116)
@@ -16,10 +20,18 @@ _INT8, _INT32, _UINT32, _MATRIX, _UTF16, _UTF32 = 1, 5, 6, 14, 17, 18
 _CELL, _CHAR = 1, 4
 
 
-def write_mat(dataset: xr.Dataset, path: Path) -> None:
-    """Write every variable and attribute under its own name. Indices still count from 0."""
-    members = {**dataset.attrs, **{name: each.values for name, each in dataset.variables.items()}}
-    arrays = {matlab_name(str(name)): np.asarray(value) for name, value in members.items()}
+def write_mat(dataset: xr.Dataset, path: Path, dimensions: Sequence[Hashable] = ()) -> None:
+    """Write every variable and attribute under its own name. Indices still count from 0.
+
+    MATLAB's dimensions have no names, so any `dimensions` are listed in a further attribute.
+    """
+    listed: dict[str, Any] = {"dimensions": []} if dimensions else {}
+    members = {("attribute", name): value for name, value in (dataset.attrs | listed).items()}
+    members |= {("variable", name): each.values for name, each in dataset.variables.items()}
+    names = _distinct_names(list(members))
+    if dimensions:
+        members["attribute", "dimensions"] = [names["variable", one] for one in dimensions]
+    arrays = {names[member]: np.asarray(value) for member, value in members.items()}
     texts = {name: array for name, array in arrays.items() if array.dtype.kind in "OSU"}
     numbers = {name: _numbers(array) for name, array in arrays.items() if name not in texts}
     with path.open("wb") as file:
@@ -31,7 +43,19 @@ def write_mat(dataset: xr.Dataset, path: Path) -> None:
         file.write(_DESCRIPTION)
 
 
-def matlab_name(name: str) -> str:
+def _distinct_names(members: list[tuple[str, Hashable]]) -> dict[tuple[str, Hashable], str]:
+    """Of the members that would share a name, the last keeps it and the others get a number."""
+    names = {member: _matlab_name(str(member[1])) for member in members}
+    owners = {name: member for member, name in names.items()}
+    for member, name in names.items():
+        if owners[name] != member:
+            numbered = (name[: _LONGEST_NAME - len(f"_{n}")] + f"_{n}" for n in count(2))
+            names[member] = next(one for one in numbered if one not in names.values())
+            warn(f"the {member[0]} {member[1]} is exported as {names[member]}, as {name} is taken")
+    return names
+
+
+def _matlab_name(name: str) -> str:
     """Return a name that MATLAB accepts for a variable."""
     return re.sub(r"^(?![A-Za-z])", "x", re.sub(r"[^A-Za-z0-9]", "_", name))[:_LONGEST_NAME]
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pyproj import Geod
+from scipy.io import loadmat
 
 import covertuav
 from covertuav import InputError
@@ -86,3 +87,28 @@ def test_octave_loads_whole_names(point, tmp_path):
     script = "s = load('plan.mat'); printf('%s;', s.user_name{:}, s.scheme)"
     text = subprocess.check_output(["octave-cli", "--eval", script], cwd=tmp_path)
     assert text.decode().split(";")[:-1] == [*USERS, "fast"]
+
+
+def test_members_that_would_share_a_matlab_name_all_arrive(folder, command):
+    long = "o" * 60
+    folder.write("own.py", "from parked import parked\ndef plan(s, **_):\n    return parked(s)\n")
+    folder.write("seven.py", "def seven(point):\n    return 7\n")
+    axes = {"α": [1, 2], "β": [3], "__2": [4], f"{long}a": [5], f"{long}b": [6]}
+    sweep = {f"schemes.s.options.{option}": values for option, values in axes.items()}
+    config = {
+        "scenario": {"slot_s": 20},
+        "schemes": {"s": {"function": "own.py:plan", "options": dict.fromkeys(axes, 0)}},
+        "metrics": {name: {"function": "seven.py:seven"} for name in ("bound", "dimensions")},
+        "studies": {"a": {"schemes": "s", "sweep": sweep}},
+    }
+    folder.run(json.dumps(config))
+    printed = command("export results/a/summary.nc -o a.mat")
+    summary, read = folder.summary(), loadmat("a.mat", squeeze_me=True)
+    for dimension, name in zip(summary.min_rate.dims, read["dimensions_2"], strict=True):
+        assert np.ravel(read[name]).tolist() == summary[dimension].values.tolist()
+        assert len(name) <= 63
+    assert (read["schemes_s_options__"], read["schemes_s_options___2"]) == (3, 4)
+    assert read["bound"].tolist() == read["dimensions"].tolist() == [7, 7]
+    assert read["bound_2"] == "hover"
+    assert "the attribute bound is exported as bound_2, as bound is taken" in printed
+    assert printed.count("is exported as") == 4

@@ -4,6 +4,7 @@ import json
 import os
 import shlex
 import sys
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -104,7 +105,7 @@ def prune(
     ] = None,
 ) -> None:
     """Remove the stored results that no study and no summary uses, and leftover files."""
-    from covertuav.cli.pruning import NAME_THE_FILES, default_sources
+    from covertuav.cli.pruning import NAME_THE_FILES, configuration_files, default_sources
     from covertuav.config.file import parse_overrides
     from covertuav.pipeline.source import Source
     from covertuav.storage.store import KINDS
@@ -115,15 +116,22 @@ def prune(
     workspace = _workspace(results)
     named = [Source(user_path(config)) for config in configs or ()]
     sources = named or default_sources(results)
-    if overrides:
-        sources += [source.with_overrides(parse_overrides(overrides)) for source in sources]
+    found = [] if named else map(Source, configuration_files(results))
+    others = [source for source in found if source not in sources]
+    further = parse_overrides(overrides or [])
+    sources += [source.with_overrides(further) for source in sources]
     studies = []
-    for source in {str(source): source for source in sources}.values():
-        _say_what_is_read(source, results)
-        try:
+    try:
+        for source in {str(source): source for source in sources}.values():
+            _say_what_is_read(source, results)
             studies += _studies(source, None)
-        except InputError as error:
-            raise InputError(f"{error}\n{NAME_THE_FILES}") from None
+        for source in others:
+            print(f"Also keeping the points of {source}.", file=sys.stderr)
+            studies += _studies(source, None)
+            with suppress(InputError):  # No run can have used keys that do not fit this file.
+                studies += _studies(source.with_overrides(further), None) if further else []
+    except InputError as error:
+        raise InputError(f"{error}\n{NAME_THE_FILES}") from None
     of_studies = (key for study in studies for kind in KINDS for key in keys_of(study, kind))
     used = chain(of_studies, keys_in_summaries(results))
     if yes:

@@ -1,4 +1,4 @@
-"""Where the commands cannot tell what is in use or whose a file is, they refuse or leave it."""
+"""Pruning, merged stores, users' own files and interrupted commands, through real programs."""
 
 import json
 import os

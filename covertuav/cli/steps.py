@@ -165,7 +165,7 @@ def statements(
 
 
 @app.command()
-def provenance(output: Path, summaries: list[Path]) -> None:
+def provenance(output: Path, summaries: list[Path], requirements: bool = True) -> None:
     """Write the page that says what was run, what it cost, and with which software."""
     from covertuav.pipeline.recipes import page_recipe
     from covertuav.summary.provenance import write_provenance
@@ -174,9 +174,9 @@ def provenance(output: Path, summaries: list[Path]) -> None:
     products = _products()
     recipe = page_recipe(products.sources(summaries), map(products.name_of, summaries))
     definitions = (definition(each.parent.name, products.digest_of(each)) for each in summaries)
-    with _results() as workspace:
-        write_provenance(map(read_definition, definitions), workspace, output)
-    products.record(output, recipe)
+    with _results() as workspace, collecting_warnings() as warnings:
+        write_provenance(map(read_definition, definitions), workspace, output, requirements)
+    products.record(output, recipe, warnings=warnings)
 
 
 @app.command()

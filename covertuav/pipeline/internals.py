@@ -60,6 +60,18 @@ class Internals:
         """
         self._read("dag.forcefiles.update")(files)
 
+    def give_way(self, our_rule: str, file: Path) -> list[Any]:
+        """Rank the other rules that match a file above our rule, and return them.
+
+        `ruleorder:` needs their names, and users' rules come after ours. A module may rename ours.
+        """
+        rules = [rule for rule in self._read("rules") if rule.is_producer(str(file))]
+        ours = [rule.name for rule in rules if our_rule in rule.name]
+        theirs = [rule for rule in rules if rule.name not in ours]
+        for rule in theirs:
+            self._read("ruleorder")(rule.name, *ours)
+        return theirs
+
     def is_executing(self) -> bool:
         """Tell whether this is a run or a dry run, and not a report."""
         return self._read("remote_execution_settings") is not None

@@ -16,6 +16,7 @@ from covertuav.storage import FORMAT_VERSION
 from covertuav.storage.atomic import write_text
 from covertuav.support.errors import InputError
 from covertuav.support.identity import fingerprint, fingerprint_of
+from covertuav.support.versions import REQUIREMENTS, is_our_requirements
 
 _RECORD = ".made.json"
 
@@ -51,7 +52,8 @@ class Products:
         """Return a product's files under the given recipe, or else under its recorded recipe."""
         folder, _, stem = name.rpartition("/")
         if name == PROVENANCE:
-            return [self._results / f"{name}.html", self._results / "requirements.txt"]
+            ours = filter(is_our_requirements, [self._results / REQUIREMENTS])
+            return [self._results / f"{name}.html", *ours]
         if not folder:
             suffixes = ["html", "csv"]
         elif stem == "summary" and folder != "figures":

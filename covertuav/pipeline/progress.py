@@ -11,6 +11,7 @@ from difflib import get_close_matches
 from snakemake.logging import logger
 
 from covertuav.pipeline.products import Made, Products
+from covertuav.pipeline.recipes import PROVENANCE
 from covertuav.pipeline.run import Run
 from covertuav.support.errors import InputError, warn
 from covertuav.sweep.running.monitor import Monitor, interrupted_points
@@ -50,9 +51,9 @@ class Progress:
             print(f"\n{tally_table(tallies, self._run.workers)}\n", file=sys.stderr)
 
     def _repeat_warnings(self, products: dict[str, Made]) -> None:
-        """Give the warnings of the figures just made, and of all summaries, which may be stale."""
+        """Give the warnings of the products just made, and of all summaries, which may be stale."""
         concerned = defaultdict(list)
-        for name in sorted(products.keys() & self._run.product_names):
+        for name in sorted(products.keys() & {*self._run.product_names, PROVENANCE}):
             if products[name].digest or products[name] != self._products_before.get(name):
                 for message in products[name].warnings:
                     concerned[message].append(f"{RESULTS / name}")

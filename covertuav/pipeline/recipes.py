@@ -13,7 +13,7 @@ from covertuav.config.figures import FigureSection, Style
 from covertuav.config.section import Section
 from covertuav.pipeline.outline import Outline
 from covertuav.support.identity import fingerprint, fingerprint_of
-from covertuav.support.versions import package_versions
+from covertuav.support.versions import package_versions, requirements
 
 PROVENANCE, STATEMENTS = "provenance", "statements"
 
@@ -41,13 +41,14 @@ def figure_recipe(
     sources: Mapping[str, str], style: Style, section: FigureSection | None
 ) -> Recipe:
     """Return the recipe of a named figure or, without a section, of an overview."""
-    recipe = _recipe(sources, style.model_dump(), section and section.model_dump_json())
+    shown = section and section.model_dump_json()
+    recipe = _recipe(sources, style.model_dump(), shown, _environment())
     return recipe.model_copy(update={"is_table": bool(section and section.kind == "table")})
 
 
 def page_recipe(sources: Mapping[str, str], order: Iterable[str]) -> Recipe:
     """Return the recipe of the statements or provenance page. The summaries' order matters."""
-    return _recipe(sources, list(order))
+    return _recipe(sources, list(order), _environment())
 
 
 def recipes_of(outline: Outline) -> dict[str, Recipe]:
@@ -74,6 +75,12 @@ def recipes_of(outline: Outline) -> dict[str, Recipe]:
 
 def _recipe(sources: Mapping[str, str], *settings: Any) -> Recipe:
     return Recipe(recipe=fingerprint_of(_code(), sources, settings), sources=dict(sources))
+
+
+@cache
+def _environment() -> str:
+    """Fingerprint all installed packages. Summaries leave them out, being slow to make again."""
+    return fingerprint_of(requirements())
 
 
 @cache

@@ -23,9 +23,12 @@ from covertuav.pipeline.run import OUTLINE_KEY, Run
 from covertuav.pipeline.slurm import watch_job_states
 from covertuav.schemes import compiling
 from covertuav.support.errors import InputError, exiting_on_error, warn
+from covertuav.support.versions import REQUIREMENTS, is_our_requirements
 from covertuav.sweep.definition import job_files
 from covertuav.sweep.definition.batches import MOST_TRIES, SPARE_MINUTES
 from covertuav.sweep.store.workspace import RESULTS, Workspace
+
+_REQUIREMENTS = RESULTS / REQUIREMENTS
 
 
 class Pipeline:
@@ -44,6 +47,8 @@ class Pipeline:
         self._settings = deepcopy(our_settings(self._config))
         self._run: Run | None = None
         self._is_checked = False
+        self.requirements_flag = "--requirements"
+        self.owns_requirements = is_our_requirements(_REQUIREMENTS) or not _REQUIREMENTS.exists()
         # Our folder goes last, so that users' rules find `covertuav` and keep their own programs.
         os.environ["PATH"] = os.pathsep.join(
             [*os.get_exec_path(), str(Path(sys.executable).parent)]
@@ -90,6 +95,19 @@ class Pipeline:
                     f"{stale} is out of date, and perhaps more; run the workflow with "
                     "this configuration before making its report."
                 )
+        return []
+
+    def settle_requirements(self, _: Any) -> list[str]:
+        """Leave the requirements file to a user's rule that makes it. This input adds no file."""
+        with exiting_on_error():
+            theirs = self._snakemake.give_way("covertuav_requirements", _REQUIREMENTS)
+            # A rule with wildcards may match the name and never make the file.
+            if any(not rule.has_wildcards() for rule in theirs):
+                self.requirements_flag = "--no-requirements"
+                if is_our_requirements(_REQUIREMENTS):
+                    self._snakemake.force([str(_REQUIREMENTS)])
+            elif not _REQUIREMENTS.exists():
+                self._snakemake.force([f"{RESULTS}/provenance.html"])
         return []
 
     def refuse_left_out(self, wildcards: Any) -> list[str]:

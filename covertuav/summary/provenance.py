@@ -1,6 +1,7 @@
 """The page that says what each study ran, what that cost, and with which software."""
 
 import json
+import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from importlib.metadata import version
@@ -11,14 +12,19 @@ from covertuav.storage import FORMAT_VERSION
 from covertuav.storage.atomic import write_text
 from covertuav.storage.store import Kind
 from covertuav.summary.pages import Rows, write_page
-from covertuav.support.versions import package_versions, requirements
+from covertuav.support.errors import warn
+from covertuav.support.versions import (
+    HEADING,
+    REQUIREMENTS,
+    is_our_requirements,
+    package_versions,
+    requirements,
+)
 from covertuav.sweep.definition.batches import keys_of
 from covertuav.sweep.definition.study import Study
 from covertuav.sweep.running.cpu_times import cpu_times
 from covertuav.sweep.store.tally import tally_of
 from covertuav.sweep.store.workspace import Workspace, batch_of
-
-REQUIREMENTS = "requirements.txt"
 
 _LISTED_VALUES = 8
 _STEPS: dict[str, tuple[Kind, str]] = {
@@ -35,8 +41,10 @@ _LEAD = (
 )
 
 
-def write_provenance(studies: Iterable[Study], workspace: Workspace, path: Path) -> None:
-    """Write the page for finished studies, and the requirements file beside it."""
+def write_provenance(
+    studies: Iterable[Study], workspace: Workspace, path: Path, with_requirements: bool
+) -> None:
+    """Write the page for finished studies. Our requirements file never replaces a user's file."""
     tables: dict[str, Rows] = {}
     has_other_software = False
     for study in studies:
@@ -55,14 +63,17 @@ def write_provenance(studies: Iterable[Study], workspace: Workspace, path: Path)
         ("snakemake", version("snakemake")),
     ]
     write_page("Provenance", tables, path, _LEAD)
+    file = path.with_name(REQUIREMENTS)
+    if not with_requirements or (os.path.lexists(file) and not is_our_requirements(file)):
+        warn(f"{file} is your own file; rename it to get our list of the installed packages")
+        return
     lines = [
-        f"# format_version {FORMAT_VERSION}. The software that made these summaries and figures.",
+        f"# format_version {FORMAT_VERSION}. {HEADING}",
         f"# With Python {package_versions()['python']}, run: pip install -r {REQUIREMENTS}",
-        *[f"# Some stored points were solved with other versions, which {path.name} lists."]
-        * has_other_software,
-        *requirements(),
     ]
-    write_text(path.with_name(REQUIREMENTS), "\n".join(lines) + "\n")
+    if has_other_software:
+        lines += [f"# Some stored points were solved with other versions, which {path.name} lists."]
+    write_text(file, "\n".join([*lines, *requirements(), ""]))
 
 
 def _settings(study: Study, workspace: Workspace) -> dict[str, str]:

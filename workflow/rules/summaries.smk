@@ -81,6 +81,7 @@ rule provenance:
     input:
         summaries=summaries(pipeline.studies),
         definitions=ancient(lambda _: list(map(pipeline.definition, pipeline.studies))),
+        checks=pipeline.settle_requirements,
     output:
         page=report(
             "results/provenance.html",
@@ -88,7 +89,6 @@ rule provenance:
             category="Provenance",
             labels={"table": "Settings, costs and software"},
         ),
-        requirements="results/requirements.txt",
     log:
         "results/logs/provenance.log",
     localrule: True
@@ -99,9 +99,30 @@ rule provenance:
         covertuav=COVERTUAV,
         configuration=lambda _: pipeline.outline.configuration,
         named=",".join(pipeline.outline.named_products),
+        requirements=lambda _: pipeline.requirements_flag,
     message:
         "Recording provenance"
     shell:
-        "{params.covertuav:q} step provenance {output.page:q} {input.summaries:q} > {log:q} 2>&1 && "
+        "{params.covertuav:q} step provenance {output.page:q} {input.summaries:q} "
+        "{params.requirements} > {log:q} 2>&1 && "
         "{params.covertuav:q} step remove-abandoned --named={params.named:q} "
         "-- {params.configuration:q} >> {log:q} 2>&1"
+
+
+# The rule `provenance` writes this file without declaring it, since a user may make a file of that
+# name. This rule only lets a target or another rule ask for our file.
+if pipeline.owns_requirements:
+
+    rule covertuav_requirements:
+        input:
+            page="results/provenance.html",
+            checks=pipeline.settle_requirements,
+        output:
+            update("results/requirements.txt"),
+        log:
+            "results/logs/covertuav_requirements.log",
+        localrule: True
+        message:
+            "Listing the installed packages"
+        shell:
+            "touch -c {output:q} 2> {log:q}"

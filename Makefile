@@ -3,7 +3,7 @@ VENV ?= .venv
 CORES ?= 8
 
 .PHONY: results test test-quick test-browser test-slurm lint lock
-.PHONY: bench bench-speed-up bench-quality bench-baselines bench-sweep bench-explore
+.PHONY: bench bench-speed-up bench-quality bench-baselines bench-flight bench-sweep bench-explore
 
 results: $(VENV)/installed
 	$(VENV)/bin/snakemake --cores $(CORES)
@@ -35,6 +35,9 @@ bench-quality: $(VENV)/installed
 
 bench-baselines: $(VENV)/installed
 	$(VENV)/bin/python -m benchmarks.baselines
+
+bench-flight: $(VENV)/installed
+	$(VENV)/bin/python -m benchmarks.flight
 
 bench-sweep: $(VENV)/installed
 	$(VENV)/bin/python -m benchmarks.sweeps

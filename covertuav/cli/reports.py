@@ -27,8 +27,8 @@ def report_point(point: xr.Dataset, which_bound: Bound) -> None:
     """Print a point's status and main metrics."""
     if target := point.attrs.get("flight_epsilon"):
         print(
-            f"For a whole-flight error of {1 - target:.15g} or more, solved at epsilon = "
-            f"{point.attrs['epsilon']!r}. The upper bound is for that epsilon."
+            f"For a whole-flight error of {1 - target:.15g} or more, with each slot covert at "
+            f"epsilon = {point.attrs['epsilon']!r}. The upper bound is for that epsilon."
         )
     rate, bound, seconds = point.min_rate.item(), point.upper_bound.item(), point.solve_time.item()
     rows = _status_rows(point)

@@ -111,8 +111,8 @@ NUMBERS = {
         kept_in="points",
     ),
     "chosen_epsilon": Reported(
-        "covertness level in one slot that meets flight_epsilon",
-        title="Chosen ε of a slot",
+        "covertness level in one slot at which the path was solved",
+        title="ε of the path's solve",
         needs=(TARGETS,),
         of_plan=True,
     ),

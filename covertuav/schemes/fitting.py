@@ -1,82 +1,69 @@
-"""Fitting a finished plan to a target for the whole flight, without changing its path.
+"""Fitting the schedule and the powers along a path to a target for the whole flight.
 
-The target limits only the product of a warden's errors over the slots. So a slot that is at the
-noise limit may go on sending, if other slots get more noise than their own ε asks for.
+The best shares of the slots are rounded to a schedule, whose powers are then optimised again.
 """
-
-from collections.abc import Callable
 
 import numpy as np
 
 from covertuav.evaluation.metrics import evaluate_plan
-from covertuav.problem.plan import SILENT, Plan, Solution, user_power_of
+from covertuav.model.covert import sending_share
+from covertuav.problem.plan import SILENT, Plan
 from covertuav.problem.scenario import Scenario
-from covertuav.support.arrays import Booleans
+from covertuav.schemes.slot_options import SlotOptions
+from covertuav.schemes.slot_shares import Shares, best_shares
+from covertuav.support.arrays import Booleans, Floats
 
 _BISECTIONS = 24
-#: At ε = 1 a plan has no noise, which no factor would raise. It starts at this share of the limit.
-_LEAST_NOISE = 1e-9
 
 
-def fit_to_flight(scenario: Scenario, plan: Plan, flight_epsilon: float) -> Solution | None:
-    """Return the plan with more noise and, if that is not enough, with some slots silenced.
-
-    Returns None if some user would lose all its slots.
-    """
-    limit_w = scenario.max_an_power_w
-
-    def meets_target(tried: Plan) -> bool:
-        return evaluate_plan(scenario, tried).flight_detection_error >= 1 - flight_epsilon
-
-    def with_noise(keep: Booleans, gain_db: float) -> Plan:
-        raised_w = np.maximum(plan.an_power, _LEAST_NOISE * limit_w) * 10 ** (gain_db / 10)
-        return Plan(
-            plan.position,
-            np.where(keep, plan.scheduled_user, SILENT),
-            np.where(keep, np.minimum(raised_w, limit_w), 0),
-            np.where(keep, user_power_of(scenario, plan), 0),
-        )
-
-    sends, most_db = plan.scheduled_user != SILENT, -10 * np.log10(_LEAST_NOISE)
-    keep = sends
-    if not meets_target(loudest := with_noise(sends, most_db)):
-        kept_for, highest_rate = _least_exposed_slots(scenario, loudest)
-        rate = _bisect(
-            lambda rate: meets_target(with_noise(kept_for(rate), most_db)), 0, highest_rate
-        )
-        if rate == 0:
-            return None
-        keep = kept_for(rate)
-    gain_db = _bisect(lambda gain_db: meets_target(with_noise(keep, gain_db)), most_db, 0)
-    silenced = np.count_nonzero(sends & ~keep)
-    adjustment = "fitted to flight_epsilon: the noise was raised"
-    adjustment += f", and {silenced} slot(s) were silenced" if silenced else ""
-    return Solution(with_noise(keep, gain_db), adjustment=adjustment)
-
-
-def _least_exposed_slots(
-    scenario: Scenario, plan: Plan
-) -> tuple[Callable[[float], Booleans], float]:
-    """Return a function from a max-min rate to the slots that give it, and the plan's own rate.
-
-    Each user keeps the slots with the least −ln ξ for their rate, summed over the wardens.
-    """
-    evaluation = evaluate_plan(scenario, plan)
-    errors = np.hstack([evaluation.detection_error, evaluation.warden_detection_error])
-    with np.errstate(divide="ignore", invalid="ignore"):
-        order = np.argsort(np.nansum(-np.log(errors), axis=1) / evaluation.rate, kind="stable")
-    # A slot is needed if the user's better slots have not yet reached the rate.
-    reached_before = np.full(scenario.n_slots, np.inf)
-    for user, weight in enumerate(scenario.weights):
-        slots = order[plan.scheduled_user[order] == user]
-        shares = evaluation.rate[slots] / (weight * scenario.n_slots)
-        reached_before[slots] = shares.cumsum() - shares
-    return lambda rate: reached_before < rate, evaluation.min_rate
-
-
-def _bisect(holds: Callable[[float], bool], good: float, bad: float) -> float:
-    """Return the value nearest to `bad` at which the test was seen to hold, or else `good`."""
+def fit_to_flight(scenario: Scenario, position: Floats, flight_epsilon: float) -> Plan | None:
+    """Return a plan along the path that meets the target, or None if a user would go unserved."""
+    options = SlotOptions(scenario, position, flight_epsilon)
+    if not options.allowed.any(axis=0).all():
+        return None
+    sends = _rounded(options, best_shares(options, options.allowed))
+    if not sends.any(axis=0).all():
+        return None
+    mean = best_shares(options, sends, all_send=True).level
+    schedule = np.where(sends.any(axis=1), sends.argmax(axis=1), SILENT)
+    # The mean levels cost only about what their options did, so one factor corrects them all.
+    plan, low, high = None, 0.5, 2 * (options.highest[sends] / mean[sends]).max()
     for _ in range(_BISECTIONS):
-        middle = (good + bad) / 2
-        good, bad = (middle, bad) if holds(middle) else (good, middle)
-    return good
+        factor = np.sqrt(low * high)
+        level = np.clip(mean * factor, options.lowest, options.highest).sum(axis=1, where=sends)
+        noise_w = np.minimum(level, scenario.max_an_power_w)
+        sent_w = scenario.max_user_power_w[schedule] * sending_share(scenario, level)
+        tried = Plan(position, schedule, noise_w, np.where(schedule == SILENT, 0, sent_w))
+        if evaluate_plan(scenario, tried).flight_detection_error >= 1 - flight_epsilon:
+            plan, high = tried, factor
+        else:
+            low = factor
+    return plan
+
+
+def _rounded(options: SlotOptions, best: Shares) -> Booleans:
+    """Return who sends in which slot, such that the budgets hold at the highest levels."""
+    share, sends = best.share.round(6), np.zeros_like(options.allowed)
+    total, spent = np.zeros(share.shape[1]), np.zeros(options.n_listeners)
+    by_share = np.lexsort([options.lowest, -share], axis=0).T
+
+    def hand_out(offered: Booleans, budget: Floats | float, only_one: bool = False) -> None:
+        """Let the poorest user take the free slot with its largest share, until no slot fits."""
+        queues = {user: iter(slots[offered[slots, user]]) for user, slots in enumerate(by_share)}
+        while queues:
+            user = min(queues, key=total.__getitem__)
+            if (slot := next(queues[user], None)) is None or (only_one and total[user]):
+                del queues[user]
+            elif not sends[slot].any():
+                after = spent + options.cost(slot, np.asarray(user), options.highest[slot, user])
+                if (after < budget).all():
+                    sends[slot, user], spent[:] = True, after
+                    total[user] += options.rate(slot, np.asarray(user), best.level[slot, user])
+
+    hand_out(options.allowed, 1, only_one=True)
+    hand_out(whole := share == 1, 1)
+    # The split slots must leave what the whole slots spend on their lower levels.
+    reserved = options.cost(*whole.nonzero(), best.level[whole])
+    reserved -= options.cost(*whole.nonzero(), options.highest[whole])
+    hand_out(share > 0, 1 - reserved.sum(axis=0))
+    return sends

@@ -16,7 +16,6 @@ from covertuav.config.parameters import LEAST_EPSILON
 from covertuav.evaluation.verdict import Verdict, judge
 from covertuav.problem.plan import SILENT, Attempt, Plan, Solution
 from covertuav.problem.scenario import Scenario
-from covertuav.schemes.fitting import fit_to_flight
 from covertuav.schemes.running import Solver, attempt, starting_path
 from covertuav.support.errors import InputError
 
@@ -51,53 +50,73 @@ def plan_for_flight(
 def trial_for_flight(
     solver: Solver, scenario: Scenario, flight_epsilon: float, may_fit: bool = True
 ) -> Trial:
-    """Return the better of two plans with Ξ ≥ 1 − flight_epsilon.
+    """Return the best of up to three plans with Ξ ≥ 1 − flight_epsilon.
 
-    One is the solve at about the largest ε that meets the target. The other, if we `may_fit`, is
-    the plan at the scenario's own ε, fitted to the target. The time is that of all solves. If
-    neither plan serves every user, the trial is not `ok`, and claims no rate.
+    One is the solve at about the largest ε that meets the target. If we `may_fit`, the others are
+    fitted along the paths of two solves: at the scenario's own ε, and at the lowest ε that served
+    every user. The time is that of all solves. If no plan serves every user, the trial is not
+    `ok`, and claims no rate.
     """
-    seconds: list[float] = []
+    solves: list[Trial] = []
 
     def solve(epsilon: float) -> Trial:
         parameters = scenario.parameters.model_copy(update={"epsilon": epsilon})
         tried = replace(scenario, parameters=parameters)
         made = attempt(solver, tried, starting_path(tried))
-        seconds.append(made.solve_time)
-        return Trial(tried, made, judge(tried, made))
+        solves.append(Trial(tried, made, judge(tried, made)))
+        return solves[-1]
 
     trial = first = solve(scenario.epsilon)
     if first.verdict.status != "ok":
         trial = _explained(first, f"even at epsilon = {scenario.epsilon:g}, {first.verdict.reason}")
     elif not _meets(flight_epsilon, first):
-        trial = _search(solve, first, flight_epsilon)
-        fitted = _fitted(first, flight_epsilon) if may_fit else None
-        if fitted and fitted.verdict.min_rate > np.nan_to_num(trial.verdict.min_rate):
-            trial = _noting_failure(fitted, trial)
-    return trial._replace(attempt=replace(trial.attempt, solve_time=sum(seconds)))
+        trial = searched = _search(solve, first, flight_epsilon)
+        for source in _paths_to_fit(solves) if may_fit else ():
+            fitted = _fitted(scenario, source, flight_epsilon)
+            if fitted and fitted.verdict.min_rate > np.nan_to_num(trial.verdict.min_rate):
+                trial = _noting_failure(fitted, searched)
+    seconds = sum(each.attempt.solve_time for each in solves)
+    return trial._replace(attempt=replace(trial.attempt, solve_time=seconds))
 
 
 def _meets(flight_epsilon: float, trial: Trial) -> bool:
     return trial.verdict.flight_detection_error >= 1 - flight_epsilon
 
 
-def _fitted(first: Trial, flight_epsilon: float) -> Trial | None:
-    given = first.attempt.solution
-    assert given
-    if not (solution := fit_to_flight(first.scenario, given.plan, flight_epsilon)):
+def _solution(trial: Trial) -> Solution:
+    assert trial.attempt.solution
+    return trial.attempt.solution
+
+
+def _paths_to_fit(solves: list[Trial]) -> list[Trial]:
+    """Return the first solve and, if its path differs, the served solve with the lowest ε."""
+    served = (each for each in solves if each.verdict.status == "ok")
+    ends = [solves[0], min(served, key=lambda each: each.scenario.epsilon)]
+    return ends[:1] if np.array_equal(*(_solution(each).plan.position for each in ends)) else ends
+
+
+def _fitted(scenario: Scenario, source: Trial, flight_epsilon: float) -> Trial | None:
+    """Return the fit along a solve's path. Its slots need only meet the scenario's own ε."""
+    from covertuav.schemes.fitting import fit_to_flight  # Imports SciPy, which is slow.
+
+    given = _solution(source)
+    if not (plan := fit_to_flight(scenario, given.plan.position, flight_epsilon)):
         return None
-    made = Attempt(replace(solution, converged=given.converged, note=given.note))
-    return Trial(first.scenario, made, judge(first.scenario, made))
+    adjustment = (
+        "fitted to flight_epsilon: the schedule and the powers were chosen anew, along the path "
+        f"that was solved at epsilon = {source.scenario.epsilon!r}"
+    )
+    made = Attempt(replace(given, plan=plan, adjustment=adjustment))
+    fitted = Trial(scenario, made, judge(scenario, made))
+    return fitted if _meets(flight_epsilon, fitted) else None
 
 
 def _noting_failure(fitted: Trial, searched: Trial) -> Trial:
     """A scheme that failed in the search might have done better, so its fitted plan says so."""
-    if searched.verdict.status != "failed" or not fitted.attempt.solution:
+    if searched.verdict.status != "failed":
         return fitted
     note = f"the search failed: {searched.verdict.reason}"
-    return _explained(
-        fitted._replace(attempt=Attempt(replace(fitted.attempt.solution, note=note))), note
-    )
+    return _explained(fitted._replace(attempt=Attempt(replace(_solution(fitted), note=note))), note)
 
 
 def _search(solve: Callable[[float], Trial], first: Trial, flight_epsilon: float) -> Trial:
@@ -129,8 +148,7 @@ def _search(solve: Callable[[float], Trial], first: Trial, flight_epsilon: float
 
 def _silenced(trial: Trial) -> Trial:
     """Return the trial with nobody sending, which is all that is known to meet the target."""
-    assert trial.attempt.solution
-    path = trial.attempt.solution.plan.position
+    path = _solution(trial).plan.position
     made = Attempt(Solution(Plan(path, np.full(len(path), SILENT), np.zeros(len(path)))))
     return Trial(trial.scenario, made, judge(trial.scenario, made))
 

@@ -67,6 +67,12 @@ REVISIONS = (
         "a plan may now be fitted to flight_epsilon, without which comparisons were unfair",
         lambda scenario: scenario.flight_target,
     ),
+    Revision(
+        "bm",
+        5,
+        "each path now gets its best schedule for flight_epsilon, which makes comparisons fair",
+        lambda scenario: scenario.flight_target,
+    ),
 )
 
 

@@ -71,6 +71,7 @@ def test_the_command_stores_an_ordinary_point_and_names_its_epsilon(tmp_path):
     assert f"epsilon = {point.epsilon}. The upper bound is for that epsilon." in printed
     assert "judges one slot" in printed
     assert "0.90" in printed.partition("flight_detection_error")[2].splitlines()[0]
-    again = covertuav.solve(covertuav.load_scenario(tmp_path / "a.yaml", epsilon=point.epsilon))
+    assert "the schedule and the powers were chosen anew" in printed
+    again = covertuav.evaluate(point)
     assert again.min_rate == point.min_rate
     assert again.flight_detection_error == point.flight_detection_error >= 0.9

@@ -6,8 +6,11 @@ from scipy import stats
 from scipy.io import loadmat
 
 import covertuav
+from covertuav.api import solved_point
 from covertuav.cli import points as commands
 from covertuav.config.numbers import NUMBERS
+from covertuav.config.studies import Solvers
+from covertuav.schemes.choice import choose_built_in
 from tests.figures.test_drawn_values import PICKY
 
 DRAWN = """
@@ -52,18 +55,15 @@ def test_a_summary_is_exported_for_matlab(drawn, folder):
     np.testing.assert_array_equal(read["status"], drawn.status)
 
 
-def test_each_cell_with_a_target_is_what_a_single_search_gives(folder):
-    keys = {"power_control": True, "max_an_power_dbm": 20}  # No noise is left for fitting.
+def test_each_cell_with_a_target_is_what_a_single_solve_gives(folder):
+    keys = {"power_control": True, "max_an_power_dbm": 20}
     folder.run(TARGETS % f"scenario: {keys}, cases: [{{flight_epsilon: 0.1}}, {{}}]")
     summary, scenario = folder.summary(), covertuav.make_scenario(slot_s=10, **keys)
     for scheme in "bm", "fast":
-        epsilon = covertuav.epsilon_for_flight(scenario, 0.1, scheme)
-        assert summary.chosen_epsilon.sel(scheme=scheme).values.tolist() == [epsilon, 0.03]
-        alone = covertuav.solve(
-            covertuav.load_scenario("config.yaml", epsilon=epsilon, **keys), scheme
-        )
+        alone = solved_point(scenario, choose_built_in(scheme, Solvers()), "hover", 0.1)
         point = covertuav.load_point(summary, scheme=scheme, flight_epsilon=0.1)
         assert (point.min_rate, point.upper_bound) == (alone.min_rate, alone.upper_bound)
+        assert (point.epsilon, point.adjustment) == (alone.epsilon, alone.adjustment)
         assert covertuav.evaluate(point).flight_detection_error >= 0.9
     assert folder.run(TARGETS % f"scenario: {keys}") == 0, "no target, no new key"
 

@@ -63,7 +63,8 @@ def _rounded(options: SlotOptions, best: Shares) -> Booleans:
     hand_out(options.allowed, 1, only_one=True)
     hand_out(whole := share == 1, 1)
     # The split slots must leave what the whole slots spend on their lower levels.
-    reserved = options.cost(*whole.nonzero(), best.level[whole])
-    reserved -= options.cost(*whole.nonzero(), options.highest[whole])
+    slot, user = whole.nonzero()
+    reserved = options.cost(slot, user, best.level[whole])
+    reserved -= options.cost(slot, user, options.highest[whole])
     hand_out(share > 0, 1 - reserved.sum(axis=0))
     return sends

@@ -91,8 +91,9 @@ def _solution(trial: Trial) -> Solution:
 def _paths_to_fit(solves: list[Trial]) -> list[Trial]:
     """Return the first solve and, if its path differs, the served solve with the lowest ε."""
     served = (each for each in solves if each.verdict.status == "ok")
-    ends = [solves[0], min(served, key=lambda each: each.scenario.epsilon)]
-    return ends[:1] if np.array_equal(*(_solution(each).plan.position for each in ends)) else ends
+    first, lowest = solves[0], min(served, key=lambda each: each.scenario.epsilon)
+    is_same = np.array_equal(_solution(first).plan.position, _solution(lowest).plan.position)
+    return [first] if is_same else [first, lowest]
 
 
 def _fitted(scenario: Scenario, source: Trial, flight_epsilon: float) -> Trial | None:

@@ -46,7 +46,7 @@ def best_shares(options: SlotOptions, pairs: Booleans, all_send: bool = False) -
         columns.append(sparse.csr_array(terms))
         chosen.append((pair, level))
 
-    def best_of_each_slot(value: Floats) -> Integers:
+    def best_of_each_slot(value: Floats | Integers) -> Integers:
         order = np.lexsort([-value, slot])
         return order[np.unique(slot[order], return_index=True)[1]]
 

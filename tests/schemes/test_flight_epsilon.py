@@ -70,7 +70,7 @@ def test_the_command_stores_an_ordinary_point_and_names_its_epsilon(tmp_path):
     point = covertuav.load(tmp_path / "a.nc")
     assert f"epsilon = {point.epsilon}. The upper bound is for that epsilon." in printed
     assert "judges one slot" in printed
-    assert "0.90" in printed.partition("flight_detection_error")[2].splitlines()[0]
+    assert printed.partition("flight_detection_error")[2].split()[0] == "0.9"
     assert "the schedule and the powers were chosen anew" in printed
     again = covertuav.evaluate(point)
     assert again.min_rate == point.min_rate

@@ -112,7 +112,7 @@ NUMBERS = {
     ),
     "chosen_epsilon": Reported(
         "covertness level in one slot at which the path was solved",
-        title="ε of the path's solve",
+        title="ε at which the path was solved",
         needs=(TARGETS,),
         of_plan=True,
     ),

@@ -237,7 +237,7 @@ def solved_point(
     solver = load_solver(scheme)
     if flight_epsilon is None:
         return _point(scenario, attempt(solver, scenario, starting_path(scenario)), scheme, bound)
-    as_solved, made, _ = plan_for_flight(solver, scenario, flight_epsilon)
+    as_solved, made, *_ = plan_for_flight(solver, scenario, flight_epsilon)
     target = {"flight_epsilon": flight_epsilon, "scenario_epsilon": scenario.epsilon}
     return _point(as_solved, made, scheme, bound).assign_attrs(target)
 

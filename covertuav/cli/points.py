@@ -53,8 +53,8 @@ def solve(
     flight_epsilon: Annotated[
         float | None,
         typer.Option(
-            help="Lower epsilon, or add noise, until a warden who watches the whole flight has a "
-            "detection error of 1 minus this, or more."
+            help="Choose the schedule and the powers, or lower epsilon, so that a warden who "
+            "watches the whole flight has a detection error of 1 minus this, or more."
         ),
     ] = None,
 ) -> None:

@@ -88,7 +88,10 @@ NUMBERS = {
         "Upper bound",
         of_scenario=True,
         over_weight=True,
-        note_under_target="The bound holds only for the ε that each point chose.",
+        note_under_target=(
+            "The bound holds only for each point's ε, which the search for the target may "
+            "have lowered."
+        ),
     ),
     "solve_time": Reported("CPU time of the scheme", "s", "CPU time"),
     "converged": Reported("whether the stopping rule was met", of_plan=True),
@@ -114,6 +117,10 @@ NUMBERS = {
         "covertness level in one slot at which the path was solved",
         title="ε at which the path was solved",
         needs=(TARGETS,),
+        note_under_target=(
+            "A fitted plan meets the target by its new schedule and powers, and not by this ε, "
+            "which can therefore jump from point to point."
+        ),
         of_plan=True,
     ),
     **_simulated(

@@ -12,7 +12,7 @@ from covertuav.config.signatures import check_function
 from covertuav.config.studies import Solvers
 from covertuav.config.validation import validate
 from covertuav.schemes.registry import BUILT_IN
-from covertuav.schemes.revisions import Revision, helpers_version, version_text
+from covertuav.schemes.revisions import Revision, own_version, version_text
 from covertuav.support.identity import fingerprint_of
 from covertuav.support.user_code import fingerprint_files
 from covertuav.support.user_function import UserFunction
@@ -39,7 +39,7 @@ class SchemeChoice(Section):
     def identity(self, revisions: Sequence[Revision]) -> str:
         """Return a fingerprint of all that decides a plan, given the revisions that affect it."""
         if self.own:
-            version = self.version + helpers_version(revisions)
+            version = self.version + own_version(revisions)
             return fingerprint_of(self.own.name, version, self.settings)
         return fingerprint_of(self.name, version_text(self.name, revisions), self.settings)
 

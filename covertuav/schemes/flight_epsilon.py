@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from covertuav.config.parameters import LEAST_EPSILON
+from covertuav.evaluation.result import Result, excused_if_impossible, upper_bound
 from covertuav.evaluation.verdict import Verdict, judge
-from covertuav.problem.plan import SILENT, Attempt, Plan, Solution
+from covertuav.problem.plan import Attempt, Solution, silent_plan
 from covertuav.problem.scenario import Scenario
 from covertuav.schemes.running import Solver, attempt, starting_path
 from covertuav.support.errors import InputError
@@ -28,11 +29,13 @@ _DIGITS = 4
 
 
 class Trial(NamedTuple):
-    """One solve of the search."""
+    """One solve of the search, or a plan that was fitted along the path of such a solve."""
 
     scenario: Scenario
     attempt: Attempt
     verdict: Verdict
+    #: The ε at which the path was solved. A fitted plan's scenario may have a higher ε.
+    chosen_epsilon: float
 
 
 def plan_for_flight(
@@ -63,7 +66,12 @@ def trial_for_flight(
         parameters = scenario.parameters.model_copy(update={"epsilon": epsilon})
         tried = replace(scenario, parameters=parameters)
         made = attempt(solver, tried, starting_path(tried))
-        solves.append(Trial(tried, made, judge(tried, made)))
+        if (verdict := judge(tried, made)).status == "failed":
+            result = excused_if_impossible(
+                Result(tried, made, verdict, upper_bound(tried, "hover"))
+            )
+            made, verdict = result.attempt, result.verdict
+        solves.append(Trial(tried, made, verdict, epsilon))
         return solves[-1]
 
     trial = first = solve(scenario.epsilon)
@@ -108,7 +116,7 @@ def _fitted(scenario: Scenario, source: Trial, flight_epsilon: float) -> Trial |
         f"that was solved at epsilon = {source.scenario.epsilon!r}"
     )
     made = Attempt(replace(given, plan=plan, adjustment=adjustment))
-    fitted = Trial(scenario, made, judge(scenario, made))
+    fitted = Trial(scenario, made, judge(scenario, made), source.chosen_epsilon)
     return fitted if _meets(flight_epsilon, fitted) else None
 
 
@@ -149,9 +157,8 @@ def _search(solve: Callable[[float], Trial], first: Trial, flight_epsilon: float
 
 def _silenced(trial: Trial) -> Trial:
     """Return the trial with nobody sending, which is all that is known to meet the target."""
-    path = _solution(trial).plan.position
-    made = Attempt(Solution(Plan(path, np.full(len(path), SILENT), np.zeros(len(path)))))
-    return Trial(trial.scenario, made, judge(trial.scenario, made))
+    made = Attempt(Solution(silent_plan(_solution(trial).plan.position)))
+    return trial._replace(attempt=made, verdict=judge(trial.scenario, made))
 
 
 def _explained(trial: Trial, reason: str) -> Trial:

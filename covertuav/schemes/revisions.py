@@ -12,6 +12,8 @@ from covertuav.support.identity import later_version
 #: The version of `bm` covers what serves every scheme: SHAF, `plan_for_path`, and the planning for
 #: a whole flight. So it is part of every scheme's version.
 HELPERS = "bm"
+#: Stands for all of users' own schemes, whose plans also depend on how they are called.
+OWN = "own schemes"
 
 
 class Features(NamedTuple):
@@ -73,6 +75,12 @@ REVISIONS = (
         "each path now gets its best schedule for flight_epsilon, which makes comparisons fair",
         lambda scenario: scenario.flight_target,
     ),
+    Revision(
+        OWN,
+        2,
+        "each call of an own scheme now gets its own options, and random numbers that differ "
+        "between layouts",
+    ),
 )
 
 
@@ -88,4 +96,10 @@ def helpers_version(revisions: Sequence[Revision] = REVISIONS) -> str:
 
 def version_text(scheme: str, revisions: Sequence[Revision] = REVISIONS) -> str:
     """Return a built-in scheme's version, with that of the helpers."""
-    return f"{version_of(scheme, revisions)}{helpers_version(revisions) * (scheme != HELPERS)}"
+    helpers = "" if scheme == HELPERS else helpers_version(revisions)
+    return f"{version_of(scheme, revisions)}{helpers}"
+
+
+def own_version(revisions: Sequence[Revision]) -> str:
+    """Return what an own scheme adds to the fingerprint of its files."""
+    return helpers_version(revisions) + later_version(OWN, version_of(OWN, revisions))

@@ -44,7 +44,7 @@ _TYPES: dict[str, Any] = {
     "flight_energy": float,
     "reason": object,
     "key": object,
-    **dict.fromkeys([*TOTALS, "epsilon"], float),
+    **dict.fromkeys([*TOTALS, "chosen_epsilon"], float),
     "adjustment": object,
 }
 #: A summary keeps a simulation's worst slot and warden, whether that is a user or an outside one.
@@ -73,7 +73,7 @@ def summarise(study: Study, workspace: Workspace) -> xr.Dataset:
     columns |= {"reason": _reasons(study, columns), **bound_keys}
     if not np.isnan(columns["converged"]).any():  # Only own schemes leave it unknown.
         columns["converged"] = columns["converged"].astype(np.int8)
-    epsilon, adjustment = columns.pop("epsilon"), columns.pop("adjustment")
+    epsilon, adjustment = columns.pop("chosen_epsilon"), columns.pop("adjustment")
     if study.has_flight_targets:
         columns["chosen_epsilon"] = np.where(columns["status"] == "ok", epsilon, np.nan)
         columns["adjustment"] = adjustment
@@ -99,7 +99,7 @@ def summarise(study: Study, workspace: Workspace) -> xr.Dataset:
             if number.over_weight and is_weighted(summary):
                 summary[name].attrs["long_name"] += ", with each user's rate over its weight"
     if study.has_flight_targets:
-        summary.upper_bound.attrs["long_name"] += ", for the chosen epsilon alone"
+        summary.upper_bound.attrs["long_name"] += ", for the point's epsilon alone"
     # Users' numbers come after all of ours, as in the CSV files of earlier releases.
     theirs = [name for name in study.numbers if name in summary and name not in NUMBERS]
     return summary.drop_vars(theirs).assign({name: summary[name] for name in theirs})
@@ -135,7 +135,7 @@ def _points(study: Study, store: Store) -> _Columns:
     again.
     """
     records = (
-        {"adjustment": ""}
+        {"adjustment": "", "chosen_epsilon": record["epsilon"]}
         | record
         | {"flight_energy": path_energy(study.aircraft, record["position"], record["slot_s"])}
         for record in _read_points(store, study.point_keys)
@@ -146,7 +146,7 @@ def _points(study: Study, store: Store) -> _Columns:
 def _read_points(store: Store, keys: list[str]) -> Iterator[Record]:
     """Yield what a summary needs of each point, evaluating again those that lack something."""
     earlier = []
-    for record in store.read(keys, [*_TYPES, "position", "slot_s"]):
+    for record in store.read(keys, [*_TYPES, "position", "slot_s", "epsilon"]):
         if all(name in record for name in TOTALS):
             yield record
         else:

@@ -100,7 +100,7 @@ def test_the_gain_has_its_paired_band_and_its_failures_marked(draw, summaries):
 def test_a_study_with_targets_has_no_bound_and_says_why(draw, caplog):
     said = " ".join(texts(draw("a", "rate"))).replace("\n", " ")
     assert "bound" not in said
-    assert "holds only for the ε that it chose" in caplog.text
+    assert "holds only for that point's ε" in caplog.text
 
 
 @pytest.mark.parametrize("kind", ["curves", "table"])

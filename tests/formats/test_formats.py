@@ -48,7 +48,10 @@ def test_every_cell_of_a_study_comes_back_from_its_store(samples):
 
 
 @every_version
-def test_an_interrupted_run_is_taken_up_where_it_stopped(samples, folder):
+def test_an_interrupted_run_is_taken_up_where_it_stopped(samples, folder, monkeypatch):
+    # The samples have an own scheme, whose points from before format 6 are otherwise solved again.
+    if samples.name < "v6":
+        monkeypatch.setattr("covertuav.sweep.definition.study.REVISIONS", ())
     shutil.copytree(samples / "interrupted", folder.path, dirs_exist_ok=True)
     folder.run()
     assert folder.calls() == [0.3]

@@ -68,6 +68,16 @@ def test_each_cell_with_a_target_is_what_a_single_solve_gives(folder):
     assert folder.run(TARGETS % f"scenario: {keys}") == 0, "no target, no new key"
 
 
+def test_chosen_epsilon_is_that_of_the_path_while_the_point_has_the_scenarios(folder):
+    folder.run(TARGETS % "scenario: {epsilon: 1}, sweep: {flight_epsilon: [0.1, 1]}")
+    chosen = folder.summary().chosen_epsilon.sel(scheme="fast").values
+    point = covertuav.load_point(folder.summary(), scheme="fast", flight_epsilon=0.1)
+    assert chosen[0] < chosen[1] == point.epsilon == 1
+    assert point.adjustment.endswith(f"solved at epsilon = {chosen[0]}")
+    path = covertuav.solve(covertuav.make_scenario(slot_s=10, epsilon=chosen[0])).position
+    np.testing.assert_array_equal(point.position, path)
+
+
 def test_a_target_that_no_plan_meets_is_infeasible_with_its_reason(folder):
     folder.run(TARGETS % "sweep: {flight_epsilon: [0.001]}")
     cell = folder.summary().sel(scheme="fast").squeeze()

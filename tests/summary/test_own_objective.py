@@ -204,6 +204,22 @@ def test_an_exception_where_no_plan_exists_counts_as_infeasible(
     assert covertuav.evaluate(point).status == "infeasible"
 
 
+def test_an_exception_in_the_search_for_a_target_counts_as_for_the_benchmark(folder):
+    folder.write("own.py", STRICT)
+    folder.run(
+        "scenario: {slot_s: 20}\nschemes: {strict: {function: own.py:strict}}\n"
+        "studies: {a: {schemes: [strict, bm], sweep: {flight_epsilon: [0.001]}}}"
+    )
+    reasons = folder.summary().reason.values.ravel()
+    assert [reason.partition(":")[0] for reason in reasons] == ["no plan found"] * 2
+
+
+def test_the_curve_of_the_chosen_epsilon_says_why_it_can_jump(folder):
+    folder.run("studies: {a: {scenario: {slot_s: 20}, sweep: {flight_epsilon: [0.1, 0.2]}}}")
+    said = words(draw(folder.summary(), "curves", y="chosen_epsilon"))
+    assert "meets the target by its new schedule and powers, and not by this ε" in said
+
+
 def test_a_single_solve_is_excused_alike_and_a_scored_plan_is_not():
     scenario = covertuav.make_scenario(slot_s=20, epsilon=1e-9)
     loud = covertuav.Plan(np.zeros((12, 2)), np.zeros(12), np.zeros(12))

@@ -134,6 +134,15 @@ def test_fast_is_solved_again_only_with_power_control(folder, monkeypatch, capsy
     assert "because `fast` now searches less with power control" in capsys.readouterr().err
 
 
+def test_own_schemes_of_earlier_releases_are_solved_again(folder, monkeypatch, capsys):
+    study = OWN + "  b: {schemes: bm}"
+    with monkeypatch.context() as earlier:
+        earlier.setattr("covertuav.sweep.definition.study.REVISIONS", REVISIONS[:7])
+        points = folder.run(study)
+    assert folder.run() == points - 1
+    assert "solved again, because each call of an own scheme now gets" in capsys.readouterr().err
+
+
 def test_a_point_that_two_studies_share_is_solved_once(folder):
     assert folder.run(OWN + "  b: {schemes: mine, sweep: {epsilon: [0.2, 0.3]}}") == 5
     assert sorted(folder.calls()) == [0.1, 0.2, 0.3]

@@ -92,7 +92,7 @@ def _bound_name(summary: xr.Dataset, part: Slice, section: FigureSection) -> str
         return ""
     kind = summary.attrs["bound"]
     if part.shown.has_targets:
-        warn("no bound is drawn, since each point's bound holds only for the ε that it chose")
+        warn("no bound is drawn, since each point's bound holds only for that point's ε")
         return ""
     highest = part.values(part.table).max()
     if not section.bound and part.table.upper_bound.max() > _LOOSE * highest:

@@ -27,6 +27,8 @@ _WARDENS_TO_DOUBLE = 3
 _RIM_SEARCH_S = 3e-5
 #: The search for a whole flight's ε takes about this many solves.
 _SOLVES_IN_SEARCH = 4
+#: Fitting a point to a whole-flight target takes this long, and this more for each user and slot.
+_FIT_S, _FIT_PER_LINK_S = 0.5, 2.5e-4
 #: The CPU time of evaluating and storing one point.
 OVERHEAD_S = 3e-3
 
@@ -100,8 +102,9 @@ def cost_model(study: Study, kind: Kind) -> Callable[[int], Cost]:
         # A built-in scheme's estimates are for the paper's model, and an own scheme's for any.
         factor = 1 if scheme.own else 1 + wardens / _WARDENS_TO_DOUBLE
         rims_s = _RIM_SEARCH_S * wardens * slots if has_discs else 0
+        fit_s = _FIT_S + _FIT_PER_LINK_S * users * slots if study.has_flight_targets else 0
         return Cost(
-            solves * (factor * scheme.expected_seconds(users, slots) + rims_s) + OVERHEAD_S,
+            solves * (factor * scheme.expected_seconds(users, slots) + rims_s) + fit_s + OVERHEAD_S,
             factor * scheme.expected_memory_mb(users, slots),
             elements=5 * slots,
         )

@@ -56,8 +56,8 @@ def _check_curves(figure: FigureSection, study: Study) -> None:
     _check_number(number := figure.axis("y").name or "min_rate", study)
     if figure.bound and study.has_flight_targets:
         raise InputError(
-            "no bound can be drawn: under `flight_epsilon` a point's bound holds only for the "
-            "epsilon that it chose, and not for all plans that meet the target"
+            "no bound can be drawn: under `flight_epsilon` a point's bound holds only for that "
+            "point's epsilon, and not for all plans that meet the target"
         )
     if figure.bound and number not in ("min_rate", "min_rate_mean"):
         raise InputError(f"the bound is one on min_rate, and cannot be drawn with {number}")

@@ -45,7 +45,7 @@ def check_cells(study: Study, config: ConfigFile, cases: Cases) -> None:
     if study.has_flight_targets and study.bound == "flight":
         raise InputError(
             f"{config.document.place(('studies', study.name, 'bound'))}: under `flight_epsilon` a "
-            "bound holds only for the epsilon that a point chose, so none is drawn; leave this out"
+            "bound holds only for its own point's epsilon, so none is drawn; leave this out"
         )
     run(count_slots, "period_s", "slot_s")
     if study.scheme_keys:

@@ -126,9 +126,10 @@ def _attempt(solver: Solver, scenario: Scenario, target: float, task: Task) -> R
         if target == 1:
             record = attempt_record(scenario, attempt(solver, scenario, task.start))
         else:
-            scenario, made, verdict = trial_for_flight(solver, scenario, target)
+            scenario, made, verdict, chosen = trial_for_flight(solver, scenario, target)
             record = attempt_record(scenario, made)
-            record |= {"chosen_epsilon": scenario.epsilon, "search_reason": verdict.reason}
+            record |= {"epsilon": scenario.epsilon, "chosen_epsilon": chosen}
+            record |= {"search_reason": verdict.reason}
     except MemoryError:
         return Death("the scheme ran out of memory", from_outside=True)
     return record

@@ -60,8 +60,7 @@ def evaluate(workspace: Workspace, batch: Batch, study: Study, attempts: Path) -
     for record, cell in zip(track(_whole(attempts, batch), "Evaluating"), batch.cells, strict=True):
         scenario = _as_solved(study.scenario(cell), record)
         result = assess(scenario, attempt_in(record), record["upper_bound"])
-        # The stored `epsilon` and `reason` take the place of these two.
-        record.pop("chosen_epsilon", None)
+        record.setdefault("chosen_epsilon", scenario.epsilon)
         if reason := record.pop("search_reason", ""):
             result = replace(result, verdict=replace(result.verdict, reason=reason))
         result = excused_if_impossible(result)
@@ -104,10 +103,10 @@ def simulate(workspace: Workspace, batch: Batch, study: Study) -> None:
 
 
 def _as_solved(scenario: Scenario, attempt: Record) -> Scenario:
-    """Return a cell's scenario, with the ε that the search for a whole flight chose, if it ran."""
-    if "chosen_epsilon" not in attempt:
+    """Return a cell's scenario, with the ε that a plan under a whole-flight target must meet."""
+    if "epsilon" not in attempt:
         return scenario
-    keys = scenario.parameters.model_copy(update={"epsilon": attempt["chosen_epsilon"]})
+    keys = scenario.parameters.model_copy(update={"epsilon": attempt["epsilon"]})
     return replace(scenario, parameters=keys)
 
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from covertuav.schemes.revisions import HELPERS, REVISIONS
+from covertuav.schemes.revisions import HELPERS, OWN, REVISIONS
 from covertuav.storage.store import Store
 from covertuav.sweep.definition.study import Study
 
@@ -20,9 +20,9 @@ def why_solved_again(studies: Iterable[Study], points: Store) -> Iterator[str]:
 def _reasons(study: Study, cell: int, points: Store) -> list[str]:
     """Return the reason for each revision made since a cell's newest point was stored."""
     scheme, features = study.scheme(cell), study.features(cell)
-    lacking = []
+    name, lacking = OWN if scheme.own else scheme.name, []
     for count, revision in reversed(list(enumerate(REVISIONS))):
-        if revision.scheme in (scheme.name, HELPERS) and revision.affects(features):
+        if revision.scheme in (name, HELPERS) and revision.affects(features):
             lacking.append(revision.reason)
             if study.point_key(cell, revisions=count) in points:
                 return list(dict.fromkeys(lacking))

@@ -10,7 +10,7 @@ from covertuav.support.errors import InputError
 Record = dict[str, Any]
 
 #: Written into every file. Raise it whenever a stored layout changes.
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 
 #: The commands take a file with one of these endings for a point or a summary.
 NETCDF_SUFFIXES = (".nc", ".nc4", ".netcdf")

@@ -9,8 +9,11 @@ import xarray as xr
 import yaml
 
 import covertuav
+from covertuav.config.figures import FigureSection, Style
+from covertuav.figures.catalogue import draw_figure
 from covertuav.storage import FORMAT_VERSION
 from covertuav.storage.plan_table import read_plan_table
+from covertuav.summary.cells import declared_number
 
 every_version = pytest.mark.parametrize(
     "samples",
@@ -108,6 +111,17 @@ def test_the_fifth_version_holds_a_metric():
     sum_rate = covertuav.load(summary).sum_rate.sel(epsilon=0.03)
     assert sum_rate == covertuav.load_point(summary, epsilon=0.03).user_rate.sum() > 0
     assert (sum_rate.long_name, sum_rate.units) == ("Sum rate", "bit/s/Hz")
+
+
+def test_the_sixth_version_holds_a_metrics_gain_and_an_earlier_metric_still_draws():
+    new, old = (
+        covertuav.load(Path(__file__).parent / version / "results/sample/summary.nc")
+        for version in ("v6", "v5")
+    )
+    assert (new.sum_rate_gain == 0).all()
+    assert declared_number(new, "sum_rate_gain").better == "higher"
+    table = draw_figure(FigureSection(kind="table", studies="a", y="sum_rate"), [old], Style())
+    assert "Sum rate (bit/s/Hz)" in table.tex
 
 
 @every_version

@@ -110,7 +110,7 @@ def test_figures_know_every_number_of_a_summary(folder):
         ("baseline: psca", "no scheme in this study called 'psca'"),
         ("scenario: {flight_epsilon: 0.1}", "under a study's `sweep` or `cases`"),
         ("sweep: {flight_epsilon: 0}", "above 0 and at most 1"),
-        ("bound: flight, sweep: {flight_epsilon: 0.1}", "only for the epsilon that a point chose"),
+        ("bound: flight, sweep: {flight_epsilon: 0.1}", "only for its own point's epsilon"),
     ],
 )
 def test_what_cannot_be_compared_is_refused(folder, capsys, body, message):

@@ -1,5 +1,6 @@
 """Watching the files of a user's code, and finding the user's line in an error."""
 
+import os
 import site
 import sysconfig
 import textwrap
@@ -44,9 +45,9 @@ def read_source(path: Path) -> bytes:
 
 def is_installed(file: str) -> bool:
     """Tell whether a file belongs to Python, to an installed package or to covertuav."""
-    if file.startswith("<frozen") or "site-packages" in Path(file).parts:
-        return True
-    return any(map(Path(file).resolve().is_relative_to, _libraries()))
+    path = Path(file).resolve()
+    is_in_library = "site-packages" in path.parts or any(map(path.is_relative_to, _libraries()))
+    return is_in_library or file.startswith("<frozen")
 
 
 def report_error(error: BaseException, what: str) -> str:
@@ -76,4 +77,7 @@ def _stamp(path: Path) -> tuple[int, ...] | None:
 @cache
 def _libraries() -> list[Path]:
     installed = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
+    # Clusters, and `pip install --target`, provide packages through PYTHONPATH.
+    added = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
+    installed += [folder for folder in added if any(Path(folder).glob("*.dist-info"))]
     return [Path(folder).resolve() for folder in (*installed, str(Path(__file__).parents[1]))]

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import covertuav
+from covertuav.support import user_code
 from tests.projects import COVERTUAV, run
 
 #: Each function ends in `answer`, which gives its number as a metric or as a place to hover.
@@ -298,6 +299,14 @@ def test_modules_and_data_are_named_wherever_they_lie_and_caches_never(
         line.split(" reads ")[1].split(". An")[0] for line in caplog.messages if "reads" in line
     }
     assert named == {"../common/tuning.py, ../data.txt, cache_sizes.txt"}
+
+
+def test_a_package_that_pip_put_on_pythonpath_is_not_the_users_code(tmp_path, monkeypatch):
+    (tmp_path / "libraries/torch-2.0.dist-info").mkdir(parents=True)
+    monkeypatch.setenv("PYTHONPATH", f"{tmp_path}/libraries:{tmp_path}/mine")
+    monkeypatch.setattr(user_code, "_libraries", user_code._libraries.__wrapped__)
+    assert user_code.is_installed(f"{tmp_path}/libraries/torch/random.py")
+    assert not user_code.is_installed(f"{tmp_path}/mine/tuning.py")
 
 
 def test_an_edit_to_the_package_of_a_scheme_solves_it_again(folder):

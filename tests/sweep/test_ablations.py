@@ -103,8 +103,9 @@ def test_such_a_word_is_also_found_among_fixed_options(folder, caplog, section):
         (",", ["1234567890123456789", "7"], [1234567890123456789, 7], ""),
         (",", ["98765432109876543210", "7"], [98765432109876543210, 7], ""),
         (",", ['"[1, 2]"', "true", "'3'", "0.5"], [[1, 2], True, "3", 0.5], ""),
-        (",", ['"32,32"', '"64,64"'], ["32,32", "64,64"], "is read as text"),
-        (";", ["0,5", "0,25"], [0.5, 0.25], "is read as one number"),
+        (",", ['"32,32"', '"64,64"'], [32.32, 64.64], "'32,32' could be one number or several"),
+        (",", ["\"'32,32'\"", "'64'"], ["32,32", "64"], ""),
+        (";", ["0,5", "0,25"], [0.5, 0.25], "is read as 0.5."),
     ],
 )
 def test_a_tables_cells_arrive_as_typed(folder, caplog, separator, cells, values, doubt):

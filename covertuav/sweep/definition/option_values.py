@@ -29,19 +29,16 @@ def option_column(table: Table, column: int, decimal: str | None) -> list[Any]:
         return list(map(int, texts))  # A float would round a long seed.
     cells = [(f"{table.path}, line {row.line}", row.texts[column]) for row in table.rows]
     # A number with a unit after it must not pass for text.
-    is_numeric = all(is_number(text.split()[0]) for text in texts)
-    doubtful = [cell for cell in cells if is_numeric and _SEVERAL_NUMBERS.search(cell[1])]
-    if doubtful and not decimal:
-        # A file with decimal commas has another separator, and a workbook has real numbers.
-        is_numeric = table.separator not in (",", "")
-        warn(
-            "%s: %r could be one number or several, and is read as %s. Set `decimal` for a "
-            "number, put a list in square brackets, or put text in single quotes",
-            *doubtful[0],
-            "one number" if is_numeric else "text",
-        )
-    if is_numeric:
+    if all(is_number(text.split()[0]) for text in texts):
         numbers = table.numbers([column], decimal)[:, 0].tolist()
+        doubtful = [at for at, text in enumerate(texts) if _SEVERAL_NUMBERS.search(text)]
+        if doubtful and not decimal:
+            warn(
+                "%s: %r could be one number or several, and is read as %s. Put a list in square "
+                "brackets, or text in single quotes, or set `decimal` if the number is right",
+                *cells[doubtful[0]],
+                numbers[doubtful[0]],
+            )
         return list(map(int, numbers)) if all(map(float.is_integer, numbers)) else numbers
     _warn_of_first(cells)
     return [

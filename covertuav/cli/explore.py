@@ -1,6 +1,7 @@
 """The command that opens the interactive page."""
 
 import os
+import shlex
 import sys
 import threading
 from contextlib import suppress
@@ -42,7 +43,18 @@ def explore(
         del os.environ[name]
     import asyncio
 
+    from covertuav.explore.opening import open_file
     from covertuav.explore.server import serve
+    from covertuav.sweep.store.workspace import RESULTS
+
+    shown = list(open_file(file).studies)  # A bad file ends the command before a browser starts.
+    for summary in sorted(RESULTS.glob("*/summary.nc")):
+        if file is None and summary.parent.name not in shown:
+            command = shlex.join(["covertuav", "explore", str(summary)])
+            print(
+                f"The page lacks the study {summary.parent.name}. To see it: {command}",
+                file=sys.stderr,
+            )
 
     with suppress(KeyboardInterrupt), TemporaryDirectory() as private:
 

@@ -1,13 +1,16 @@
 """The controls for a scenario's keys."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
-from bokeh.layouts import column
-from bokeh.models import CheckboxGroup
+from bokeh.document import Document
+from bokeh.layouts import column, row
+from bokeh.models import CheckboxGroup, CustomJS
 
 from covertuav import Scenario
+from covertuav.explore.state import Edit
 from covertuav.explore.widgets import KeySlider
 
 _SWITCHES = {"power_control": "Power control", "trusted_users": "Trusted users"}
@@ -25,30 +28,58 @@ _STOPS: dict[str, list[float]] = {
 
 
 class KeyPanel:
-    """Sliders and switches. The keys that have neither keep the scenario's values."""
+    """Sliders and switches. The keys that have neither keep the scenario's values.
 
-    def __init__(self, edited: Callable[[], None]) -> None:
+    A change of a control can cross a drawing that is on its way to the browser, and Bokeh then
+    leaves the two sides with different values. So the browser confirms each drawing.
+    """
+
+    def __init__(self, document: Document, edited: Callable[[Edit], None]) -> None:
+        self._edited, self._quiet = edited, False
         keys = ("epsilon", "rho_db", "period_s", "max_an_power_dbm", "warden_uncertainty_m")
-        self._sliders = [KeySlider(key, edited) for key in keys]
-        self._switches = CheckboxGroup(labels=list(_SWITCHES.values()), inline=True, margin=(6, 12))
-        self._switches.on_change("active", lambda attr, old, new: edited() if self._keys else None)
-        self._keys: dict[str, Any] = {}
-        sliders = [slider.widget for slider in self._sliders]
-        self.controls = [*sliders, self._switches]
-        self.layout = column(*self.controls, sizing_mode="stretch_width")
+        self._sliders = {key: KeySlider(key, partial(self._slid, key)) for key in keys}
+        self._switches = {key: CheckboxGroup(labels=[text]) for key, text in _SWITCHES.items()}
+        for key, switch in self._switches.items():
+            switch.on_change("active", partial(self._switched, key))
+        sliders = [slider.widget for slider in self._sliders.values()]
+        self.controls = [*sliders, *self._switches.values()]
+        switches = row(*self._switches.values(), margin=(1, 7))
+        self.layout = column(*sliders, switches, sizing_mode="stretch_width")
+        # Their tags hold a drawing's number and the sliders' stops, as sent and as confirmed.
+        self._sent, self._confirmed = self.layout, switches
+        self._sent.tags = self._confirmed.tags = [0, {}]
+        models = {"sent": self._sent, "confirmed": self._confirmed}
+        confirm = CustomJS(args=models, code="confirmed.tags = sent.tags")
+        self._sent.js_on_change("tags", confirm)
+        document.js_on_event("document_ready", confirm)
 
-    def load(self, scenario: Scenario) -> None:
-        """Show a scenario's values. Each slider gets a stop at exactly its value."""
-        keys = scenario.parameters.model_dump()
-        periods_s = [float(f"{slots * scenario.slot_s:.12g}") for slots in _SLOTS]
-        stops, self._keys = _STOPS | {"period_s": periods_s}, {}
-        for slider in self._sliders:
-            values = sorted({keys[slider.key], *stops[slider.key]})
-            slider.offer(values, values.index(keys[slider.key]))
-        self._switches.active = [index for index, key in enumerate(_SWITCHES) if keys[key]]
-        self._keys = keys
+    @property
+    def is_confirmed(self) -> bool:
+        """Whether the browser had the last drawing when it sent its last message."""
+        return bool(self._confirmed.tags[0] == self._sent.tags[0])
 
-    def keys(self) -> dict[str, Any]:
-        """Return all scenario keys, as the controls now stand."""
-        switches = {key: index in self._switches.active for index, key in enumerate(_SWITCHES)}
-        return self._keys | switches | {slider.key: slider.value for slider in self._sliders}
+    def draw(self, keys: dict[str, Any], opened: Scenario) -> None:
+        """Show the keys. Each slider has a stop at its value, and at the value that was opened."""
+        periods_s = [float(f"{slots * opened.slot_s:.12g}") for slots in _SLOTS]
+        stops = {
+            key: sorted({keys[key], getattr(opened.parameters, key), *values})
+            for key, values in (_STOPS | {"period_s": periods_s}).items()
+        }
+        for key, slider in self._sliders.items():
+            slider.offer(stops[key], stops[key].index(keys[key]), resend=True)
+        self._quiet = True
+        for key, switch in self._switches.items():
+            switch.active = [0] if keys[key] else []
+            switch.trigger("active", switch.active, switch.active)
+        self._quiet = False
+        self._sent.tags = [self._sent.tags[0] + 1, stops]
+
+    def _slid(self, key: str) -> None:
+        # The handle's position counts the stops that the reader saw.
+        if stops := self._confirmed.tags[1] or self._sent.tags[1]:
+            value = stops[key][min(self._sliders[key].index, len(stops[key]) - 1)]
+            self._edited(lambda state: state.with_keys(**{key: value}))
+
+    def _switched(self, key: str, attr: str, old: list[int], new: list[int]) -> None:
+        if not self._quiet:
+            self._edited(lambda state: state.with_keys(**{key: bool(new)}))

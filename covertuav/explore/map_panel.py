@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 import xarray as xr
+from bokeh.document import Document
 from bokeh.layouts import row
 from bokeh.models import PanTool, ResetTool, WheelZoomTool
 
@@ -12,6 +13,7 @@ from covertuav.explore import widgets
 from covertuav.explore.background import Background
 from covertuav.explore.place_editor import PlaceEditor
 from covertuav.explore.rate_layer import RateLayer
+from covertuav.explore.state import Edit
 from covertuav.figures.parts.path_marks import arrowheads, links
 from covertuav.figures.parts.style import sender_colour
 from covertuav.problem.plan import SILENT, turns
@@ -20,7 +22,9 @@ from covertuav.problem.plan import SILENT, turns
 class MapPanel:
     """Draws a plan, and calls `edited` when the reader changes the places."""
 
-    def __init__(self, edited: Callable[[], None], background: Background) -> None:
+    def __init__(
+        self, document: Document, edited: Callable[[Edit], None], background: Background
+    ) -> None:
         self._scenario: Scenario | None = None
         self._lines = widgets.source("xs", "ys", "colour", "width", name="path")
         self._barbs = widgets.source("x", "y", "angle")
@@ -30,7 +34,8 @@ class MapPanel:
         plot.add_tools(PanTool(), zoom := WheelZoomTool(), ResetTool())
         plot.toolbar.update(active_scroll=zoom, active_drag=None)
 
-        self.rates = RateLayer(plot, background)
+        view = widgets.reported_view(plot)
+        self.rates = RateLayer(plot, view, background)
         lines = plot.multi_line(
             source=self._lines, color="colour", line_width="width", line_join="round"
         )
@@ -38,7 +43,7 @@ class MapPanel:
         barbs.glyph.update(line_color=widgets.INK, line_width=1.8, line_cap="round")
         self._glyphs = lines.glyph, barbs.glyph
         lines.name = "path_lines"
-        self.editor = editor = PlaceEditor(plot, edited)
+        self.editor = editor = PlaceEditor(document, plot, view, edited)
         editor.user.on_change("value", lambda attr, old, new: self._show_rates())
         chooser = widgets.text("Rate map of", margin_left="auto", align_self="center")
         self.tools = row(*editor.buttons, chooser, editor.user, sizing_mode="stretch_width")

@@ -2,8 +2,8 @@
 
 import asyncio
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import replace
+from functools import partial, reduce
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +13,13 @@ from bokeh.layouts import column, row
 from bokeh.models import Button, CustomJS, Select
 
 import covertuav
-from covertuav.config.studies import Bound
 from covertuav.explore.background import Background
 from covertuav.explore.download import Download
 from covertuav.explore.key_panel import KeyPanel
 from covertuav.explore.map_panel import MapPanel
 from covertuav.explore.opening import Opened
-from covertuav.explore.places import layout_arguments
 from covertuav.explore.request import Request
+from covertuav.explore.state import Edit, First, State
 from covertuav.explore.study_panel import StudyPanel
 from covertuav.explore.time_panel import TimePanel
 from covertuav.explore.widgets import ALERT, INK, fade, text
@@ -36,23 +35,6 @@ _LINE_PX = 16
 Answer = tuple[Request, xr.Dataset]
 
 
-@dataclass
-class _First:
-    """What the reader opened.
-
-    Attributes:
-        stored: The point, if it was read from a file.
-        by_fast: The plan of `fast` for its scenario, once known. Edits are compared with it.
-    """
-
-    request: Request
-    stored: xr.Dataset | None
-    by_fast: xr.Dataset | None = None
-
-    def __post_init__(self) -> None:
-        self.by_fast = self.stored if self.request.scheme == "fast" else None
-
-
 class Page:
     """The page of one browser tab.
 
@@ -64,14 +46,13 @@ class Page:
         self._opened, self._worker = opened, worker
         background = partial(Background, document, worker.loop, self._refuse)
         self._plans = background()
-        self._first: _First | None = None
+        self._state = State()
         self._panel: StudyPanel | None = None
-        self._first_is_cell = self._is_waiting = False
         self._naming = Naming(list(opened.studies.values()), opened.style)
         self._times = TimePanel()
         self._time_updates = background(_PATH_FIRST_S)
-        self._keys = KeyPanel(self._solve)
-        self._map = MapPanel(self._solve, background(_PATH_FIRST_S))
+        self._keys = KeyPanel(document, self._edit)
+        self._map = MapPanel(document, self._edit, background(_PATH_FIRST_S))
         self._rate = text(name="rate", font_size="22px", font_weight="600", white_space="nowrap")
         self._busy = text(name="busy", color=ALERT, align_self="center")
         self._meaning = text(name="meaning", align_self="center", flex="1")
@@ -81,9 +62,9 @@ class Page:
         self._details = text(name="details", flex="none")
         self._result = column(sizing_mode="stretch_width", css_classes=["result"])
         self._reset = Button(label="Undo changes")
-        self._reset.on_click(lambda: self._first and self._open(self._first))
+        self._reset.on_click(self._undo)
         self._tighten = Button(label="Tighten bound", disabled=True)
-        self._tighten.on_click(lambda: self._solve("flight"))
+        self._tighten.on_click(lambda: self._edit(partial(replace, bound="flight")))
         self._download = Download(self._map.editor.source, self._keys.controls)
         self._study = column(sizing_mode="stretch_both")
 
@@ -101,7 +82,7 @@ class Page:
         if opened.studies:
             page._show_study(next(iter(opened.studies)), choose=opened.request is None)
         if opened.request:
-            page._open(_First(opened.request, opened.point))
+            page._open(First(opened.request, opened.point), is_cell=False)
         if opened.error:
             page._refuse(opened.error)
 
@@ -137,56 +118,72 @@ class Page:
             self._panel.choose()
 
     def _read_cell(self, summary: xr.Dataset, cell: dict[str, Any]) -> None:
-        def read() -> Answer:
+        def read() -> First:
             point = covertuav.load_point(summary, **cell)
-            return Request.of(point, summary.attrs["bound"]), point
+            return First(Request.of(point, summary.attrs["bound"]), point, cell.get("seed"))
 
-        def show(answer: Answer) -> None:
+        def show(first: First) -> None:
             if not self._plans.behind:
-                self._load(_First(*answer))
-                self._first_is_cell = True
-                self._show(answer, stored=True)
+                self._open(first, is_cell=True, edits=self._state.held or ())
 
-        self._first_is_cell = False
+        self._state = replace(self._state, is_cell=False, held=())
         self._await("Reading the plan…")
         self._plans.submit(partial(asyncio.to_thread, read), show)
 
-    def _load(self, first: _First) -> None:
-        """Put a scenario into the controls."""
-        self._first = first
-        self._keys.load(first.request.scenario)
-        self._map.editor.load(first.request.scenario)
+    def _undo(self) -> None:
+        if self._state.held is not None:
+            self._enter(replace(self._state, held=()), draw=True)
+        elif self._state.first:
+            self._open(self._state.first, self._state.is_cell)
 
-    def _open(self, first: _First) -> None:
+    def _open(self, first: First, is_cell: bool, edits: tuple[Edit, ...] = ()) -> None:
         self._await("Reading the plan…")
-        self._load(first)
+        unedited = State.of(first, is_cell)
+        self._enter(reduce(lambda state, edit: edit(state), edits, unedited), draw=True)
+        self._map.editor.fit_view()
         point = first.by_fast if first.stored is None else first.stored
-        if point is None:
-            self._solve(is_first=True)
+        if point is None or self._state != unedited:
+            self._solve(is_first=self._state == unedited)
             return
         self._plans.queue(lambda: None)  # No solve that is under way is wanted any more.
-        self._show_ring(self._first_is_cell)
+        self._show_ring(is_cell)
         self._show((first.request, point), stored=first.stored is not None)
+
+    def _edit(self, edit: Edit) -> None:
+        before = self._state
+        if before.held is not None:
+            self._state = replace(before, held=(*before.held, edit))
+        elif before.first:
+            self._state = after = edit(before)
+            if after != before:
+                self._solve()
+            # The browser shows its own edit already, unless a drawing has overwritten it there.
+            is_shown = self._keys.is_confirmed and len(after.places) == len(before.places)
+            self._enter(after, draw=not is_shown)
+
+    def _enter(self, state: State, draw: bool) -> None:
+        self._state = state
+        if state.first:
+            self._map.editor.follow(state)
+            if draw:
+                self._map.editor.draw()
+                # The keys come last, so that their confirmation covers the places too.
+                self._keys.draw(state.keys, state.first.request.scenario)
 
     def _show_ring(self, shown: bool) -> None:
         if self._panel:
             self._panel.show_ring(shown)
 
-    def _solve(self, bound: Bound = "hover", is_first: bool = False) -> None:
-        if self._first is None:
-            return
+    def _solve(self, is_first: bool = False) -> None:
+        state, first = self._state, self._state.first
+        assert first
         self._show_ring(False)
-        first, keys = self._first, self._keys.keys()
-        self._map.editor.set_disc_radius(keys["warden_uncertainty_m"])
-        layout = layout_arguments(self._map.editor.places(), keys["user_power_dbm"])
 
         async def solve() -> Answer:
-            opened = first.request.scenario
-            scenario = covertuav.make_scenario(**layout, **keys, aircraft=opened.aircraft)
-            request = first.request.what_if(replace(scenario, crs=opened.crs), bound)
+            request = state.request()
             if first.by_fast is None and not is_first:
                 with suppress(covertuav.InputError):  # There is then nothing to compare with.
-                    unchanged = first.request.what_if(opened, "hover")
+                    unchanged = first.request.what_if(first.request.scenario, "hover")
                     first.by_fast = await self._worker.solve(unchanged, self._plans.unwanted)
             point = await self._worker.solve(request, self._plans.unwanted)
             first.by_fast = point if is_first else first.by_fast
@@ -195,16 +192,16 @@ class Page:
         def show(answer: Answer) -> None:
             if not self._plans.behind:
                 self._show(answer)
-            elif self._is_waiting and self._first is first:
+            elif self._busy.text and self._state.first is first:
                 self._map.show(answer[1])  # The greyed path follows a drag.
 
         starting = "Starting the solver; after an installation this takes a minute…"
-        self._await("Solving…" if self._worker.ready else starting)
+        self._await("Solving…" if self._worker.has_compiled else starting)
         self._plans.submit(solve, show)
 
     def _await(self, doing: str) -> None:
         """Grey or disable all that belongs to the scenario that the reader has just left."""
-        self._download.button.disabled = self._tighten.disabled = self._is_waiting = True
+        self._download.button.disabled = self._tighten.disabled = True
         for part in self._result, self._times.layout:
             fade(part, True)
         self._map.fade(True)
@@ -214,11 +211,13 @@ class Page:
         request, point = answer
         self._download.offer(request.configuration())
         self._tighten.disabled = request.bound == "flight" or request.scheme != "fast"
-        opened = self._first.by_fast if self._first and not stored else None
-        self._report(point, wording(request, point, opened, stored, self._naming))
+        assert self._state.first
+        self._report(point, wording(request, point, self._state.first, stored, self._naming))
 
     def _refuse(self, message: str) -> None:
         if not self._plans.behind:
+            if self._state.held is not None:  # The cell could not be read.
+                self._enter(replace(self._state, held=None), draw=True)
             self._show_ring(False)
             self._download.button.disabled = self._tighten.disabled = True
             self._report(None, Wording("No result", details=message))
@@ -229,9 +228,9 @@ class Page:
 
         def show_times() -> None:
             self._times.show(point)
-            fade(self._times.layout, not is_plan or self._is_waiting or self._time_updates.behind)
+            is_outdated = bool(self._busy.text) or self._time_updates.behind
+            fade(self._times.layout, not is_plan or is_outdated)
 
-        self._is_waiting = False
         fade(self._times.layout, True)
         self._time_updates.queue(show_times)
         self._map.fade(True)

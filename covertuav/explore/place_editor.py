@@ -7,15 +7,17 @@ from typing import Any
 
 import numpy as np
 from bokeh import models
+from bokeh.document import Document
 
-from covertuav import Scenario
 from covertuav.explore import widgets
-from covertuav.explore.places import Place, Role, new_place, places_of, with_role
+from covertuav.explore.places import Place, Role, new_place, with_role
+from covertuav.explore.state import Edit, State
 from covertuav.figures.parts.style import WARDEN, sender_colour
 from covertuav.figures.text import labels
 
 _MARKERS: dict[Role, str] = {"user": "circle", "warden": "plus", "end point": "square"}
-_LOOKS = ("label", "label_offset", "marker", "angle", "size", "colour", "radius")
+_COLUMNS = ("role", "name", "x", "y")
+_LOOKS = ("label", "label_offset", "marker", "angle", "size", "colour")
 _FEW_PLACES = 20
 #: Among more places, one this share of the site's width from another is named only on hovering.
 _CROWDED = 0.04
@@ -26,14 +28,17 @@ _DRAG = Path(__file__).with_name("drag.js").read_text(encoding="utf-8")
 class PlaceEditor:
     """Calls `edited` when the reader changes the places. `user` selects one of the users."""
 
-    def __init__(self, plot: Any, edited: Callable[[], None]) -> None:
-        self._edited, self._view = edited, (plot.x_range, plot.y_range)
-        self._radius_m, self._altitude_m, self._quiet = 0.0, 0.0, False
-        self.source = widgets.source(*Place._fields, *_LOOKS, name="places")
-        self.source.on_change("data", lambda attr, old, new: self._dragged(old))
+    def __init__(
+        self, document: Document, plot: Any, view: list[Any], edited: Callable[[Edit], None]
+    ) -> None:
+        self._edited, self._view, self._state = edited, view, State()
+        self.source = widgets.source("id", *_COLUMNS, *_LOOKS, name="places")
+        self.source.on_change("tags", lambda attr, old, new: self._dragged(*new[:3]))
         self.source.selected.on_change("indices", lambda attr, old, new: self._selected(new))
         self._frame = models.ColumnDataSource({"x": [-100, 100], "y": [-100, 100]})
-        self._draw(plot)
+        self._add_glyphs(plot)
+        drag = models.CustomJS(args={"plot": plot, "places": self.source}, code=_DRAG)
+        document.js_on_event("document_ready", drag)
 
         self._add = {role: models.Button(label=f"+ {role}") for role in _MARKERS}
         for role, button in self._add.items():
@@ -43,42 +48,34 @@ class PlaceEditor:
         self.buttons = [*self._add.values(), self._remove]
         self.user = models.Select(value="0", width=100)
 
-    def places(self) -> list[Place]:
-        """Return the places where they now stand."""
-        columns = (self.source.data[name] for name in Place._fields)
-        return [Place(*values) for values in zip(*columns, strict=True)]
+    def follow(self, state: State) -> None:
+        """Take the page's new state, and draw what the reader cannot drag."""
+        self._state, self._disc.radius = state, state.keys["warden_uncertainty_m"]
 
-    def load(self, scenario: Scenario) -> None:
-        """Show a scenario's places, and fit the view to them."""
-        self._radius_m = scenario.warden_uncertainty_m
-        self._altitude_m = scenario.altitude_m
-        self._write(places_of(scenario))
+    def fit_view(self) -> None:
+        """Bring all places into view, and end any zoom."""
         self._frame.data = self._corners()
 
     def _bring_all_into_view(self) -> None:
         # Setting the frame resets the view, which comes here again. So an equal frame is not set.
-        if self.places() and (corners := self._corners()) != dict(self._frame.data):
-            self._frame.data = corners
+        if self._state.places and self._corners() != dict(self._frame.data):
+            self.fit_view()
 
     def _corners(self) -> dict[str, Any]:
-        places = self.places()
-        spots = np.array([(place.x, place.y) for place in places])
-        room_m = 0.12 * max(np.ptp(spots, axis=0).max(), self._altitude_m) + self._radius_m
+        spots = np.array([(place.x, place.y) for place in self._state.places])
+        size_m = max(np.ptp(spots, axis=0).max(), self._state.keys["altitude_m"])
+        room_m = 0.12 * size_m + self._disc.radius
         x, y = np.array([spots.min(axis=0) - room_m, spots.max(axis=0) + room_m]).T.tolist()
         return {"x": x, "y": y}
 
-    def set_disc_radius(self, radius_m: float) -> None:
-        """Draw each outside warden's disc with this radius."""
-        if radius_m != self._radius_m:
-            self._radius_m = radius_m
-            self._write(self.places())
-
-    def _draw(self, plot: Any) -> None:
+    def _add_glyphs(self, plot: Any) -> None:
         # The view follows only this invisible frame, so that it stays still during a drag.
         frame = plot.scatter(source=self._frame, size=0, alpha=0)
         for extent in (plot.x_range, plot.y_range):
             extent.update(renderers=[frame], range_padding=0)
-        discs = plot.circle("x", "y", "radius", source=self.source, color=WARDEN, alpha=0.15)
+        wardens = models.CDSView(filter=models.GroupFilter(column_name="role", group="warden"))
+        discs = plot.circle("x", "y", 0, source=self.source, view=wardens, color=WARDEN, alpha=0.15)
+        self._disc = discs.glyph
         markers = plot.scatter(source=self.source, marker="marker", size="size", color="colour")
         markers.glyph.update(line_color="white", line_width=1.5, angle="angle")
         markers.selection_glyph = markers.glyph.clone(line_color="black", line_width=2.5)
@@ -91,49 +88,41 @@ class PlaceEditor:
         plot.add_tools(
             self._name_tip, models.TapTool(renderers=[markers], mode="replace", visible=False)
         )
-        drag = models.CustomJS(args={"plot": plot, "places": self.source}, code=_DRAG)
-        for event in ("panstart", "pan", "panend"):
-            plot.js_on_event(event, drag)
         # A zoom would outlast the site, and show an empty part of the next.
         unzoom = models.CustomJS(args={"plot": plot}, code="plot.reset.emit()")
         self._frame.js_on_change("data", unzoom)
         plot.on_event("reset", lambda _: self._bring_all_into_view())
 
-    def _write(self, places: list[Place]) -> None:
-        """Replace the places, with the colours and labels that follow from their order."""
+    def draw(self) -> None:
+        """Draw the state's places, with the colours and labels that follow from their order."""
+        places = self._state.places
         users, wardens, ends = (with_role(places, role) for role in _MARKERS)
-        end_names = ["Start and end"] if len(ends) == 1 else ["Start", "End"]
-        ends = [end._replace(name=name) for end, name in zip(ends, end_names, strict=False)]
-        places = users + wardens + ends
         names = labels.shortened(place.name for place in users + wardens)
         names += [end.name for end in ends]
         colours = [*map(sender_colour, range(len(users))), *[WARDEN] * len(wardens)]
         size, named = 15 if len(places) <= _FEW_PLACES else 10, _with_room(places)
-        self._quiet = True
         self.source.selected.indices = []
         self.source.data = {
-            **{key: [getattr(place, key) for place in places] for key in Place._fields},
+            **{key: [getattr(place, key) for place in places] for key in _COLUMNS},
+            "id": list(_by_id(places)),
             "label": np.where(named, names, "").tolist(),
             "label_offset": np.where(_named_above(places), -size - 2, size + 2).tolist(),
             "marker": [_MARKERS[place.role] for place in places],
-            "angle": [np.pi / 4 * (place.role == "warden") for place in places],
+            "angle": [np.pi / 4 if place.role == "warden" else 0 for place in places],
             "size": [size] * len(places),
             "colour": colours + [widgets.INK] * len(ends),
-            "radius": [self._radius_m * (place.role == "warden") for place in places],
         }
-        self._quiet = False
         self._name_tip.tooltips = None if all(named) else [("Name", "@name")]
         self.user.options = [(str(user), name) for user, name in enumerate(names[: len(users)])]
         if int(self.user.value) >= len(users):
             self.user.value = "0"
         self._add["end point"].disabled = len(ends) == 2
 
-    def _dragged(self, before: dict[str, Any]) -> None:
-        after = self.source.data
-        # The end of a drag may repeat its last report.
-        if self._quiet or all(list(before[axis]) == list(after[axis]) for axis in "xy"):
-            return
-        self._edited()
+    def _dragged(self, dragged: str, x: float, y: float) -> None:
+        def move(old: list[Place]) -> list[Place]:
+            return [p._replace(x=x, y=y) if id_ == dragged else p for id_, p in _by_id(old).items()]
+
+        self._change_places(move)
 
     def _selected(self, rows: list[int]) -> None:
         self._remove.disabled = not rows
@@ -144,14 +133,21 @@ class PlaceEditor:
         in_view = np.array([(extent.start, extent.end) for extent in self._view], float)
         frame = np.array([self._frame.data["x"], self._frame.data["y"]])
         low, high = (in_view if np.isfinite(in_view).all() else frame).T
-        inset, places = 0.1 * (high - low), self.places()
-        self._write([*places, new_place(places, role, low + inset, high - inset)])
-        self._edited()
+        box = low + 0.1 * (high - low), high - 0.1 * (high - low)
+        self._change_places(lambda places: [*places, new_place(places, role, *box)])
 
     def _remove_selected(self) -> None:
-        chosen = self.source.selected.indices
-        self._write([place for row, place in enumerate(self.places()) if row not in chosen])
-        self._edited()
+        rows = self.source.selected.indices
+        chosen = [id_ for row, id_ in enumerate(self.source.data["id"]) if row in rows]
+        self._change_places(lambda old: [p for id_, p in _by_id(old).items() if id_ not in chosen])
+
+    def _change_places(self, change: Callable[[list[Place]], list[Place]]) -> None:
+        self._edited(lambda state: state.with_places(change(state.places)))
+
+
+def _by_id(places: list[Place]) -> dict[str, Place]:
+    """Key the places by role and name, since an undo can change their rows during an edit."""
+    return dict(zip(labels.distinct(f"{p.role} {p.name}" for p in places), places, strict=True))
 
 
 def _with_room(places: list[Place]) -> list[bool]:

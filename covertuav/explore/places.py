@@ -27,11 +27,17 @@ def places_of(scenario: Scenario) -> list[Place]:
     users = zip(scenario.names, *scenario.users.T, scenario.weights, powers, strict=True)
     wardens = zip(scenario.warden_names, *scenario.wardens.T, strict=True)
     ends = dict.fromkeys(tuple(end) for end in (scenario.start, scenario.end) if end is not None)
-    return [
-        *(Place("user", *user) for user in users),
-        *(Place("warden", *warden) for warden in wardens),
-        *(Place("end point", "", *end) for end in ends),
-    ]
+    places = [Place("user", *user) for user in users]
+    places += [Place("warden", *warden) for warden in wardens]
+    return arranged(places + [Place("end point", "", *end) for end in ends])
+
+
+def arranged(places: list[Place]) -> list[Place]:
+    """Return the users, then the wardens, and then at most two end points, with their names."""
+    ends = with_role(places, "end point")
+    names = ["Start and end"] if len(ends) == 1 else ["Start", "End"]
+    ends = [end._replace(name=name) for end, name in zip(ends, names, strict=False)]
+    return with_role(places, "user") + with_role(places, "warden") + ends
 
 
 def with_role(places: list[Place], role: Role) -> list[Place]:

@@ -25,15 +25,15 @@ _MOST_TERMS = 2e7
 class RateLayer:
     """Covers the part of a plot that is in view. `scale` explains its colours."""
 
-    def __init__(self, plot: Any, background: Background) -> None:
-        self._plot, self._background = plot, background
+    def __init__(self, plot: Any, view: list[Any], background: Background) -> None:
+        self._view, self._background = view, background
         self._scenario: Scenario | None = None
         self._user = 0
         self._image = widgets.source("image", "x", "y", "dw", "dh", name="rate_map")
         shades = LinearColorMapper(interp_palette(_SHADES, 256), low=0, nan_color=_NOT_COVERT)
         self._glyph = plot.image(source=self._image, color_mapper=shades, level="image").glyph
         self._faded = False
-        for extent in (plot.x_range, plot.y_range):
+        for extent in view:
             for limit in ("start", "end"):
                 extent.on_change(
                     limit, lambda attr, old, new: self.show(self._scenario, self._user)
@@ -61,7 +61,7 @@ class RateLayer:
     def show(self, scenario: Scenario | None, user: int) -> None:
         """Draw a user's rate map, once the path has been drawn."""
         self._scenario, self._user = scenario, user
-        across, up = self._plot.x_range, self._plot.y_range
+        across, up = self._view
         low, high = np.array([[across.start, up.start], [across.end, up.end]], float)
         work = partial(asyncio.to_thread, _rates, scenario, user, low, high)
         self._background.submit(work, partial(self._draw, scenario, low, high))

@@ -11,9 +11,14 @@ import yaml
 import covertuav
 from covertuav.api import solved_point
 from covertuav.config.studies import Bound, Solvers
+from covertuav.evaluation.result import Result, upper_bound
 from covertuav.layouts.projection import origin_of
 from covertuav.schemes.choice import choose_built_in
+from covertuav.schemes.flight_epsilon import trial_for_flight
 from covertuav.schemes.registry import BUILT_IN
+from covertuav.schemes.running import load_solver
+from covertuav.storage.point import point_dataset
+from covertuav.storage.records import provenance_record
 
 
 @dataclass(frozen=True)
@@ -44,7 +49,12 @@ class Request:
     def solve(self) -> xr.Dataset:
         """Return the point."""
         scheme = choose_built_in(self.scheme, Solvers()).with_settings(self.settings)
-        return solved_point(self.scenario, scheme, self.bound, self.flight_epsilon)
+        if self.flight_epsilon is None:
+            return solved_point(self.scenario, scheme, self.bound)
+        # `solved_point` would refuse where no plan meets the target, but a study has a point there.
+        trial = trial_for_flight(load_solver(scheme), self.scenario, self.flight_epsilon)
+        result = Result(*trial, upper_bound(trial.scenario, self.bound))
+        return point_dataset(result, scheme.name, provenance_record(scheme))
 
     def configuration(self) -> str:
         """Return the text of a configuration file, headed by the command that solves it."""

@@ -37,7 +37,6 @@ _CONTENT_POLICY = (
 
 async def serve(file: Path | None, port: int, announce: Callable[[str], object]) -> None:
     """Serve a file's page until stopped. `announce` gets its address once the server listens."""
-    open_file(file)  # A bad file ends the command, and does not wait for a browser.
     try:
         (socket,) = bind_sockets(port, _ADDRESS)
     except OSError as error:

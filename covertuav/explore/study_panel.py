@@ -4,14 +4,18 @@ from collections.abc import Callable
 from typing import Any
 
 import xarray as xr
-from bokeh.layouts import column, row
+from bokeh.layouts import column
 from bokeh.models import Select
 
 from covertuav.config.figures import Style
 from covertuav.explore import widgets
 from covertuav.explore.study_views import CURVES, view_for
 from covertuav.figures.selection.slicing import case_keys, numeric_axes
+from covertuav.figures.text import labels
 from covertuav.figures.text.naming import Naming
+
+#: A title beside its list leaves the panel's width to the names of keys, which can be long.
+_INLINE = ".bk-input-group { flex-direction: row; align-items: center } label { flex: 0 0 48px }"
 
 
 class StudyPanel:
@@ -40,18 +44,19 @@ class StudyPanel:
         keys = list(dict.fromkeys([*numeric, *self._sliders, *case_keys(summary)])) or ["scheme"]
         metrics = [str(name) for name in summary if summary[name].dtype.kind == "f"]
         second = numeric[1] if len(numeric) > 1 else CURVES
-        self._x = _select("x axis", keys, keys[0])
-        self._y = _select("y axis", [CURVES, *keys], second)
+        titled = list(zip(keys, labels.distinct(map(labels.axis_title, keys)), strict=True))
+        self._x = _select("x axis", titled, keys[0])
+        self._y = _select("y axis", [(CURVES, CURVES), *titled], second)
         self._metric = _select("Show", metrics, "min_rate")
         for select in (self._x, self._y, self._metric):
             select.on_change("value", lambda attr, old, new: self._draw())
         self._holder = column(sizing_mode="stretch_both")
         self._notes = widgets.text(name="notes", color=widgets.MUTED)
         self._notes.update(name="notes", sizing_mode="stretch_width")
-        selects = row(self._x, self._y, self._metric, sizing_mode="stretch_width")
+        selects = self._x, self._y, self._metric
         sliders = [slider.widget for slider in self._sliders.values()]
         self.layout = column(
-            selects, self._holder, self._notes, *sliders, sizing_mode="stretch_both"
+            *selects, self._holder, self._notes, *sliders, sizing_mode="stretch_both"
         )
         self._draw()
 
@@ -98,6 +103,6 @@ class StudyPanel:
 
 
 def _select(title: str, options: list[Any], value: str) -> Select:
-    select = Select(title=title, options=options, value=value)
+    select = Select(title=title, options=options, value=value, margin=(2, 5), stylesheets=[_INLINE])
     select.update(sizing_mode="stretch_width", css_classes=[title.lower().replace(" ", "-")])
     return select

@@ -33,7 +33,7 @@ class TimePanel:
         self._schedule.add_tools(HoverTool(tooltips=tips, limit=1))
         self._curves = {}
         for name, title in _CURVES.items():
-            plot = self._curves[name] = widgets.plot(y_axis_label=title, **shared)
+            plot = self._curves[name] = widgets.plot(y_axis_label=title, name=name, **shared)
             plot.y_range.update(start=0, range_padding=0.2)
             plot.yaxis.ticker.desired_num_ticks = 3
             plot.line("time", name, source=self._slots, color=widgets.INK, line_width=1.5)

@@ -9,6 +9,7 @@ from bokeh.models import (
     CustomJS,
     CustomJSHover,
     CustomJSTickFormatter,
+    DataRange1d,
     Div,
     FixedTicker,
     Legend,
@@ -44,6 +45,15 @@ def fade(part: Any, faded: bool) -> None:
     part.styles = {**part.styles, "opacity": str(FADED if faded else 1)}
 
 
+def reported_view(plot: figure) -> list[DataRange1d]:
+    """Return copies of a plot's x range and y range, which the browser keeps up to date."""
+    copies = [DataRange1d(), DataRange1d()]
+    for extent, copy in zip((plot.x_range, plot.y_range), copies, strict=True):
+        for limit in ("start", "end"):
+            extent.js_link(limit, copy, limit)
+    return copies
+
+
 def source(*columns: str, name: str | None = None) -> ColumnDataSource:
     """Return an empty table for glyphs to draw from."""
     return ColumnDataSource({column: [] for column in columns}, name=name)
@@ -55,6 +65,8 @@ def plot(**options: Any) -> figure:
         **{"tools": "", "toolbar_location": None, "sizing_mode": "stretch_both"} | options
     )
     made.toolbar.logo = None
+    # If the server knew the limits, a page that is loaded again would take them for fixed ones.
+    made.x_range.syncable = made.y_range.syncable = False
     for grid in made.grid:
         grid.update(grid_line_color=INK, grid_line_alpha=0.07)
     for axis in made.axis:
@@ -63,10 +75,13 @@ def plot(**options: Any) -> figure:
     return made
 
 
-def name_ticks(axis: Axis, names: Sequence[str]) -> None:
-    """Label the positions 0, 1, 2, ... of an axis with all the names that fit."""
-    axis.ticker = FixedTicker(ticks=spread(len(names), _MOST_TICKS))
-    axis.update(formatter=_tick_names(names), major_label_policy=NoOverlap(min_distance=1))
+def name_ticks(axis: Axis, names: Sequence[str], at: Sequence[float] = (), gap_px: int = 1) -> None:
+    """Label the positions `at`, or else 0, 1, 2, ..., of an axis with all the names that fit."""
+    at = list(at or range(len(names)))
+    axis.ticker = FixedTicker(ticks=[at[each] for each in spread(len(at), _MOST_TICKS)])
+    look_up = "return names[at.indexOf(tick)]"
+    axis.formatter = CustomJSTickFormatter(args={"names": list(names), "at": at}, code=look_up)
+    axis.major_label_policy = NoOverlap(min_distance=gap_px)
 
 
 def legend(plot: figure, entries: Sequence[tuple[str, str, str]]) -> list[LegendItem]:
@@ -111,20 +126,16 @@ class KeySlider:
         """The position of the handle."""
         return int(self.widget.value)
 
-    @property
-    def value(self) -> Any:
-        """The key's value at the handle."""
-        return self._values[self.index]
+    def offer(self, values: Sequence[Any], index: int, resend: bool = False) -> None:
+        """Set the values to choose from, and put the handle on one of them.
 
-    def offer(self, values: Sequence[Any], index: int) -> None:
-        """Set the values to choose from, and put the handle on one of them."""
+        Bokeh sends only what has changed on the server. `resend` sends the position in any case.
+        """
         self._quiet = True
         if list(values) != self._values:
-            self._values = list(values)
-            self.widget.format = _tick_names(self._ticks(self.key, values))
+            self._values, names = list(values), {"names": self._ticks(self.key, values)}
+            self.widget.format = CustomJSTickFormatter(args=names, code=_LOOK_UP.format("tick"))
         self.widget.update(end=max(len(values) - 1, 1), value=index)
+        if resend:
+            self.widget.trigger("value", index, index)
         self._quiet = False
-
-
-def _tick_names(names: Sequence[str]) -> CustomJSTickFormatter:
-    return CustomJSTickFormatter(args={"names": list(names)}, code=_LOOK_UP.format("tick"))

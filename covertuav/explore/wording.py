@@ -7,6 +7,7 @@ import xarray as xr
 
 from covertuav.config.quantities import RATE
 from covertuav.explore.request import Request
+from covertuav.explore.state import First
 from covertuav.figures.text import labels
 from covertuav.figures.text.naming import Naming
 from covertuav.problem.status import outcome
@@ -30,11 +31,11 @@ class Wording(NamedTuple):
 
 
 def wording(
-    request: Request, point: xr.Dataset, opened: xr.Dataset | None, stored: bool, naming: Naming
+    request: Request, point: xr.Dataset, first: First, stored: bool, naming: Naming
 ) -> Wording:
     """Describe a request's point, which was either read from a file or solved just now.
 
-    A solved point is compared with `opened`, the plan of `fast` for the scenario that was opened.
+    A solved point is compared with the plan of `fast` for the scenario that was opened.
     """
     rate, bound, status = point.min_rate.item(), point.upper_bound.item(), point.attrs["status"]
     scheme = naming.tick("scheme", request.scheme)
@@ -46,18 +47,23 @@ def wording(
         source += f" It was {adjustment}."
     limit = f"No plan exceeds {bound:#.5g} ({request.bound} bound)." if bound > 0 else ""
     if request.flight_epsilon:
-        limit = (
-            f"The target is an error of at least {1 - request.flight_epsilon:.6g} over the whole "
-            f"flight. This was solved at ε = {point.attrs['epsilon']:g}"
-            + (f", and the bound holds only for that ε. {limit}" if limit else ".")
-        )
+        least = f"{1 - request.flight_epsilon:.6g}"
+        target = f"The target is an error of at least {least} over the whole flight."
+        solved = f"This was solved at ε = {point.attrs['epsilon']:g}"
+        solved += f", and the bound holds only for that ε. {limit}" if limit else "."
+        limit = f"{target} {solved}" if status == "ok" else target
+    draw = ""
+    if stored and first.seed is not None:
+        draw = f"This is one draw, with {naming.label({'seed': first.seed}, ['seed'])}."
     ended = outcome(status, bound)
     reason = point.attrs["reason"].removeprefix(f"{ended}: ")
     reason = reason and f"{reason}."
     if status != "ok":
         tried = "The grey line is a path that was tried, and is no plan."
         meaning = tried if point.position.notnull().any() else ""
-        return Wording(ended.capitalize(), meaning, details=f"{reason} {limit} {source}")
+        return Wording(
+            ended.capitalize(), f"{draw} {meaning}", details=f"{reason} {limit} {source}"
+        )
 
     slot, flight = map(error_text, least_detection_errors(point))
     if listener := strongest_listener(point):
@@ -68,11 +74,11 @@ def wording(
     )
     energy = f"Flight energy {point.flight_energy.item() / 1e3:,.1f} kJ."
     meaning = "The lowest rate over weight." if "user_weight" in point else "The lowest rate."
-    if opened is not None and opened is not point:
-        meaning += f" {_change(rate, opened, scheme)}"
+    if not stored and first.by_fast is not None and first.by_fast is not point:
+        meaning += f" {_change(rate, first.by_fast, scheme)}"
     return Wording(
         headline=f"{rate:#.5g} {RATE}",
-        meaning=meaning,
+        meaning=f"{meaning} {draw}",
         users=_user_rates(point),
         details=f"{limit} {detection} {energy} {source} {reason}",
     )

@@ -26,11 +26,12 @@ class Worker:
         self.loop = asyncio.get_running_loop()
         self._turn = asyncio.Lock()
         self._start()
+        self._first_warm_up = self._warm_up
 
     @property
-    def ready(self) -> bool:
-        """Whether the process has loaded, or compiled, the numerical kernels."""
-        return self._warm_up.done()
+    def has_compiled(self) -> bool:
+        """Whether the first process has the numerical kernels. A later one only loads them."""
+        return self._first_warm_up.done()
 
     async def solve(self, request: Request, unwanted: Callable[[], bool]) -> xr.Dataset:
         """Return a request's point, or raise `InputError` if the process ends without one."""

@@ -11,6 +11,8 @@ from contextlib import contextmanager
 
 import psutil
 
+from covertuav.figures.text.labels import axis_title
+
 #: Chromium's own traffic would only meet a closed network, and slow the start.
 _FLAGS = [
     "--disable-gpu",
@@ -81,8 +83,8 @@ def chromium():
 class Reader:
     """Someone in front of the page."""
 
-    def __init__(self, browser, address, width=1366, height=768, waits_for="rate"):
-        self.page = browser.new_page(viewport={"width": width, "height": height})
+    def __init__(self, browser, address, width=1366, height=768, waits_for="rate", **options):
+        self.page = browser.new_page(viewport={"width": width, "height": height}, **options)
         self.page.set_default_timeout(180_000)  # The first solve may compile.
         self.requests, self.errors = [], []
         self._clicked_at = 0
@@ -92,6 +94,7 @@ class Reader:
         self.page.locator(f".{waits_for} .bk-clearfix", has_text=re.compile(r"\S")).wait_for()
         if waits_for == "rate":
             self.wait_for("rate", r"\S")
+        self.wait_until("Bokeh.documents[0].is_idle")
         self.page.set_default_timeout(60_000)
 
     def text(self, name):
@@ -124,7 +127,9 @@ class Reader:
         return self.page.locator(f".{key} .bk-slider-value").last.inner_text()
 
     def select(self, name, option):
-        self.page.locator(f".{name} select").select_option(option)
+        """Choose a variable by its name, or a key by the title that the list gives it."""
+        is_key = name != "show" and option != "curves"
+        self.page.locator(f".{name} select").select_option(axis_title(option) if is_key else option)
 
     def wait_until(self, test):
         """Wait for a test in JavaScript, in which `named` finds a model."""

@@ -10,13 +10,15 @@ import covertuav
 from covertuav.explore.background import Background
 from covertuav.explore.key_panel import KeyPanel
 from covertuav.explore.map_panel import MapPanel
+from covertuav.explore.request import Request
+from covertuav.explore.state import First, State
 from covertuav.explore.time_panel import TimePanel
 
 
 def drawn(point):
     async def draw():
         background = Background(Document(), asyncio.get_running_loop(), print)
-        times, site = TimePanel(), MapPanel(print, background)
+        times, site = TimePanel(), MapPanel(Document(), print, background)
         times.show(point)
         site.show(point)
         return times.layout, site.plot
@@ -49,13 +51,16 @@ def test_a_point_without_a_plan_draws_no_path():
 
 def test_the_controls_keep_values_that_lie_between_their_stops():
     scenario = covertuav.make_scenario(epsilon=0.0123, period_s=0.7, slot_s=0.1, power_control=True)
-    edits = []
-    panel = KeyPanel(lambda: edits.append(panel.keys()))
-    panel.load(scenario)
-    assert panel.keys() == scenario.parameters.model_dump()
+    edits, state = [], State.of(First(Request(scenario), None), is_cell=False)
+    panel = KeyPanel(Document(), edits.append)
+    panel.draw(state.keys, scenario)
     assert not edits
+    assert Request(scenario).configuration() == state.request().configuration()
+    epsilon = panel.layout.select_one({"css_classes": ["epsilon"]})
+    assert epsilon.format.args["names"][epsilon.value] == "0.0123"
     panel.layout.select_one({"title": "Flight period T (s)"}).value += 1
-    assert edits == [scenario.parameters.model_dump() | {"period_s": 0.8}]
+    (edit,) = edits
+    assert edit(state).keys == scenario.parameters.model_dump() | {"period_s": 0.8}
 
 
 def test_a_job_may_be_submitted_from_a_thread_that_has_no_event_loop():
@@ -75,11 +80,12 @@ def test_a_job_may_be_submitted_from_a_thread_that_has_no_event_loop():
 
 
 def test_the_periods_handle_moves_with_the_period():
-    panel, handles = KeyPanel(print), []
+    panel, handles = KeyPanel(Document(), print), []
     slider = panel.layout.select_one({"title": "Flight period T (s)"})
     for period_s in 240, 120, 480, 2000:
-        panel.load(covertuav.make_scenario(period_s=period_s))
-        assert panel.keys()["period_s"] == period_s
+        scenario = covertuav.make_scenario(period_s=period_s)
+        panel.draw(scenario.parameters.model_dump(), scenario)
+        assert slider.format.args["names"][slider.value] == str(period_s)
         handles.append(slider.value / slider.end)
     assert handles[1] < handles[0] < handles[2]
     assert handles[3] > max(handles[:3])

@@ -32,7 +32,7 @@ def test_a_click_chooses_the_cell_that_is_shown(folder, body):
     summary, chosen = folder.summary(), []
     panel = StudyPanel(summary, lambda _, cell: chosen.append(cell))
     x, y = (panel.layout.select_one({"type": Select, "title": f"{a} axis"}) for a in "xy")
-    for axes in product(x.options, y.options):
+    for axes in product(dict(x.options), dict(y.options)):
         x.value, y.value = axes
         cells = panel.layout.select_one({"name": "cells"})
         if "x" not in cells.data:

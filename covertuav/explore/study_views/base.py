@@ -13,11 +13,14 @@ from covertuav.explore import widgets
 from covertuav.figures.parts.scales import is_geometric
 from covertuav.figures.text import labels
 from covertuav.figures.text.naming import Naming
+from covertuav.summary.cells import declared_number
 from covertuav.summary.shown import shown_cells
 
 #: Takes the picked cell's position along some dimensions, as keywords.
 Choose = Callable[..., None]
 RING = {"fill_color": None, "line_color": "#e12d39", "line_width": 2.5}
+#: Why a cell that has a plan may still have no value.
+ONE_DRAW, NO_VALUE = "only one draw", "no value"
 
 
 class View(ABC):
@@ -41,8 +44,12 @@ class View(ABC):
         self._naming, shown = naming, shown_cells(summary, metric, each_draw=True)
         self._title = naming.number_title(metric, summary)
         self.notes = " ".join(shown.notes(partial(naming.tick, "scheme")))
+        cells = shown.cells[["value", "outcome", "mark"]]
+        is_explained = cells.value.notnull() | (cells.outcome != "ok")
+        why = ONE_DRAW if declared_number(summary, metric).averages else NO_VALUE
+        cells["outcome"] = cells.outcome.where(is_explained, why)
         # A statistic is the same at every seed.
-        self._shown = shown.cells[["value", "lack", "mark"]].broadcast_like(summary.min_rate)
+        self._shown = cells.broadcast_like(summary.min_rate)
         self._counts = widgets.source("x", "y", "text", name="counts")
         self._count_labels = models.LabelSet(source=self._counts, y_offset=5, text_align="center")
         self._count_labels.update(text_font_size="11px", background_fill_color="white")
@@ -63,7 +70,7 @@ class View(ABC):
     def show(self, held: dict[str, int]) -> None:
         """Show the cells at these positions along the other dimensions, and mark their values."""
         part = self._shown.isel(held).transpose(*self.dimensions[::-1])
-        self._fill(part.value.values, part.lack.values)
+        self._fill(part.value.values, part.outcome.values)
         marks = [
             (
                 *self._position(dict(zip(self.dimensions[::-1], at, strict=True))),
@@ -88,8 +95,10 @@ class View(ABC):
         """Label an axis for a key, and return where on it each of the key's values lies."""
         values, axis.axis_label = self._summary[key].values, labels.axis_title(key)
         if values.dtype.kind in "if":
-            if self._axis_type(key) == "log":
-                axis.formatter = models.PrintfTickFormatter(format="%g")
+            # Bokeh's own ticks would crowd a short logarithmic axis, and divide whole numbers.
+            if self._axis_type(key) == "log" or values.dtype.kind == "i":
+                ticks = np.unique(values).tolist()
+                widgets.name_ticks(axis, self._naming.ticks(key, ticks), ticks, gap_px=8)
             return values
         distinct = list(dict.fromkeys(values.tolist()))
         widgets.name_ticks(axis, self._naming.ticks(key, distinct))

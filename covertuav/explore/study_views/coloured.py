@@ -8,15 +8,15 @@ import xarray as xr
 from bokeh import events, models
 
 from covertuav.explore import widgets
-from covertuav.explore.study_views.base import RING, Choose, View
+from covertuav.explore.study_views.base import NO_VALUE, ONE_DRAW, RING, Choose, View
 from covertuav.figures.text import labels
 from covertuav.figures.text.naming import Naming
 from covertuav.problem.status import OUTCOMES
 
-#: The colour of each outcome but "ok".
-_UNSERVED = dict(
-    zip(OUTCOMES[1:], ["#9aa5b1", "#f3d9b1", "#c9b8e0", "#f5c6e0", "#e8a0a0"], strict=True)
-)
+_STATUSES = (*OUTCOMES, ONE_DRAW, NO_VALUE)
+_SHADES = ("#9aa5b1", "#f3d9b1", "#c9b8e0", "#f5c6e0", "#e8a0a0", "#cfe3f5", "#e4e7eb")
+#: The colour of a cell without a value, by its status.
+_UNSERVED = dict(zip(_STATUSES[1:], _SHADES, strict=True))
 
 
 class _Coloured(View):
@@ -30,7 +30,11 @@ class _Coloured(View):
         by_value = models.LinearColorMapper("Viridis256", low=low, high=high, name="colours")
         by_value.nan_color = (0, 0, 0, 0)
         bar = models.ColorBar(color_mapper=by_value, height=10, padding=2)
-        bar.update(title=self._title, title_text_font_style="normal")
+        bar.update(title=self._title, title_text_font_style="normal", visible=finite.size > 0)
+        if np.isclose(low, high, rtol=1e-9, atol=0):  # The scale is then one colour and one number.
+            room = abs(low) or 1
+            by_value.update(palette=[by_value.palette[128]], low=low - room, high=low + room)
+            widgets.name_ticks(bar, [f"{low:.5g} in every cell that has a value"], [low])
         self.plot.add_layout(bar, "above")
         entries = [(name, "square", shade) for name, shade in _UNSERVED.items()]
         self._legend = widgets.legend(self.plot, entries)
@@ -39,8 +43,8 @@ class _Coloured(View):
     def _columns(self, value: np.ndarray, ended: np.ndarray) -> dict[str, np.ndarray]:
         """Return what the two colours are drawn from, and list the outcomes that occur."""
         for name, item in zip(_UNSERVED, self._legend, strict=True):
-            item.visible = bool((ended == name).any())
-        code = np.select([ended == name for name in OUTCOMES], range(len(OUTCOMES)))
+            item.visible = bool((ended[np.isnan(value)] == name).any())
+        code = np.select([ended == name for name in _STATUSES], range(len(_STATUSES)))
         # Each code lies inside its colour's interval, and rounds to its name's position.
         outcome = (code + 0.25).astype(np.float32)
         return {"value": value, "outcome": outcome}
@@ -49,7 +53,7 @@ class _Coloured(View):
         """Show on hovering the keys in `fields`, each with its field and its values' names."""
         tips = [(labels.axis_title(key), f"{field}{{name}}") for key, (field, _) in fields.items()]
         tips += [(self._metric, "@value{number}"), ("Status", "@outcome{name}")]
-        names = dict(fields.values()) | {"@outcome": list(OUTCOMES)}
+        names = dict(fields.values()) | {"@outcome": list(_STATUSES)}
         formatters = {field: widgets.hover_names(each) for field, each in names.items()}
         formatters["@value"] = widgets.hover_number()
         hover = models.HoverTool(renderers=[cells], tooltips=tips, formatters=formatters, limit=3)
@@ -72,7 +76,7 @@ class Heatmap(_Coloured):
             widgets.name_ticks(axis, names)
         by_value = self._add_colours()
         by_outcome = models.LinearColorMapper(
-            ["white", *_UNSERVED.values()], low=0, high=len(OUTCOMES)
+            ["white", *_UNSERVED.values()], low=0, high=len(_STATUSES)
         )
         box = {"x": -0.5, "y": -0.5, "dw": len(across), "dh": len(up), "source": self._cells}
         plot.image("outcome", color_mapper=by_outcome, **box)
@@ -142,9 +146,10 @@ class CaseMap(_Coloured):
     def _fill(self, value: np.ndarray, ended: np.ndarray) -> None:
         # Colouring them here lets one glyph draw all, each over the larger ones around it.
         scale = self._by_value
-        steps = np.interp(np.nan_to_num(value), [scale.low, scale.high], [0, 255]).astype(int)
-        shades = zip(ended, np.take(scale.palette, steps).tolist(), strict=True)
-        colours = {"colour": [_UNSERVED.get(outcome, shade) for outcome, shade in shades]}
+        ends = [scale.low, scale.high], [0, len(scale.palette) - 1]
+        shades = np.take(scale.palette, np.interp(np.nan_to_num(value), *ends).astype(int))
+        reasons = [_UNSERVED.get(status, "") for status in ended]
+        colours = {"colour": np.where(np.isnan(value), reasons, shades).tolist()}
         self._cells.data = self._spots.to_dict("list") | self._columns(value, ended) | colours
 
     def _position(self, cell: dict[str, int]) -> tuple[float, float]:

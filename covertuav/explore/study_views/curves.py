@@ -47,11 +47,11 @@ class Curves(View):
         value, ended = np.atleast_2d(value, ended)
         curves, cells = value.shape
         scheme = np.arange(cells) if self._x == "scheme" else np.repeat(range(curves), cells)
-        marker = np.where(ended.ravel() == "ok", np.take(_MARKERS, scheme, mode="wrap"), "x")
+        marker = np.where(np.isnan(value).ravel(), "x", np.take(_MARKERS, scheme, mode="wrap"))
         # A cross has no value, so it lies below all values, where none is read off.
         low, high = np.fmin.reduce(value, None), np.fmax.reduce(value, None)
         below = low - 0.15 * (high - low or abs(low) or 1) if np.isfinite(low) else 0
-        self._height = np.where(ended == "ok", value, below)
+        self._height = np.where(np.isnan(value), below, value)
         self._cells.data = {
             "x": np.tile(self._along, curves),
             "y": self._height.ravel(),
@@ -62,7 +62,7 @@ class Curves(View):
             "marker": marker.tolist(),
             "outcome": ended.ravel().tolist(),
         }
-        self._no_rate.visible = bool((ended != "ok").any())
+        self._no_rate.visible = bool(np.isnan(value).any())
         self._lines.data = {
             "xs": [self._along] * curves,
             "ys": list(value),

@@ -1,4 +1,4 @@
-"""What the page shows is what it solves, in a real browser."""
+"""The markers, sliders and plots of a study show what is solved, in a real browser."""
 
 import shutil
 from contextlib import closing

@@ -47,7 +47,7 @@ def wording(
         source += f" It was {adjustment}."
     limit = f"No plan exceeds {bound:#.5g} ({request.bound} bound)." if bound > 0 else ""
     if request.flight_epsilon:
-        least = f"{1 - request.flight_epsilon:.6g}"
+        least = f"{1 - request.flight_epsilon:.15g}"
         target = f"The target is an error of at least {least} over the whole flight."
         solved = f"This was solved at ε = {point.attrs['epsilon']:g}"
         solved += f", and the bound holds only for that ε. {limit}" if limit else "."

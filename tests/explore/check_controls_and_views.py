@@ -2,6 +2,7 @@
 
 import shutil
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 import yaml
 
 from tests.explore.driving import Reader, serving
+from tests.explore.test_study_views import DRAWN, RADIUS, RING, STEP
 from tests.explore.tunnel import Tunnel
 
 SITES = """
@@ -24,22 +26,18 @@ def study(body):
     return f"{SITES}studies: {{a: {body}}}"
 
 
-def places(reader):
-    return np.column_stack([reader.column("places", axis) for axis in "xy"])
-
-
 def test_only_the_marker_under_the_pointer_moves(folder, browser):
     folder.write("config.yaml", SITES)
     with serving() as (_, address):
         reader = Reader(browser, address)
-        expected, first = places(reader), reader.rate()
+        expected, first = reader.places(), reader.rate()
         reader.click("map", 300, 0)
         reader.wait_until("named('places').selected.indices.length == 1")
         reader.drag((200, 130), (230, 160))
         with reader.changing_the_plan():
             reader.drag((400, 300), (260, 150))
         expected[3] = 260, 150
-        assert places(reader) == pytest.approx(expected, abs=2)
+        assert reader.places() == pytest.approx(expected, abs=2)
         reader.wait_for("meaning", f"over weight.*% from {first:#.5g}, by fast on the scenario")
         site = yaml.safe_load(Path(reader.download()).read_text())["layouts"]["site"]
         assert site["users"] == expected[:3].tolist()
@@ -198,3 +196,25 @@ def test_no_panel_spills_over(folder, browser, width):
             for control in section.locator("button, select, canvas").all():
                 inner = control.bounding_box() or box
                 assert inner["x"] + inner["width"] <= box["x"] + box["width"]
+
+
+def test_a_click_on_a_mean_names_its_draw_and_the_axes_have_room_for_their_keys(folder, browser):
+    folder.write("ring.py", RING)
+    sweep = f"{{seed: [3, 5, 8], {STEP}: [1, 4], {RADIUS}: [0, 50]}}"
+    folder.run(f"{DRAWN}studies: {{a: {{schemes: ring, sweep: {sweep}}}}}")
+    rates = folder.summary().min_rate.sel({STEP: 1, RADIUS: 0})
+    with serving("results/a/summary.nc") as (_, address):
+        reader = Reader(browser, address, width=1280)
+        reader.select("show", "min_rate_mean")
+        reader.wait_until(f"named('cells').data.value[0][0] == {rates.mean().item()!r}")
+        for seed, act in (
+            (5, partial(reader.click, "study", 0, 0)),
+            (8, partial(reader.slide, "seed", 1)),
+        ):
+            act()
+            reader.wait_for("rate", f"{rates.sel(seed=seed).item():#.5g}")
+            assert f"This is one draw, with seed = {seed}." in reader.text("meaning")
+        with reader.changing_the_plan():
+            reader.slide("epsilon", 1)
+        assert "one draw" not in reader.text("meaning")
+        assert reader.page.locator(".x-axis select").bounding_box()["width"] > 250

@@ -22,10 +22,6 @@ ALL_IN_VIEW = """[...'xy'].every((axis) => [...named('places').data[axis]].every
     named('map')[axis + '_range'].start < at && at < named('map')[axis + '_range'].end))"""
 
 
-def places(reader):
-    return np.column_stack([reader.column("places", axis) for axis in "xy"])
-
-
 def wait_for_solution(reader, **keys):
     """Wait for the rate of the markers with these keys, and compare the controls and the file."""
     keys = {"slot_s": 10, "epsilon": 0.03, "period_s": 240, "power_control": False} | keys
@@ -34,9 +30,9 @@ def wait_for_solution(reader, **keys):
     for key, value in keys.items():
         reader.wait_until(f"{offered}.includes(' {key}: {str(value).lower()}')")
     saved = yaml.safe_load(Path(reader.download()).read_text())
-    assert saved["layouts"]["site"]["users"] == places(reader).tolist()
+    assert saved["layouts"]["site"]["users"] == reader.places().tolist()
     assert {key: saved["scenario"][key] for key in keys} == keys
-    point = covertuav.solve(covertuav.make_scenario(places(reader), **keys))
+    point = covertuav.solve(covertuav.make_scenario(reader.places(), **keys))
     reader.wait_for("rate", f"^{point.min_rate.item():#.5g} ")
     assert [float(reader.slider(key)) for key in ("epsilon", "period_s")] == [
         keys["epsilon"],
@@ -78,7 +74,7 @@ def test_an_edit_that_crosses_an_undo_is_kept_and_all_else_is_undone(folder, bro
             reader.drag((300, 0), (240, 60))
             reader.page.get_by_label("Power control").check()
         wait_for_solution(reader, power_control=True)
-        assert places(reader) == pytest.approx(np.array([[0, 0], [240, 60], [120, 260]]), abs=2)
+        assert reader.places() == pytest.approx(np.array([[0, 0], [240, 60], [120, 260]]), abs=2)
         assert not reader.errors
 
 
@@ -110,8 +106,8 @@ def test_an_edit_just_after_a_click_changes_the_clicked_cell(folder, browser, sl
         reader = Reader(browser, tunnel.address)
         reader.select("x-axis", "period_s")
         reader.wait_until("named('cells').data.x[0] == 120 && named('study').x_range.end > 240")
-        with reader.changing_the_plan():
-            reader.page.get_by_label("Power control").check()
+        reader.page.get_by_label("Power control").check()
+        wait_for_solution(reader, power_control=True)
         with solver_held(process) if slow == "reading" else tunnel.answers_held():
             reader.slide("rho_db", 1)  # The cell is read only after this solve.
             reader.click("study", 120, rate)
@@ -120,7 +116,7 @@ def test_an_edit_just_after_a_click_changes_the_clicked_cell(folder, browser, sl
             set_slider(reader, "epsilon", "0.1")
             reader.drag((300, 0), (240, 60))
         wait_for_solution(reader, epsilon=0.1, period_s=120, rho_db=-60)
-        assert places(reader)[1] == pytest.approx([240, 60], abs=2)
+        assert reader.places()[1] == pytest.approx([240, 60], abs=2)
         assert reader.column("ring", "x") == []
         assert not reader.errors
 
@@ -135,7 +131,7 @@ def test_a_marker_that_is_held_first_still_moves(folder, browser):
         reader.page.evaluate("new Promise((resume) => setTimeout(resume, 400))")
         reader.page.mouse.move(*reader.pixel("map", 240, 60), steps=4)
         reader.page.mouse.up()
-        assert places(reader) == pytest.approx(np.array([[0, 0], [240, 60], [120, 260]]), abs=2)
+        assert reader.places() == pytest.approx(np.array([[0, 0], [240, 60], [120, 260]]), abs=2)
         wait_for_solution(reader)
 
 
@@ -145,15 +141,15 @@ def test_a_finger_leaves_a_marker_where_it_last_was(folder, browser, ending):
     with serving() as (_, address):
         reader = Reader(browser, address, height=600, has_touch=True)  # This page can scroll.
         screen = reader.page.context.new_cdp_session(reader.page)
-        way = np.linspace(reader.pixel("map", 300, 0), reader.pixel("map", 240, 120), 6)
+        way = np.linspace(reader.pixel("map", 120, 260), reader.pixel("map", 60, 300), 6)
         for kind, (x, y) in zip(["touchStart", *["touchMove"] * 5], way.tolist(), strict=True):
             screen.send(
                 "Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]}
             )
-        reader.wait_until("Math.abs(named('places').data.y[1] - 120) < 2")
+        reader.wait_until("Math.abs(named('places').data.y[2] - 300) < 2")
         screen.send("Input.dispatchTouchEvent", {"type": ending, "touchPoints": []})
         wait_for_solution(reader)
-        assert places(reader)[1] == pytest.approx([240, 120], abs=2)
+        assert reader.places()[2] == pytest.approx([60, 300], abs=2)
         assert reader.page.evaluate("scrollY") == 0
 
 
@@ -170,7 +166,7 @@ def test_the_axes_follow_the_data_after_a_reconnection(folder, browser):
         with reader.page.expect_navigation():
             tunnel.restore()
         reader.wait_until("window.Bokeh?.documents[0]?.is_idle")
-        assert places(reader)[1] == pytest.approx([240, 60], abs=2)
+        assert reader.places()[1] == pytest.approx([240, 60], abs=2)
 
         noise = "Math.max(...named('slots').data.an_power) / named('an_power').y_range.end"
         highest_w = max(reader.column("slots", "an_power"))

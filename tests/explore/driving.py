@@ -9,6 +9,7 @@ import sys
 import time
 from contextlib import contextmanager
 
+import numpy as np
 import psutil
 
 from covertuav.figures.text.labels import axis_title
@@ -117,6 +118,9 @@ class Reader:
 
     def column(self, source, name):
         return self.model(source, f"data.{name}", "Array.from")
+
+    def places(self):
+        return np.column_stack([self.column("places", axis) for axis in "xy"])
 
     def model(self, name, member, convert=""):
         return self.page.evaluate(

@@ -1,14 +1,17 @@
 """The server answers its own page only, and the command explains what stops it."""
 
+import re
 import socket
 import subprocess
 import sys
 from http.client import HTTPConnection
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import psutil
 import pytest
 
+from covertuav.explore.opening import open_file
 from tests.explore.driving import serving
 
 pytestmark = pytest.mark.slow
@@ -111,3 +114,12 @@ def test_the_file_may_start_with_a_tilde(tmp_path, monkeypatch):
 def test_a_summarys_table_is_told_from_the_summary(folder):
     folder.write("summary.csv", "scheme,min_rate\nbm,1")
     assert "name a study's summary.nc" in command("summary.csv").stderr
+
+
+def test_the_command_for_a_study_of_another_configuration_is_printed(folder, capfd):
+    folder.run("{scenario: {slot_s: 20}, studies: {usual: {schemes: bm}}}")
+    folder.run("{scenario: {slot_s: 20}, studies: {high: {schemes: bm}}}", file="high.yaml")
+    capfd.readouterr()
+    with serving():
+        (printed,) = re.findall("covertuav explore (.*)", capfd.readouterr().err)
+    assert list(open_file(Path(printed)).studies) == ["high"]

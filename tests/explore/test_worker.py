@@ -23,6 +23,7 @@ def test_a_solve_that_is_no_longer_wanted_makes_way_for_the_next(monkeypatch):
         try:
             with pytest.raises(covertuav.InputError, match="stopped"):
                 await solver.solve(endless, unwanted=lambda: True)
+            assert solver.has_compiled, "the page would speak of an installation"
             return await solver.solve(request, unwanted=lambda: False)
         finally:
             solver.stop()

@@ -12,6 +12,7 @@ from bokeh.models import CheckboxGroup, CustomJS
 from covertuav import Scenario
 from covertuav.explore.state import Edit
 from covertuav.explore.widgets import KeySlider
+from covertuav.figures.text.naming import Naming
 
 _SWITCHES = {"power_control": "Power control", "trusted_users": "Trusted users"}
 _ROUND_NUMBERS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9)
@@ -34,10 +35,12 @@ class KeyPanel:
     leaves the two sides with different values. So the browser confirms each drawing.
     """
 
-    def __init__(self, document: Document, edited: Callable[[Edit], None]) -> None:
+    def __init__(self, document: Document, edited: Callable[[Edit], None], naming: Naming) -> None:
         self._edited, self._quiet = edited, False
         keys = ("epsilon", "rho_db", "period_s", "max_an_power_dbm", "warden_uncertainty_m")
-        self._sliders = {key: KeySlider(key, partial(self._slid, key)) for key in keys}
+        self._sliders = {
+            key: KeySlider(key, partial(self._slid, key), naming.axis_title(key)) for key in keys
+        }
         self._switches = {key: CheckboxGroup(labels=[text]) for key, text in _SWITCHES.items()}
         for key, switch in self._switches.items():
             switch.on_change("active", partial(self._switched, key))

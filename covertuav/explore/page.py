@@ -51,7 +51,7 @@ class Page:
         self._naming = Naming(list(opened.studies.values()), opened.style)
         self._times = TimePanel()
         self._time_updates = background(_PATH_FIRST_S)
-        self._keys = KeyPanel(document, self._edit)
+        self._keys = KeyPanel(document, self._edit, self._naming)
         self._map = MapPanel(document, self._edit, background(_PATH_FIRST_S))
         self._rate = text(name="rate", font_size="22px", font_weight="600", white_space="nowrap")
         self._busy = text(name="busy", color=ALERT, align_self="center")

@@ -53,7 +53,7 @@ class Request:
             return solved_point(self.scenario, scheme, self.bound)
         # `solved_point` would refuse where no plan meets the target, but a study has a point there.
         trial = trial_for_flight(load_solver(scheme), self.scenario, self.flight_epsilon)
-        result = Result(*trial, upper_bound(trial.scenario, self.bound))
+        result = Result(*trial[:3], upper_bound(trial.scenario, self.bound))
         return point_dataset(result, scheme.name, provenance_record(scheme))
 
     def configuration(self) -> str:

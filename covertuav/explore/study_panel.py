@@ -37,14 +37,16 @@ class StudyPanel:
             self._cell["scheme"] = 0  # The baseline's gain is 0 everywhere.
         self._ringed = False
         self._sliders = {
-            key: widgets.KeySlider(key, self._slid, self._naming.ticks)
+            key: widgets.KeySlider(
+                key, self._slid, self._naming.axis_title(key), self._naming.ticks
+            )
             for key, size in sizes.items()
             if size > 1
         }
         keys = list(dict.fromkeys([*numeric, *self._sliders, *case_keys(summary)])) or ["scheme"]
         metrics = [str(name) for name in summary if summary[name].dtype.kind == "f"]
         second = numeric[1] if len(numeric) > 1 else CURVES
-        titled = list(zip(keys, labels.distinct(map(labels.axis_title, keys)), strict=True))
+        titled = list(zip(keys, labels.distinct(map(self._naming.axis_title, keys)), strict=True))
         self._x = _select("x axis", titled, keys[0])
         self._y = _select("y axis", [(CURVES, CURVES), *titled], second)
         self._metric = _select("Show", metrics, "min_rate")

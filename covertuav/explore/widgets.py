@@ -112,10 +112,12 @@ def hover_number() -> CustomJSHover:
 class KeySlider:
     """A slider over some values of a key. `moved` is called only when the reader moves it."""
 
-    def __init__(self, key: str, moved: Callable[[], None], ticks: Ticks = labels.ticks) -> None:
+    def __init__(
+        self, key: str, moved: Callable[[], None], title: str, ticks: Ticks = labels.ticks
+    ) -> None:
         self.key, self._quiet, self._ticks = key, False, ticks
         self._values: list[Any] = []
-        self.widget = Slider(title=labels.axis_title(key), start=0, end=1, value=0, step=1)
+        self.widget = Slider(title=title, start=0, end=1, value=0, step=1)
         self.widget.update(sizing_mode="stretch_width", margin=(2, 12), css_classes=[key])
         self.widget.on_change("value", lambda attr, old, new: None if self._quiet else moved())
         # If new values leave the handle where it is, Bokeh would keep the old label and tooltip.

@@ -49,7 +49,7 @@ def wording(
     if request.flight_epsilon:
         least = f"{1 - request.flight_epsilon:.15g}"
         target = f"The target is an error of at least {least} over the whole flight."
-        solved = f"This was solved at ε = {point.attrs['epsilon']:g}"
+        solved = f"Each slot is covert at ε = {point.attrs['epsilon']:g}"
         solved += f", and the bound holds only for that ε. {limit}" if limit else "."
         limit = f"{target} {solved}" if status == "ok" else target
     draw = ""

@@ -12,6 +12,7 @@ import numpy as np
 import xarray as xr
 
 from covertuav.config.quantities import BASELINE, Reported
+from covertuav.config.scheme_keys import setting_key
 from covertuav.problem.status import (
     BASELINE_FAILED,
     NO_BASELINE_PLAN,
@@ -51,6 +52,7 @@ class Shown:
         seeds: The draws in each cell, or 0 if no seeds are combined.
         treatments: For each way in which the marked cells count a draw without a plan, the
             reasons why such draws have none, each with the schemes concerned.
+        other_metrics: The metrics whose options vary, although the number does not come from them.
     """
 
     name: str
@@ -60,6 +62,7 @@ class Shown:
     treatments: dict[str, dict[str, list[str]]]
     baseline: str
     has_targets: bool
+    other_metrics: list[str]
 
     @property
     def has_interval(self) -> bool:
@@ -79,6 +82,8 @@ class Shown:
         if number.better == "lower" and BASELINE in number.needs:
             wins_with = "A lower value wins." if number.is_share else "A negative gain is better."
             notes.append(wins_with)
+        for metric in self.other_metrics:
+            notes.append(f"The options of the metric {metric} do not change this number.")
         if self.seeds > 1 and number.shares_random_draws:
             notes.append(
                 "All layouts share the simulation's random draws, so there is no interval."
@@ -140,7 +145,8 @@ def shown_cells(summary: xr.Dataset, name: str, each_draw: bool = False) -> Show
     cells["lack"] = cells.outcome.where(cells.value.isnull(), "ok")
     treatments = _treatments(number, ended.where(is_marked, 0), by_draw, baseline)
     has_targets = "flight_epsilon" in summary.coords
-    return Shown(name, number, cells, seeds, treatments, baseline, has_targets)
+    others = _other_metrics(summary, name)
+    return Shown(name, number, cells, seeds, treatments, baseline, has_targets, others)
 
 
 def draw_outcomes(summary: xr.Dataset, name: str = "min_rate") -> xr.DataArray:
@@ -158,6 +164,14 @@ def draw_outcomes(summary: xr.Dataset, name: str = "min_rate") -> xr.DataArray:
     }
     codes = np.select([test.values for test in tests.values()], list(map(OUTCOMES.index, tests)))
     return rate.copy(data=codes).drop_attrs()
+
+
+def _other_metrics(summary: xr.Dataset, name: str) -> list[str]:
+    """A flat curve of our rate against the loss in a user's channel must not pass for a finding."""
+    while source := declared_number(summary, name).source:
+        name = source
+    keys = (setting_key(key) for key, values in summary.coords.items() if values.size > 1)
+    return sorted({key.owner for key in keys if key and key.of_metric} - {name})
 
 
 def _by_draw(summary: xr.Dataset, name: str, number: Reported, ended: xr.DataArray) -> xr.DataArray:

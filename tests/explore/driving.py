@@ -12,7 +12,7 @@ from contextlib import contextmanager
 import numpy as np
 import psutil
 
-from covertuav.figures.text.labels import axis_title
+from covertuav.figures.text.naming import Naming
 
 #: Chromium's own traffic would only meet a closed network, and slow the start.
 _FLAGS = [
@@ -133,7 +133,9 @@ class Reader:
     def select(self, name, option):
         """Choose a variable by its name, or a key by the title that the list gives it."""
         is_key = name != "show" and option != "curves"
-        self.page.locator(f".{name} select").select_option(axis_title(option) if is_key else option)
+        self.page.locator(f".{name} select").select_option(
+            Naming([]).axis_title(option) if is_key else option
+        )
 
     def wait_until(self, test):
         """Wait for a test in JavaScript, in which `named` finds a model."""

@@ -13,6 +13,7 @@ from covertuav.explore.map_panel import MapPanel
 from covertuav.explore.request import Request
 from covertuav.explore.state import First, State
 from covertuav.explore.time_panel import TimePanel
+from covertuav.figures.text.naming import Naming
 
 
 def drawn(point):
@@ -52,7 +53,7 @@ def test_a_point_without_a_plan_draws_no_path():
 def test_the_controls_keep_values_that_lie_between_their_stops():
     scenario = covertuav.make_scenario(epsilon=0.0123, period_s=0.7, slot_s=0.1, power_control=True)
     edits, state = [], State.of(First(Request(scenario), None), is_cell=False)
-    panel = KeyPanel(Document(), edits.append)
+    panel = KeyPanel(Document(), edits.append, Naming([]))
     panel.draw(state.keys, scenario)
     assert not edits
     assert Request(scenario).configuration() == state.request().configuration()
@@ -80,7 +81,7 @@ def test_a_job_may_be_submitted_from_a_thread_that_has_no_event_loop():
 
 
 def test_the_periods_handle_moves_with_the_period():
-    panel, handles = KeyPanel(Document(), print), []
+    panel, handles = KeyPanel(Document(), print, Naming([])), []
     slider = panel.layout.select_one({"title": "Flight period T (s)"})
     for period_s in 240, 120, 480, 2000:
         scenario = covertuav.make_scenario(period_s=period_s)

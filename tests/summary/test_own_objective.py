@@ -8,10 +8,12 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
+from bokeh.models import Select
 from scipy import stats
 
 import covertuav
 from covertuav.config.figures import FigureSection, Style
+from covertuav.explore.study_panel import StudyPanel
 from covertuav.figures.catalogue import draw_figure
 from covertuav.summary.shown import shown_cells
 from tests.figures.test_draws import CONFIG, MOODY, words
@@ -80,6 +82,29 @@ def test_the_rate_as_a_metric_looks_like_the_rate_in_figures_and_tables(summary,
     ours, theirs = views(TWINS[ending]), views(f"same{ending}")
     assert "/16" in ours["entries"]
     np.testing.assert_equal(theirs, ours)
+
+
+@pytest.mark.parametrize("ending", ["", "_mean", "_low", "_gain", "_gain_mean", "_win_share"])
+def test_the_rate_as_a_metric_looks_like_the_rate_on_the_page(summary, ending):
+    panel = StudyPanel(summary, lambda *_: None)
+
+    def view(number):
+        panel.layout.select_one({"type": Select, "title": "Show"}).value = number
+        cells, counts, notes = (
+            panel.layout.select_one({"name": name}) for name in ("cells", "counts", "notes")
+        )
+        return dict(cells.data), dict(counts.data), notes.text.replace("the value 0", "rate 0")
+
+    assert f"same{ending}" in panel.layout.select_one({"type": Select, "title": "Show"}).options
+    np.testing.assert_equal(view(f"same{ending}"), view(TWINS[ending]))
+
+
+def test_the_page_takes_the_names_of_keys_from_the_style(summary):
+    style = Style(key_names={"epsilon": "Leak", "seed": "Site"})
+    layout = StudyPanel(summary, lambda *_: None, style).layout
+    assert layout.select_one({"name": "study"}).xaxis.axis_label == "Leak"
+    assert dict(layout.select_one({"type": Select, "title": "x axis"}).options)["epsilon"] == "Leak"
+    assert layout.select_one({"css_classes": ["seed"]}).title == "Site"
 
 
 def test_without_a_value_for_infeasible_draws_only_pairs_of_plans_are_compared(mixed):
@@ -248,6 +273,8 @@ def test_a_metrics_option_is_swept_without_a_solve(folder, body):
     summary = folder.summary()
     np.testing.assert_allclose(summary.m / summary.min_rate, [[2, 2], [7, 7]])
     (line, *_) = draw(summary, "curves", x=SCALE, y="m_gain").figure.axes[0].lines
+    note = "The options of the metric m do not change this number."
+    assert [note in words(draw(summary, "curves", y=y)) for y in ("gain", "m_gain")] == [1, 0]
     lead = summary.gain.values[0, 1]
     np.testing.assert_allclose(line.get_xydata(), [[2, 2 * lead], [7, 7 * lead]])
     assert covertuav.load_point(summary.isel({summary.m.dims[0]: [0]}), scheme="bm").min_rate > 0

@@ -11,9 +11,7 @@ from bokeh import models
 
 from covertuav.explore import widgets
 from covertuav.figures.parts.scales import is_geometric
-from covertuav.figures.text import labels
 from covertuav.figures.text.naming import Naming
-from covertuav.summary.cells import declared_number
 from covertuav.summary.shown import shown_cells
 
 #: Takes the picked cell's position along some dimensions, as keywords.
@@ -46,7 +44,7 @@ class View(ABC):
         self.notes = " ".join(shown.notes(partial(naming.tick, "scheme")))
         cells = shown.cells[["value", "outcome", "mark"]]
         is_explained = cells.value.notnull() | (cells.outcome != "ok")
-        why = ONE_DRAW if declared_number(summary, metric).averages else NO_VALUE
+        why = ONE_DRAW if shown.number.statistic in ("low", "high") else NO_VALUE
         cells["outcome"] = cells.outcome.where(is_explained, why)
         # A statistic is the same at every seed.
         self._shown = cells.broadcast_like(summary.min_rate)
@@ -93,7 +91,7 @@ class View(ABC):
 
     def _lay_out(self, axis: Any, key: str) -> np.ndarray:
         """Label an axis for a key, and return where on it each of the key's values lies."""
-        values, axis.axis_label = self._summary[key].values, labels.axis_title(key)
+        values, axis.axis_label = self._summary[key].values, self._naming.axis_title(key)
         if values.dtype.kind in "if":
             # Bokeh's own ticks would crowd a short logarithmic axis, and divide whole numbers.
             if self._axis_type(key) == "log" or values.dtype.kind == "i":

@@ -9,7 +9,6 @@ from bokeh import events, models
 
 from covertuav.explore import widgets
 from covertuav.explore.study_views.base import NO_VALUE, ONE_DRAW, RING, Choose, View
-from covertuav.figures.text import labels
 from covertuav.figures.text.naming import Naming
 from covertuav.problem.status import OUTCOMES
 
@@ -51,7 +50,9 @@ class _Coloured(View):
 
     def _add_tips(self, cells: Any, fields: dict[str, tuple[str, list[str]]]) -> None:
         """Show on hovering the keys in `fields`, each with its field and its values' names."""
-        tips = [(labels.axis_title(key), f"{field}{{name}}") for key, (field, _) in fields.items()]
+        tips = [
+            (self._naming.axis_title(key), f"{field}{{name}}") for key, (field, _) in fields.items()
+        ]
         tips += [(self._metric, "@value{number}"), ("Status", "@outcome{name}")]
         names = dict(fields.values()) | {"@outcome": list(_STATUSES)}
         formatters = {field: widgets.hover_names(each) for field, each in names.items()}
@@ -72,7 +73,7 @@ class Heatmap(_Coloured):
         extent = {"x_range": (-0.5, len(across) - 0.5), "y_range": (-0.5, len(up) - 0.5)}
         self.plot = plot = widgets.plot(name="study", **extent)
         for axis, key, names in (plot.xaxis[0], x, across), (plot.yaxis[0], y, up):
-            axis.axis_label = labels.axis_title(key)
+            axis.axis_label = self._naming.axis_title(key)
             widgets.name_ticks(axis, names)
         by_value = self._add_colours()
         by_outcome = models.LinearColorMapper(

@@ -10,7 +10,6 @@ from covertuav.explore import widgets
 from covertuav.explore.study_views.base import RING, Choose, View
 from covertuav.figures.parts.style import COLOURS
 from covertuav.figures.selection.slicing import numeric_axes
-from covertuav.figures.text import labels
 from covertuav.figures.text.naming import Naming
 
 _MARKERS = ("square", "circle", "triangle", "diamond", "hex")
@@ -35,7 +34,7 @@ class Curves(View):
         plot.scatter(source=self._ring, size=18, **RING)
         looks = zip(self._names("scheme"), cycle(_MARKERS), cycle(COLOURS))
         *_, self._no_rate = widgets.legend(plot, [*looks, ("no value", "x", widgets.MUTED)])
-        tips = [("Scheme", "@scheme"), (labels.axis_title(x), "@name")]
+        tips = [("Scheme", "@scheme"), (self._naming.axis_title(x), "@name")]
         tips += [(metric, "@value{number}"), ("Status", "@outcome")]
         numbers = {"@value": widgets.hover_number()}
         plot.add_tools(

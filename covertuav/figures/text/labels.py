@@ -22,11 +22,6 @@ _CONTEXT = 6
 _SCHEMES = {"bm": "Benchmark", "psca": "P-SCA", "shaf": "SHAF"}
 
 
-def axis_title(key: str) -> str:
-    """Return a key's name and units."""
-    return declared_key(key).axis_title()
-
-
 def split_at_math_labels(text: str, written: Iterable[str]) -> list[str]:
     """Split a text so that every second part is one of the `written` labels that hold math."""
     with_math = sorted((label for label in written if "$" in label), key=len, reverse=True)

@@ -97,7 +97,8 @@ def parse_document(text: str, source: str) -> Document:
         problem = ", ".join(filter(None, [error.context, error.problem]))
         nearby = "".join(text.splitlines()[max(mark.line - 1, 0) : mark.line + 1]) if mark else ""
         hint = "".join(advice for character, advice in _INVISIBLE.items() if character in nearby)
-        hint += SINGLE_QUOTES * ("escape" in problem)
+        if "escape" in problem:
+            hint += SINGLE_QUOTES
         raise InputError(f"{source}{where}: not valid YAML: {problem}{hint}") from None
     except RecursionError:
         raise InputError(f"{source} is nested too deeply, or contains itself") from None

@@ -15,7 +15,7 @@ import covertuav
 from covertuav.config.figures import FigureSection, Style
 from covertuav.explore.study_panel import StudyPanel
 from covertuav.figures.catalogue import draw_figure
-from covertuav.summary.shown import shown_cells
+from covertuav.summary.cell_values import cell_values
 from tests.figures.test_draws import CONFIG, MOODY, words
 from tests.projects import ROOT
 from tests.sweeps import Folder
@@ -149,7 +149,7 @@ NO_WIN = "Draws in which no plan exists, or mine found no plan, or base failed, 
 )
 def test_the_notes_say_how_each_draw_without_a_plan_counts(summary, number, sentences):
     cells = summary.sel(rho_db=[-60])
-    assert shown_cells(cells, number).treatment_notes(str) == sentences
+    assert cell_values(cells, number).treatment_notes(str) == sentences
 
 
 def test_the_interval_of_a_negative_metric_is_drawn_whole(mixed):
@@ -181,10 +181,10 @@ def test_each_note_of_a_table_names_its_columns(mixed):
 
 
 def test_a_mean_that_lacks_failed_draws_has_its_own_mark(mixed):
-    marks = shown_cells(mixed, "min_rate").cells.mark.squeeze()
+    marks = cell_values(mixed, "min_rate").cells.mark.squeeze()
     assert [mark.endswith("†") for mark in marks.values] == [False, True, True]
     assert marks.values[0].endswith("/16")
-    assert "†" not in "".join(shown_cells(mixed, "upper_bound").cells.mark.values.flat)
+    assert "†" not in "".join(cell_values(mixed, "upper_bound").cells.mark.values.flat)
 
 
 def test_a_name_does_not_make_a_metric_a_share(mixed):

@@ -12,7 +12,7 @@ from bokeh import models
 from covertuav.explore import widgets
 from covertuav.figures.parts.scales import is_geometric
 from covertuav.figures.text.naming import Naming
-from covertuav.summary.shown import shown_cells
+from covertuav.summary.cell_values import cell_values
 
 #: Takes the picked cell's position along some dimensions, as keywords.
 Choose = Callable[..., None]
@@ -39,7 +39,7 @@ class View(ABC):
         self.dimensions = list(dict.fromkeys(str(summary[key].dims[0]) for key in keys))
         self._cells = models.ColumnDataSource(name="cells")
         self._ring = widgets.source("x", "y", name="ring")
-        self._naming, shown = naming, shown_cells(summary, metric, each_draw=True)
+        self._naming, shown = naming, cell_values(summary, metric, each_draw=True)
         self._title = naming.number_title(metric, summary)
         self.notes = " ".join(shown.notes(partial(naming.tick, "scheme")))
         cells = shown.cells[["value", "outcome", "mark"]]

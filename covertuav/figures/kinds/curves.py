@@ -144,7 +144,7 @@ def _panel(
             look = looks.of_curve(family, scheme)
             _curve(ax, part, curve, look, interval)
             marks.append(part.marks(curve, curve.x, part.values(curve), look["color"]))
-            unserved |= mark_unserved(ax, curve.x, part.lacks(curve), look["color"])
+            unserved |= mark_unserved(ax, curve.x, part.missing_reasons(curve), look["color"])
             if share_ax:
                 share_ax.plot(curve.x, curve.feasible_share, **look, markevery=_marked(curve))
         if bound:

@@ -80,7 +80,7 @@ def draw_heatmap(summary: xr.Dataset, naming: Naming, section: FigureSection) ->
     legend: dict[str, Artist] = {
         name.capitalize(): Patch(facecolor=shade, edgecolor=GREY, hatch=hatch, linewidth=0.4)
         for name, (shade, hatch) in _WITHOUT_VALUE.items()
-        if name in part.lacks(table).values
+        if name in part.missing_reasons(table).values
     }
     titles = [part.label(group.iloc[0], titled) for group in groups]
     if not alone and max(map(labels.shown_length, titles)) > _LONGEST_TITLE:
@@ -100,9 +100,9 @@ def _norm(values: pd.Series, chosen: Axis) -> Normalize:
 def _cells(
     ax: Axes, part: Slice, rows: pd.DataFrame, x: Axis, y: Axis, norm: Normalize
 ) -> QuadMesh:
-    rows = rows.assign(drawn=part.values(rows), lack=part.lacks(rows))
-    drawn, lack = (
-        rows.pivot(index=y.name, columns=x.name, values=one) for one in ("drawn", "lack")
+    rows = rows.assign(drawn=part.values(rows), missing_reason=part.missing_reasons(rows))
+    drawn, missing_reason = (
+        rows.pivot(index=y.name, columns=x.name, values=one) for one in ("drawn", "missing_reason")
     )
     (x_edges, x_at), (y_edges, y_at) = (
         _lay_out(ax, which, chosen, rows[chosen.name]) for which, chosen in [("x", x), ("y", y)]
@@ -112,7 +112,7 @@ def _cells(
             Bbox([(x_edges[i], y_edges[j]), (x_edges[i + 1], y_edges[j + 1])]).corners()[
                 [0, 1, 3, 2]
             ]
-            for j, i in np.argwhere(lack == name)
+            for j, i in np.argwhere(missing_reason == name)
         ]
         if boxes:
             look: dict[str, Any] = {"fc": shade, "ec": GREY, "lw": 0, "hatch": hatch}

@@ -43,7 +43,7 @@ def draw_cases(summary: xr.Dataset, naming: Naming, keys: list[str], x: Axis, y:
             ax.plot(cells[key], values, **look, ms=size_pt, mew=0.4, rasterized=crowded)
             marks.append(part.marks(cells, cells[key], values, look["color"]))
             entries[naming.tick("scheme", scheme)] = Line2D([], [], **look)
-            unserved |= mark_unserved(ax, cells[key], part.lacks(cells), look["color"])
+            unserved |= mark_unserved(ax, cells[key], part.missing_reasons(cells), look["color"])
         mark_counts(ax, pd.concat(marks))
         ax.set_xlabel(naming.axis_title(key) if x.label is None else x.label)
         set_key_axis(ax, "x", key, part.table[key].unique(), x)

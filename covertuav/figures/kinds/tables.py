@@ -24,7 +24,7 @@ from covertuav.storage.atomic import write_text
 from covertuav.summary.csv_files import write_table
 from covertuav.support.errors import warn
 
-_LACKS = {PROVED_IMPOSSIBLE: "impossible", NO_PLAN_FOUND: "no plan", "ok": "--"}
+_WITHOUT_VALUE = {PROVED_IMPOSSIBLE: "impossible", NO_PLAN_FOUND: "no plan", "ok": "--"}
 #: If a table is too wide, its names are broken into lines of these widths in turn.
 _NAME_WIDTHS_PT = (250, 150, 130, 110, 80, 55, 35)
 #: A value below this share of its column's largest gets a power of ten, and no more decimals.
@@ -136,7 +136,9 @@ def _key_heading(key: str, naming: Naming, text: Callable[[str], str]) -> str:
 
 def _columns(part: Slice) -> dict[str, list[str]]:
     """Return each scheme's cells."""
-    table = _tidy(part, ["scheme"]).assign(lack=part.lacks(part.table), mark=part.cells.mark)
+    table = _tidy(part, ["scheme"]).assign(
+        missing_reason=part.missing_reasons(part.table), mark=part.cells.mark
+    )
     half_width = table.high - table.value
     table["half_width"] = half_width.where(half_width > _NEGLIGIBLE * table.value.abs())
     table["extent"] = np.fmax(table.value.abs(), table.half_width)
@@ -169,7 +171,7 @@ def _for_digits(digits: int, size: float) -> int:
 
 def _cell(row: Any, decimals: int) -> str:
     if math.isnan(row.value):
-        return _LACKS.get(row.lack, row.lack)
+        return _WITHOUT_VALUE.get(row.missing_reason, row.missing_reason)
     power = math.floor(math.log10(row.extent)) if row.is_small else 0
     numbers = [one / 10**power for one in (row.value, row.half_width) if not math.isnan(one)]
     decimals = 1 if row.is_small else decimals

@@ -7,7 +7,7 @@ from matplotlib.transforms import offset_copy
 
 from covertuav.figures.parts.place_names import PlaceNames
 from covertuav.figures.parts.style import Look
-from covertuav.summary.shown import DAGGER
+from covertuav.summary.cell_values import DAGGER
 
 STAR = "*"
 #: What stands for the marks where there are too many of them to write.

@@ -53,7 +53,7 @@ def draw_map(
         ax.add_artist(PlaceNames(ax, names, spots, paths, marker_pt))
 
     # Room for the names goes into the data limits, because an equal aspect may shrink margins.
-    extent_m = max(np.ptp(spots, axis=0).max(), site.attrs["altitude_m"] * (len(spots) == 1))
+    extent_m = np.ptp(spots, axis=0).max() if len(spots) > 1 else site.attrs["altitude_m"]
     room_m = 0.02 * marker_pt * extent_m
     ax.update_datalim([spots.min(axis=0) - room_m, spots.max(axis=0) + room_m])
     ax.margins(0.01)

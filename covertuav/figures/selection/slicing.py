@@ -16,8 +16,8 @@ from covertuav.figures.parts.drawing import spread
 from covertuav.figures.text import labels
 from covertuav.figures.text.naming import Naming
 from covertuav.figures.text.wrapping import wrapped
+from covertuav.summary.cell_values import DAGGER, CellValues, cell_values
 from covertuav.summary.cells import declared_number
-from covertuav.summary.shown import DAGGER, Shown, shown_cells
 from covertuav.summary.statistics import over_seeds
 
 MOST_CATEGORIES = 30
@@ -82,7 +82,7 @@ class Slice:
     thinned: list[str]
     case_names: dict[Any, str]
     naming: Naming
-    shown: Shown
+    shown: CellValues
     cells: pd.DataFrame
     title: str
 
@@ -103,9 +103,9 @@ class Slice:
         low, high = (self.cells[end][rows.index].where(values.notna()) for end in ("low", "high"))
         return low if self.shown.number.is_signed else low.clip(0), high
 
-    def lacks(self, rows: pd.DataFrame) -> pd.Series:
+    def missing_reasons(self, rows: pd.DataFrame) -> pd.Series:
         """Return why each row shows no value, or "ok"."""
-        return self.cells.lack[rows.index]
+        return self.cells.missing_reason[rows.index]
 
     def marks(self, rows: pd.DataFrame, x: Any, y: Any, colour: Any) -> pd.DataFrame:
         """Return the marks of some rows, with where and in which colour they are drawn."""
@@ -197,7 +197,7 @@ def slice_of(
             summary = summary.isel({along[key]: kept})
             thinned.append(key)
 
-    shown = shown_cells(summary, number)
+    shown = cell_values(summary, number)
     dimensions = shown.cells.value.dims
     listed = _listed(summary, shown, least).to_dataframe(dim_order=dimensions).reset_index()
     first = [*dimensions, "n_users", shown.name]
@@ -215,7 +215,7 @@ def slice_of(
     )
 
 
-def _listed(summary: xr.Dataset, shown: Shown, least: Sequence[str]) -> xr.Dataset:
+def _listed(summary: xr.Dataset, shown: CellValues, least: Sequence[str]) -> xr.Dataset:
     """Return the columns of a figure's CSV file. They follow the definitions of the summary."""
     name, cells, rate = shown.name, shown.cells, summary.min_rate
     further = {one: summary[one].where(rate > 0) for one in least}

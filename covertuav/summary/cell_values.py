@@ -37,7 +37,7 @@ _FAILURES = [OUTCOMES.index(BASELINE_FAILED), OUTCOMES.index("failed")]
 
 
 @dataclass(frozen=True)
-class Shown:
+class CellValues:
     """One number in the cells of a summary.
 
     Attributes:
@@ -46,7 +46,7 @@ class Shown:
             low, high: The limits of that mean's 95% interval, or NaN.
             value: What to show, which is NaN if the cell shows its outcome instead.
             outcome: "ok" if some draw has a plan, and else the reason why none has.
-            lack: The outcome if it is shown in place of a value, and else "ok".
+            missing_reason: The outcome if it is shown in place of a value, and else "ok".
             draws, with_plan: The draws that `defined` is made of, and those that have a plan.
             mark: The text to put beside the value, such as "3/10", if any.
         seeds: The draws in each cell, or 0 if no seeds are combined.
@@ -112,13 +112,13 @@ class Shown:
         return notes
 
 
-def shown_cells(summary: xr.Dataset, name: str, each_draw: bool = False) -> Shown:
+def cell_values(summary: xr.Dataset, name: str, each_draw: bool = False) -> CellValues:
     """Decide each cell's value, counts and mark, over the seeds that the summary has.
 
     With `each_draw`, a number that every draw has is not averaged, and the seed stays a dimension.
     """
     if (number := declared_number(summary, name)).statistic == "mean":
-        return shown_cells(summary, number.source)
+        return cell_values(summary, number.source)
     ended, baseline = draw_outcomes(summary, name), summary.attrs.get("baseline", "")
     is_by_draw = summary[name].dims == ended.dims
     seeds = 0 if each_draw and is_by_draw else summary.sizes.get("seed", 0)
@@ -142,11 +142,11 @@ def shown_cells(summary: xr.Dataset, name: str, each_draw: bool = False) -> Show
         with_plan=with_plan,
         mark=with_plan.copy(data=marks),
     )
-    cells["lack"] = cells.outcome.where(cells.value.isnull(), "ok")
+    cells["missing_reason"] = cells.outcome.where(cells.value.isnull(), "ok")
     treatments = _treatments(number, ended.where(is_marked, 0), by_draw, baseline)
     has_targets = "flight_epsilon" in summary.coords
     others = _other_metrics(summary, name)
-    return Shown(name, number, cells, seeds, treatments, baseline, has_targets, others)
+    return CellValues(name, number, cells, seeds, treatments, baseline, has_targets, others)
 
 
 def draw_outcomes(summary: xr.Dataset, name: str = "min_rate") -> xr.DataArray:

@@ -1,4 +1,4 @@
-"""Ceilings on the rate maps over the square cells of a grid."""
+"""Ceilings on the rate maps over the square tiles of a grid."""
 
 import math
 from typing import NamedTuple
@@ -13,9 +13,9 @@ from covertuav.model.wardens import Wardens
 from covertuav.problem.scenario import Scenario
 from covertuav.support.arrays import Floats, Integers
 
-_MOST_CELLS_A_SIDE = 2000
-# Cells much smaller than a move gain nothing.
-_MOST_CELLS_A_STEP = 16
+_MOST_TILES_A_SIDE = 2000
+# Tiles much smaller than a move gain nothing.
+_MOST_TILES_A_STEP = 16
 # Leaving out a warden only raises a ceiling, and a few of them decide a rate map.
 _MOST_WARDENS = 8
 
@@ -23,10 +23,10 @@ _MOST_WARDENS = 8
 class Grid(NamedTuple):
     """A scenario as the flight bound sees it. Rates are over the users' weights.
 
-    Lengths are in cell sides, from the lower left corner of the grid.
+    Lengths are in tile sides, from the lower left corner of the grid.
 
     Attributes:
-        ceiling: At least R_k(q) for every q in the cell, shape (user, x, y).
+        ceiling: At least R_k(q) for every q in the tile, shape (user, x, y).
         peak: At least R_k(q) for every q, by user.
         slots: N.
         step: More than the longest move.
@@ -39,8 +39,8 @@ class Grid(NamedTuple):
     step: float
     ends: Floats
 
-    def cell_of(self, place: Floats) -> tuple[Integers, ...]:
-        """Return the index of the cell that holds each place, for places of shape (..., axis)."""
+    def tile_of(self, place: Floats) -> tuple[Integers, ...]:
+        """Return the index of the tile that holds each place, for places of shape (..., axis)."""
         last = np.subtract(self.ceiling.shape[1:], 1)
         return tuple(np.clip(place.astype(int), 0, last).T)
 
@@ -56,12 +56,12 @@ class Grid(NamedTuple):
 
     @property
     def middles(self) -> Floats:
-        """The middle of each cell, shape (x, y, axis)."""
+        """The middle of each tile, shape (x, y, axis)."""
         return np.moveaxis(np.indices(self.ceiling.shape[1:], float), 0, -1) + 0.5
 
 
-def ceiling_grid(scenario: Scenario, cells: int) -> Grid:
-    """Return a grid of up to about so many cells, over the users, wardens and end points.
+def ceiling_grid(scenario: Scenario, tiles: int) -> Grid:
+    """Return a grid of up to about so many tiles, over the users, wardens and end points.
 
     Every user must have a rate somewhere.
     """
@@ -71,19 +71,19 @@ def ceiling_grid(scenario: Scenario, cells: int) -> Grid:
     ends = np.empty((0, 2)) if scenario.start is None else np.array([scenario.start, scenario.end])
     places = np.vstack([maps.users, maps.wardens.position, ends])
     corner, size_m = places.min(axis=0), np.ptp(places, axis=0)
-    cell_m = max(
-        math.sqrt(size_m.prod() / cells),
-        size_m.max() / _MOST_CELLS_A_SIDE,
-        step_m / _MOST_CELLS_A_STEP,
+    tile_m = max(
+        math.sqrt(size_m.prod() / tiles),
+        size_m.max() / _MOST_TILES_A_SIDE,
+        step_m / _MOST_TILES_A_STEP,
     )
-    lines = [cell_m * np.arange(side_m // cell_m + 2) for side_m in size_m]
+    lines = [tile_m * np.arange(side_m // tile_m + 2) for side_m in size_m]
     scale = (1 + SLACK) / scenario.weights
     peak = peaks.ceiling * scale
     ceiling = np.empty((scenario.n_users, len(lines[0]) - 1, len(lines[1]) - 1))
     for user in range(scenario.n_users):
         rate = rate_of(_inverse_sinr_floor(maps, user, corner, lines))
         ceiling[user] = np.minimum(rate * scale[user], peak[user])
-    return Grid(ceiling, peak, scenario.n_slots, step_m / cell_m, (ends - corner) / cell_m)
+    return Grid(ceiling, peak, scenario.n_slots, step_m / tile_m, (ends - corner) / tile_m)
 
 
 def _deciding_wardens(maps: RateMaps, best_places: Floats) -> Wardens:
@@ -114,7 +114,7 @@ def _greedy_cover(share: Floats) -> Integers:
 
 
 def _inverse_sinr_floor(maps: RateMaps, user: int, corner: Floats, lines: list[Floats]) -> Floats:
-    """Return a floor in each cell under the product of the squared range and the disturbance."""
+    """Return a floor in each tile under the product of the squared range and the disturbance."""
     own_least, own_tangent = _squared_range_floors(maps, maps.users[user] - corner, lines)
     position, cost, first_row = maps.wardens
     least_power, by_tangents = np.zeros((2, *own_least.shape))
@@ -122,7 +122,7 @@ def _inverse_sinr_floor(maps: RateMaps, user: int, corner: Floats, lines: list[F
     for row in range(first_row[user], first_row[user + 1]):
         least, tangent = _squared_range_floors(maps, position[row] - corner, lines)
         least_power = np.maximum(least_power, cost[row] * least)
-        # The product of tangents errs by the square of the cell size, so it wins on small cells.
+        # The product of tangents errs by the square of the tile size, so it wins on small tiles.
         for intercept, slope in pieces:
             at_corners = own_tangent * np.maximum(intercept + slope * cost[row] * tangent, 0)
             by_tangents = np.maximum(by_tangents, least_of_four(at_corners))
@@ -138,8 +138,8 @@ def _squared_range_floors(
 ) -> tuple[Floats, Floats]:
     """Return two floors under ‖q − spot‖² + H², for the grid's lines along each axis.
 
-    The first is its least value in each cell. The second is its tangent plane at the middle of a
-    cell, given at the corners. That plane is equally far below it at every corner of every cell.
+    The first is its least value in each tile. The second is its tangent plane at the middle of a
+    tile, given at the corners. That plane is equally far below it at every corner of every tile.
     """
     east, north = lines[0] - spot[0], lines[1] - spot[1]
     to_east, to_north = (np.clip(0, side[:-1], side[1:]) for side in (east, north))

@@ -17,16 +17,16 @@ from covertuav.bounds.tolerance_margins import SLACK
 from covertuav.bounds.travel import best_cap, travel_bound
 from covertuav.problem.scenario import Scenario
 
-# The most cells, and the most cells times users, in each grid. They limit time and memory, whatever
+# The most tiles, and the most tiles times users, in each grid. They limit time and memory, whatever
 # the layout and the number of slots.
-_COARSE_CELLS = 3_000, 200_000
-_USUAL_CELLS = 45_000, 2_000_000
-_FINE_CELLS = 200_000, 6_000_000
-# With more users, each has too few cells for flying to cost anything.
+_COARSE_TILES = 3_000, 200_000
+_USUAL_TILES = 45_000, 2_000_000
+_FINE_TILES = 200_000, 6_000_000
+# With more users, each has too few tiles for flying to cost anything.
 _MOST_TOUR_USERS = 150
 
 # The constants below affect only how tight the bound is, never whether it holds.
-# The size of the cells makes rates and the path's length look about this much larger than they are.
+# The size of the tiles makes rates and the path's length look about this much larger than they are.
 _RATE_EXCESS, _LENGTH_EXCESS = 0.01, 0.02
 # A price bound that exceeds its guess by this share is worth a second search for multipliers.
 _DISAPPOINTING = 0.015
@@ -44,7 +44,7 @@ def flight_bound(scenario: Scenario) -> float:
     """
     if not (hover := hover_bound(scenario)):
         return 0.0
-    grid = _grid(scenario, *_USUAL_CELLS)
+    grid = _grid(scenario, *_USUAL_TILES)
     within_reach = timetable_bound if len(grid.ends) else _confinement_bound
     if not (reached := within_reach(grid) / hover):
         return 0.0
@@ -56,7 +56,7 @@ def flight_bound(scenario: Scenario) -> float:
     ]
     best = min(_whole_slot_bound(grid) / hover, reached, perimeter.efficiency)
     if scenario.n_users <= _MOST_TOUR_USERS:
-        cap, guess = best_cap(_grid(scenario, *_COARSE_CELLS))
+        cap, guess = best_cap(_grid(scenario, *_COARSE_TILES))
         travel = partial(travel_bound, cap=cap, guess=guess)
         rough.append((travel(grid), travel))
         best = _priced(planes, perimeter, min(best, rough[-1][0]))
@@ -71,7 +71,7 @@ def _priced(planes: HalfPlanes, perimeter: Perimeter, best: float) -> float:
     guess = estimate * (1 + _RATE_EXCESS + _LENGTH_EXCESS * perimeter.elasticity)
     best = min(best, price_bound(planes, curves.on_grid(planes), guess))
     if best > guess * (1 + _DISAPPOINTING):
-        # The search's sample has missed some cells that matter, so it tries a denser sample.
+        # The search's sample has missed some tiles that matter, so it tries a denser sample.
         curves, _ = search_multipliers(planes.grid, perimeter, density=2)
         best = min(best, price_bound(planes, curves.on_grid(planes), guess=best))
     return best
@@ -79,7 +79,7 @@ def _priced(planes: HalfPlanes, perimeter: Perimeter, best: float) -> float:
 
 def _refined(scenario: Scenario, rough: list[tuple[float, _Bound]], best: float) -> float:
     """Return the least efficiency, after repeating on the fine grid each bound that may give it."""
-    fine = cache(partial(_grid, scenario, *_FINE_CELLS))
+    fine = cache(partial(_grid, scenario, *_FINE_TILES))
     for efficiency, bound in sorted(rough, key=lambda pair: pair[0]):
         # A plan of the efficiency y wastes 1/y − 1 slots for each slot of the hover bound.
         if best and (1 / efficiency - 1) * _REFINING_GAIN > 1 / best - 1:
@@ -87,8 +87,8 @@ def _refined(scenario: Scenario, rough: list[tuple[float, _Bound]], best: float)
     return best
 
 
-def _grid(scenario: Scenario, most_cells: int, most_user_cells: int) -> Grid:
-    return ceiling_grid(scenario, min(most_cells, most_user_cells // scenario.n_users))
+def _grid(scenario: Scenario, most_tiles: int, most_user_tiles: int) -> Grid:
+    return ceiling_grid(scenario, min(most_tiles, most_user_tiles // scenario.n_users))
 
 
 def _whole_slot_bound(grid: Grid) -> float:

@@ -1,6 +1,6 @@
-"""Floors under the cost of flying, for a cost per length that is constant on each cell.
+"""Floors under the cost of flying, for a cost per length that is constant on each tile.
 
-The lattice joins the cells' corners along sides and diagonals. Values at corners, interpolated
+The lattice joins the tiles' corners along sides and diagonals. Values at corners, interpolated
 along the sides, rise along any curve by no more than its cost; docs/methods/bounds.md proves it.
 """
 
@@ -11,7 +11,7 @@ import numpy as np
 from covertuav.support.arrays import Booleans, Floats, Integers
 from covertuav.support.kernels import inner_loop, kernel
 
-# With these lengths for a cell's side and diagonal, no lattice path is longer than a straight line.
+# With these lengths for a tile's side and diagonal, no lattice path is longer than a straight line.
 _SIDE = math.cos(math.pi / 8)
 _DIAGONAL = _SIDE + math.sin(math.pi / 8)
 
@@ -20,9 +20,9 @@ class Lattice:
     """The corners of a grid, numbered as in `at_corners`, and the costs between neighbours."""
 
     def __init__(self, running_cost: Floats) -> None:
-        """`running_cost` ≥ 0 is a cell's cost for a stretch as long as its side, shape (x, y)."""
+        """`running_cost` ≥ 0 is a tile's cost for a stretch as long as its side, shape (x, y)."""
         walled = np.pad(running_cost, 1, mode="edge")
-        # A move along a side pays the lower cost of the two cells beside it.
+        # A move along a side pays the lower cost of the two tiles beside it.
         self._east = _SIDE * np.minimum(walled[1:-1, :-1], walled[1:-1, 1:])
         self._north = _SIDE * np.minimum(walled[:-1, 1:-1], walled[1:, 1:-1])
         self._diagonal = np.ascontiguousarray(_DIAGONAL * running_cost)
@@ -70,10 +70,10 @@ def _relax_across(
     cost: Floats, before: Integers, east: Floats, diagonal: Floats, x: int, to: int
 ) -> bool:
     """Relax the moves from the column x to the next column, and tell whether a cost fell."""
-    first, cells = x * cost.shape[1], min(x, to)
-    level = _relax(cost[x], first, east[cells], cost[to], before[to])
-    rising = _relax(cost[x], first, diagonal[cells], cost[to, 1:], before[to, 1:])
-    falling = _relax(cost[x, 1:], first + 1, diagonal[cells], cost[to], before[to])
+    first, tiles = x * cost.shape[1], min(x, to)
+    level = _relax(cost[x], first, east[tiles], cost[to], before[to])
+    rising = _relax(cost[x], first, diagonal[tiles], cost[to, 1:], before[to, 1:])
+    falling = _relax(cost[x, 1:], first + 1, diagonal[tiles], cost[to], before[to])
     return level or rising or falling
 
 
@@ -107,9 +107,9 @@ def lattice_length(moves: Floats) -> Floats:
     return np.where(moves.all(axis=1), _DIAGONAL, _SIDE)
 
 
-def at_corners(by_cell: Floats) -> Floats:
-    """Return, for each corner in turn, the least value of the cells around it."""
-    return least_of_four(np.pad(by_cell, 1, constant_values=np.inf)).ravel()
+def at_corners(by_tile: Floats) -> Floats:
+    """Return, for each corner in turn, the least value of the tiles around it."""
+    return least_of_four(np.pad(by_tile, 1, constant_values=np.inf)).ravel()
 
 
 def least_of_four(values: Floats) -> Floats:

@@ -41,7 +41,7 @@ class Lagrangian(NamedTuple):
     """The terms of the Lagrangian for some multipliers, in slots. Penalties are for y = 1.
 
     Attributes:
-        weighted_level: u_k(q)·Σ_j Φ_kj(a_j·q), shape (user, cell). The largest is the price π(q).
+        weighted_level: u_k(q)·Σ_j Φ_kj(a_j·q), shape (user, tile). The largest is the price π(q).
         running_cost: F = 1 − π, shape (x, y).
         penalties: For each direction in turn, Σ_k m_k·Φ_kj by corner, less its least value.
         least_penalty: The sum of those least values, B·N, which every path pays.
@@ -72,21 +72,21 @@ def lagrangian(planes: HalfPlanes, multipliers: Multipliers) -> Lagrangian:
     grid = planes.grid
     by_row = grid.slots * grid.time_share[multipliers.user, None] * multipliers.value  # m_k·Φ_kj
     end_directions = _END_DIRECTIONS if len(grid.ends) else []
-    summed, by_bin = np.zeros_like(planes.cell_level), np.zeros_like(planes.level[0])
+    summed, by_bin = np.zeros_like(planes.tile_level), np.zeros_like(planes.level[0])
     for user, direction, value, penalty in zip(*multipliers, by_row - by_row[:, -1:], strict=True):
-        summed[user] += value.take(planes.cell_bins(direction))
+        summed[user] += value.take(planes.tile_bins(direction))
         by_bin[direction] += penalty
     # Every path reaches its own end points, so any penalty for less reach is valid.
     by_bin[np.arange(len(by_bin[0])) < planes.first_bin[:, None]] += _PROHIBITIVE * grid.slots
     directions = sorted({*multipliers.direction, *end_directions})
     penalties = [by_bin[direction].take(planes.corner_bins(direction)) for direction in directions]
-    weighted_level = summed * planes.cell_level
+    weighted_level = summed * planes.tile_level
     price = weighted_level.max(axis=0).reshape(grid.ceiling.shape[1:])
     running_cost = np.maximum(1 - price, 0)
     closing_cost = 0.0
     if len(grid.ends):
         way_back = np.linspace(grid.ends[1], grid.ends[0], math.ceil(grid.way_back / grid.step) + 1)
-        closing_cost = float(running_cost[grid.cell_of(way_back)].sum())
+        closing_cost = float(running_cost[grid.tile_of(way_back)].sum())
     least_penalty = float(by_row[:, -1].sum())
     return Lagrangian(weighted_level, running_cost, penalties, least_penalty, closing_cost)
 

@@ -10,7 +10,7 @@ from covertuav.support.arrays import Floats
 def cost_lattice(slot_cost: Floats, step: float) -> Lattice:
     """Return a lattice on which no path costs more than the running costs of its slots.
 
-    A slot pays for the half moves on either side of it. They are together at most `step` cell sides
+    A slot pays for the half moves on either side of it. They are together at most `step` tile sides
     long, and lie within half of that.
     """
     reach = int(step / 2) + 1

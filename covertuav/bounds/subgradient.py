@@ -1,6 +1,6 @@
 """A projected subgradient method for the price bound's multipliers.
 
-Each iteration finds the cheapest loop on a sample of the cells. The subgradient is the data that a
+Each iteration finds the cheapest loop on a sample of the tiles. The subgradient is the data that a
 user needs, less the data that it gets on that loop. So the multiplier of a user who gets too little
 rises. A poor result only makes the bound loose, never wrong.
 """
@@ -18,7 +18,7 @@ from covertuav.bounds.perimeter import Perimeter
 from covertuav.bounds.prices import Lagrangian, Multipliers, forward_pass, lagrangian
 from covertuav.support.arrays import Floats, Integers
 
-_SAMPLED_CELLS = 2000
+_SAMPLED_TILES = 2000
 _MOST_SAMPLES_A_SIDE = 100
 # The method takes longer to settle where the path's length is what limits the rate.
 _ITERATIONS, _ITERATIONS_IF_SHORT = 60, 90
@@ -28,7 +28,7 @@ _WORTH_STEP, _WEIGHT_STEP, _HALVING_SHARE = 0.3, 0.25, 0.375
 _SCALE_SMOOTHING = 0.15
 # Users share a slot in proportion to this power of their weighted levels, which smooths near ties.
 _SHARPNESS = 12
-# With this cost a loop takes the shortest way through free cells, where a detour would get data.
+# With this cost a loop takes the shortest way through free tiles, where a detour would get data.
 _TIE_BREAK = 1e-6
 
 
@@ -55,9 +55,9 @@ def search_multipliers(
 ) -> tuple[MultiplierCurves, float]:
     """Return good multipliers, starting from the perimeter bound's, and a guess at their bound.
 
-    `density` multiplies the number of cells in the sample.
+    `density` multiplies the number of tiles in the sample.
     """
-    planes, stride = _sampled(grid, density * _SAMPLED_CELLS)
+    planes, stride = _sampled(grid, density * _SAMPLED_TILES)
     curves, efficiency = _first_curves(planes, perimeter, stride), perimeter.efficiency
     start_cost = np.zeros(len(planes.corner_bins(0)))
     scale = np.zeros_like(curves.log_worth)
@@ -78,14 +78,14 @@ def search_multipliers(
     return _mean(iterates[iterations * 4 // 5 :])
 
 
-def _sampled(grid: Grid, cells: int) -> tuple[HalfPlanes, int]:
-    """Return the half-planes of a coarser grid, and the stride with which it samples the cells."""
+def _sampled(grid: Grid, tiles: int) -> tuple[HalfPlanes, int]:
+    """Return the half-planes of a coarser grid, and the stride with which it samples the tiles."""
     size = np.array(grid.ceiling.shape[1:])
-    stride = math.ceil(max(math.sqrt(size.prod() / cells), size.max() / _MOST_SAMPLES_A_SIDE))
+    stride = math.ceil(max(math.sqrt(size.prod() / tiles), size.max() / _MOST_SAMPLES_A_SIDE))
     east, north = np.minimum(stride // 2, size - 1)
     ceiling = grid.ceiling[:, east::stride, north::stride]
     sample = grid._replace(ceiling=ceiling, step=grid.step / stride, ends=grid.ends / stride)
-    return HalfPlanes(sample, cell_width=0), stride
+    return HalfPlanes(sample, tile_width=0), stride
 
 
 def _first_curves(planes: HalfPlanes, perimeter: Perimeter, stride: int) -> MultiplierCurves:
@@ -108,17 +108,17 @@ def _cheapest_loop(
     corners = _traced_back(grid, predecessors, int(end_cost.argmin()))
     reach = planes.bins_of(corners).max(axis=0)
 
-    # Each move along the loop takes some slots, which are spent in the cell at its middle.
+    # Each move along the loop takes some slots, which are spent in the tile at its middle.
     slots = lattice_length(np.diff(corners, axis=0)) / grid.step
-    cell = grid.cell_of(corners[1:] / 2 + corners[:-1] / 2)
-    data = _data_received(planes, terms, slots, cell)[multipliers.user]
-    bins = planes.bins_of(grid.middles[cell]).T[multipliers.direction]
+    tile = grid.tile_of(corners[1:] / 2 + corners[:-1] / 2)
+    data = _data_received(planes, terms, slots, tile)[multipliers.user]
+    bins = planes.bins_of(grid.middles[tile]).T[multipliers.direction]
     received = _weighted_by_knot(planes, curves, multipliers, bins, data)
 
     hover_slots = grid.slots * grid.time_share[multipliers.user, None]  # m_k
     bins = reach[multipliers.direction, None]
     needed = _weighted_by_knot(planes, curves, multipliers, bins, hover_slots)
-    spare_slots = grid.slots + terms.closing_cost - float(slots @ terms.running_cost[cell])
+    spare_slots = grid.slots + terms.closing_cost - float(slots @ terms.running_cost[tile])
     return _Loop(reach, needed, received, spare_slots / needed.sum(), end_cost - end_cost.min())
 
 
@@ -134,13 +134,13 @@ def _traced_back(grid: Grid, predecessors: list[Integers], corner: int) -> Float
 
 
 def _data_received(
-    planes: HalfPlanes, terms: Lagrangian, slots: Floats, cell: tuple[Integers, ...]
+    planes: HalfPlanes, terms: Lagrangian, slots: Floats, tile: tuple[Integers, ...]
 ) -> Floats:
     """Return slots times level, shape (user, move). The highest weighted level takes the slots."""
-    flat = np.ravel_multi_index(cell, terms.running_cost.shape)
+    flat = np.ravel_multi_index(tile, terms.running_cost.shape)
     weighted_level = terms.weighted_level[:, flat]
     claim = (weighted_level / weighted_level.max(axis=0, initial=1e-9)) ** _SHARPNESS
-    data: Floats = slots * planes.cell_level[:, flat] * claim / (claim.sum(axis=0) + 1e-12)
+    data: Floats = slots * planes.tile_level[:, flat] * claim / (claim.sum(axis=0) + 1e-12)
     return data
 
 

@@ -41,10 +41,10 @@ def _ceilings_within_reach(grid: Grid, group_of_slot: Integers) -> Floats:
 
     groups = group_of_slot[-1] + 1
     ceiling = np.empty((len(grid.peak), groups))
-    for user, by_cell in enumerate(grid.ceiling):
+    for user, by_tile in enumerate(grid.ceiling):
         best = np.zeros((groups, groups))
-        np.maximum.at(best, (first, last), by_cell[in_reach])
-        # Group g has the cells with first ≤ g ≤ last.
+        np.maximum.at(best, (first, last), by_tile[in_reach])
+        # Group g has the tiles with first ≤ g ≤ last.
         ceiling[user] = np.triu(np.maximum.accumulate(best, axis=0)).max(axis=1)
     return ceiling
 

@@ -66,7 +66,7 @@ def split_loss(level: Floats, cap: float) -> tuple[Floats, Floats]:
 def leg_costs(lattice: Lattice, stops: list[Floats]) -> Floats:
     """Return a floor under the cost of any curve from one stop to another, shape (stop, stop).
 
-    Each stop is given as its penalty if its end of the curve is in a cell, shape (x, y).
+    Each stop is given as its penalty if its end of the curve is in a tile, shape (x, y).
     """
     penalties = np.array([at_corners(stop) for stop in stops])
     costs = np.zeros((len(stops), len(stops)))
@@ -77,7 +77,7 @@ def leg_costs(lattice: Lattice, stops: list[Floats]) -> Floats:
 
 
 def _only_at(place: Floats, grid: Grid) -> Floats:
-    """Return a penalty that is 0 in the cell of a place, and all the slots elsewhere."""
+    """Return a penalty that is 0 in the tile of a place, and all the slots elsewhere."""
     penalty = np.full(grid.ceiling.shape[1:], float(grid.slots))
-    penalty[grid.cell_of(place)] = 0
+    penalty[grid.tile_of(place)] = 0
     return penalty

@@ -20,7 +20,7 @@ def test_an_even_toll_gives_nearly_the_straight_distance(north):
     assert 0.92 * distance <= cost_between(np.ones((42, 42)), (0, 0), (41, north + 1)) <= distance
 
 
-def test_free_cells_can_be_crossed():
+def test_free_tiles_can_be_crossed():
     toll = np.ones((20, 20))
     toll[0] = toll[:, -1] = 0
     assert cost_between(toll, (0, 0), (19, 19)) == 0
@@ -38,7 +38,7 @@ def test_no_line_costs_less(seed):
 
 
 def dijkstra_costs(toll, start_cost):
-    """Return SciPy's least costs, and its matrix of moves, on a graph built cell by cell."""
+    """Return SciPy's least costs, and its matrix of moves, on a graph built tile by tile."""
     corner = np.arange(start_cost.size).reshape(np.add(toll.shape, 1))
     moves = np.full((start_cost.size + 1,) * 2, np.inf)
     for x, y in np.ndindex(toll.shape):

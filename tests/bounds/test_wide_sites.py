@@ -58,7 +58,7 @@ def test_no_loop_is_cheaper_than_the_lap_even_if_it_crosses_itself(seed):
     turns = rng.uniform(0, running_cost.shape, (rng.integers(3, 7), 2))
     moves = np.roll(turns, -1, axis=0) - turns
     along = turns + np.linspace(0, 1, 2000)[:, None, None] * moves
-    cost = running_cost[planes.grid.cell_of(along)].mean(axis=1) @ np.linalg.norm(moves, axis=1)
+    cost = running_cost[planes.grid.tile_of(along)].mean(axis=1) @ np.linalg.norm(moves, axis=1)
     # Only a loop that reaches as far as this one is free of penalties.
     reached = planes.bins_of(turns).max(axis=0)
     penalties = [1e3 * (planes.corner_bins(j) < reach) for j, reach in enumerate(reached)]
@@ -70,13 +70,13 @@ def test_no_loop_is_cheaper_than_the_lap_even_if_it_crosses_itself(seed):
     )
 
 
-def test_a_place_lies_between_the_bins_of_its_cell_and_of_the_cells_corners():
+def test_a_place_lies_between_the_bins_of_its_tile_and_of_the_tiles_corners():
     planes = HalfPlanes(ceiling_grid(scenario_of(), 200))
     size = planes.grid.ceiling.shape[1:]
     places = np.random.default_rng(0).uniform(0, size, (2000, 2))
-    x, y = planes.grid.cell_of(places)
+    x, y = planes.grid.tile_of(places)
     for direction, bins in enumerate(planes.bins_of(places).T):
-        assert (planes.cell_bins(direction).reshape(size)[x, y] <= bins).all()
+        assert (planes.tile_bins(direction).reshape(size)[x, y] <= bins).all()
         assert (
             planes.grid.ceiling[0, x, y] / planes.grid.peak[0] <= planes.level[0, direction, bins]
         ).all()

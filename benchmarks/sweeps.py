@@ -81,6 +81,22 @@ def scaling(scratch: Path, layout: str) -> None:
     print(f"Two cores are {runs[1].wall_s / runs[2].wall_s:.2f} times as fast as one")
 
 
+def metric(scratch: Path) -> None:
+    """Run 2,000 points without a metric, and with a metric that takes no time of its own."""
+    config = STUDY.format(layout="paper", epsilons=20)
+    declared = 'metrics: {nothing: {function: "nothing.py:nothing"}}'
+    (scratch / "metric").mkdir()
+    (scratch / "metric/nothing.py").write_text("def nothing(point):\n    return 0\n")
+    plain, measured = (
+        snakemake(scratch / name, text, "--cores", "1").wall_s
+        for name, text in [("no-metric", config), ("metric", config + declared)]
+    )
+    print(
+        f"A metric adds {1000 * (measured - plain) / 2000:.1f} ms a point, "
+        f"and the study takes {measured / plain:.2f} times as long"
+    )
+
+
 def large_example(scratch: Path) -> None:
     """Run the shipped large example on two cores."""
     folder = scratch / "large"
@@ -103,4 +119,5 @@ if __name__ == "__main__":
         starter(Path(temporary))
         for name in ("paper", "scatter"):
             scaling(Path(temporary), name)
+        metric(Path(temporary))
         large_example(Path(temporary))

@@ -276,7 +276,7 @@ def schedule_for_rates(rates: ArrayLike) -> Integers:
 
     Examples:
         >>> import covertuav
-        >>> covertuav.schedule_for_rates([[4, 1], [3, 1], [0, 0], [2, 1]]).tolist()
+        >>> covertuav.schedule_for_rates([[4, 1], [1, 2], [0, 0], [1, 2]]).tolist()
         [0, 1, -1, 1]
     """
     try:

@@ -18,6 +18,7 @@ PROMISED = {
     "solve": "scenario scheme bound settings",
     "epsilon_for_flight": "scenario flight_epsilon scheme settings",
     "plan_for_path": "scenario position",
+    "schedule_for_rates": "rates",
     "evaluate": "plan scenario",
     "simulate": "point settings",
     "save": "dataset path",

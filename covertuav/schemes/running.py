@@ -19,7 +19,6 @@ from covertuav.schemes.centring import centred, uncentred
 from covertuav.schemes.choice import SchemeChoice
 from covertuav.schemes.own import solve_own
 from covertuav.schemes.registry import BUILT_IN
-from covertuav.schemes.scheduling import plan_for_path
 from covertuav.schemes.shaf import shaf_path
 from covertuav.support.arrays import Floats
 from covertuav.support.clock import cpu_seconds, not_charged
@@ -117,6 +116,8 @@ def load_built_in(name: str) -> Callable[..., Solution]:
 @cache
 def load_helpers() -> None:
     """Load what a user's function may call, so that no point pays for that."""
+    from covertuav.schemes.scheduling import plan_for_path  # Only a solve needs Numba.
+
     load_built_in("bm")
     hopeless = replace(WARM_UP, parameters=WARM_UP.parameters.model_copy(update={"epsilon": 1e-9}))
     for scenario in WARM_UP, hopeless:

@@ -98,7 +98,8 @@ def test_the_configuration_keeps_a_sites_place_on_earth(folder):
 
 
 def test_a_site_so_small_that_it_could_be_degrees_is_read_back(folder):
-    scenario = covertuav.make_scenario([[1.5, 2], [20, 3]], slot_s=10, power_control=True)
+    with pytest.warns(UserWarning, match="latitudes"):
+        scenario = covertuav.make_scenario([[1.5, 2], [20, 3]], slot_s=10, power_control=True)
     again = run_its_command(Request(scenario, "bm").configuration())
     np.testing.assert_array_equal(again.user_position, scenario.users)
 

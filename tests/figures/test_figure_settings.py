@@ -94,7 +94,7 @@ def test_the_gain_has_its_paired_band_and_its_failures_marked(draw, summaries):
     assert set(band) == {*fast.gain_low.values, *fast.gain_high.values}
     assert set(drawing.table.scheme) == {"fast", "picky"}
     draws = drawing.table.query("scheme == 'picky'").draws.iloc[0]
-    assert {"Gain over Benchmark (bit/s/Hz)", f"{draws}/5"} < texts(drawing)
+    assert {"Gain over Benchmark (bit/s/Hz)", f"{draws}/5†"} < texts(drawing)
 
 
 def test_a_study_with_targets_has_no_bound_and_says_why(draw, caplog):
@@ -214,7 +214,7 @@ def test_a_table_has_the_summarys_numbers_with_their_intervals(draw, summaries, 
     pairs = np.array([(value, half_width or 0) for value, half_width in found], float)
     np.testing.assert_allclose(pairs[:, 0], listed.value, atol=0.006)
     np.testing.assert_allclose(pairs[:, 1], listed.high - listed.value, atol=0.006)
-    assert row.count(f"({listed.draws['gain', 'picky']}/5)") == 2
+    assert row.count(rf"({listed.draws['gain', 'picky']}/5{{\textdagger}})") == 2
     assert "Max-min rate (bit/s/Hz)" in table.tex
     assert "$T$ (s)" in table.tex
 

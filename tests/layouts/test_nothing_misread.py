@@ -276,7 +276,8 @@ def test_a_feature_without_a_place_is_skipped_by_name(caplog, nothing):
 
 def test_make_scenario_warns_of_degrees_and_keeps_working(caplog):
     pairs = [place[1:] for place in SITE]
-    np.testing.assert_array_equal(covertuav.make_scenario(pairs).users, pairs)
+    with pytest.warns(UserWarning, match="latitudes"):
+        np.testing.assert_array_equal(covertuav.make_scenario(pairs).users, pairs)
     assert "look like latitudes and longitudes" in caplog.text
 
 

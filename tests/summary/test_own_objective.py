@@ -229,12 +229,28 @@ def test_an_exception_where_no_plan_exists_counts_as_infeasible(
     assert covertuav.evaluate(point).status == "infeasible"
 
 
-def test_an_exception_in_the_search_for_a_target_counts_as_for_the_benchmark(folder):
-    folder.write("own.py", STRICT)
-    folder.run(
-        "scenario: {slot_s: 20}\nschemes: {strict: {function: own.py:strict}}\n"
-        "studies: {a: {schemes: [strict, bm], sweep: {flight_epsilon: [0.001]}}}"
-    )
+#: Right above the warden the noise hides best, so this path has a plan wherever any path has one.
+OVER_THE_WARDEN = """
+import covertuav
+
+def lenient(scenario):
+    return covertuav.plan_for_path(scenario, scenario.wardens.repeat(scenario.n_slots, axis=0))
+
+def strict(scenario):
+    if (lenient(scenario).scheduled_user < 0).all():
+        raise RuntimeError("problem is infeasible")
+    return lenient(scenario)
+"""
+
+
+def test_an_exception_where_no_plan_exists_does_not_fail_the_search_for_a_target(folder):
+    folder.write("own.py", OVER_THE_WARDEN)
+    folder.run("""
+scenario: {layout: a, slot_s: 20}
+layouts: {a: {users: [[0, 0]], wardens: [[200, 0]]}}
+schemes: {strict: {function: own.py:strict}, lenient: {function: own.py:lenient}}
+studies: {a: {schemes: [strict, lenient], sweep: {flight_epsilon: [1.0e-5]}}}
+""")
     reasons = folder.summary().reason.values.ravel()
     assert [reason.partition(":")[0] for reason in reasons] == ["no plan found"] * 2
 

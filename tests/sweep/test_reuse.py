@@ -110,11 +110,12 @@ studies:
 def test_just_the_points_that_a_repair_affects_are_solved_again_and_the_run_says_why(
     folder, monkeypatch, capsys
 ):
-    with monkeypatch.context() as earlier:
-        earlier.setattr("covertuav.sweep.definition.study.REVISIONS", REVISIONS[:3])
-        folder.run(SITES)
+    monkeypatch.setattr("covertuav.sweep.definition.study.REVISIONS", REVISIONS[:3])
+    folder.run(SITES)
     before = folder.summary().key
     assert "solved again" not in capsys.readouterr().err
+    for module in "definition.study", "store.superseded":
+        monkeypatch.setattr(f"covertuav.sweep.{module}.REVISIONS", REVISIONS[:5])
     assert folder.run() == 6
     changed = (folder.summary().key != before).all("scheme")
     assert changed.values.tolist() == [[0, 0], [0, 0], [1, 1], [0, 1]]
@@ -135,11 +136,12 @@ def test_fast_is_solved_again_only_with_power_control(folder, monkeypatch, capsy
 
 
 def test_own_schemes_of_earlier_releases_are_solved_again(folder, monkeypatch, capsys):
-    study = OWN + "  b: {schemes: bm}"
     with monkeypatch.context() as earlier:
         earlier.setattr("covertuav.sweep.definition.study.REVISIONS", REVISIONS[:7])
-        points = folder.run(study)
-    assert folder.run() == points - 1
+        folder.run(OWN)
+    before = folder.summary().key
+    assert folder.run() == 2
+    assert (folder.summary().key != before).sel(scheme="mine").all()
     assert "solved again, because each call of an own scheme now gets" in capsys.readouterr().err
 
 

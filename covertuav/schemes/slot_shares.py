@@ -11,6 +11,7 @@ from scipy.optimize import OptimizeResult, linprog
 
 from covertuav.schemes.slot_options import SlotOptions
 from covertuav.support.arrays import Booleans, Floats, Integers
+from covertuav.support.errors import InputError
 
 _RELATIVE_GAP, _MOST_ROUNDS, _FIRST_LEVELS = 3e-3, 100, 4
 #: The slots are dealt into so many groups at most. More groups make fewer but slower rounds.
@@ -88,8 +89,9 @@ def _solve(
     objective, bounds = -np.eye(1, terms.shape[1])[0], np.tile([0, np.inf], (terms.shape[1], 1))
     bounds[1 : 1 + groups, 1] = 0 if all_send else 1
     limit = np.append(np.zeros(len(demand)), budget)
-    solved = linprog(
-        objective, terms, limit, in_group, np.ones(groups), bounds, options={"presolve": False}
-    )
-    assert solved.success, solved.message  # The programme is always feasible and bounded.
-    return solved
+    programme = objective, terms, limit, in_group, np.ones(groups), bounds
+    # The programme is always feasible and bounded, but rounding errors can defeat one method.
+    for method, presolve in ("highs", False), ("highs-ipm", True):
+        if (solved := linprog(*programme, method=method, options={"presolve": presolve})).success:
+            return solved
+    raise InputError(f"the plan could not be fitted to flight_epsilon: {solved.message}")

@@ -15,6 +15,7 @@ def tidy(summary: xr.Dataset) -> pd.DataFrame:
     dimensions = summary.min_rate.dims
     by_cell = summary[[name for name in summary if summary[name].dims == dimensions]]
     table = by_cell.to_dataframe(dim_order=dimensions).reset_index()
+    table = table.astype({"converged": "Int8"})  # An own scheme's gaps must not turn 1 into 1.0.
     # The keys of the cases, and n_users, are coordinates but need not be dimensions.
     return table[list(dict.fromkeys([*dimensions, *summary.coords, *by_cell]))]
 

@@ -195,3 +195,19 @@ def test_a_study_says_which_points_are_fitted_and_why_it_solves_them_again(
     assert [text[:6] for text in summary.adjustment.values] == ["fitted", ""]
     assert summary.chosen_epsilon.values.tolist() == [0.03, 0.03]
     assert "fitted" in covertuav.load_point(folder.summary(), flight_epsilon=0.21).adjustment
+
+
+def test_a_programme_that_defeats_one_method_is_given_to_another(monkeypatch):
+    scenario, defeated = scenario_of(**SITE), set()
+    expected = solved(scenario, "bm", 0.1).min_rate.item()
+
+    def limited(*programme, method, options):
+        stops = {"maxiter": 0, "presolve": False} if method in defeated else {}
+        return linprog(*programme, method=method, options=options | stops)
+
+    monkeypatch.setattr("covertuav.schemes.slot_shares.linprog", limited)
+    defeated.add("highs")
+    assert solved(scenario, "bm", 0.1).min_rate.item() == pytest.approx(expected, rel=0.01)
+    defeated.add("highs-ipm")
+    with pytest.raises(covertuav.InputError, match="could not be fitted to flight_epsilon"):
+        solved(scenario, "bm", 0.1)

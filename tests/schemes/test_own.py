@@ -14,6 +14,7 @@ import covertuav
 from covertuav.config.figures import FigureSection, Style
 from covertuav.figures.catalogue import draw_figure
 from covertuav.schemes import own
+from covertuav.summary.csv_files import tidy
 from tests.projects import COVERTUAV, new_project, run, snakemake
 
 SCENARIO = covertuav.make_scenario(slot_s=20)
@@ -105,6 +106,8 @@ def test_convergence_is_unknown_and_a_crash_has_no_time(folder):
     folder.run(schemes + "studies: {a: {schemes: [mine, bm], sweep: {epsilon: [0.1, 0.2]}}}")
     summary = folder.summary()
     np.testing.assert_array_equal(summary.converged, [[np.nan, 1], [0, 1]])
+    listed = tidy(summary).converged.to_csv(header=False).split()
+    assert listed == ["0,", "1,1", "2,0", "3,1"]
     assert summary.solve_time.isnull().values.tolist() == [[False, False], [True, False]]
     assert np.isnan(covertuav.load_point(summary, epsilon=0.1, scheme="mine").converged)
 

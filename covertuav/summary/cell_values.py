@@ -213,5 +213,8 @@ def _treatment(number: Reported, added: np.ndarray) -> str:
     if np.isnan(added).all():
         return "are left out"
     if number.without_plan is not None:
-        return f"count with {'rate' if number.over_weight else 'the value'} {number.without_plan:g}"
+        value = f"{'rate' if number.over_weight else 'the value'} {number.without_plan:g}"
+        if BASELINE in number.needs:  # The gain itself does not have this value.
+            return f"are included, with {value} for a scheme without a plan"
+        return f"count with {value}"
     return "are included if they have a value" if np.isnan(added).any() else "are included"

@@ -128,7 +128,7 @@ def test_all_four_views_show_each_cell_alike(summary, number, scheme):
 def test_a_note_names_the_scheme_that_has_no_plan(summary):
     said = words(draw(summary, "curves", y="gain", where={"scheme": "fast"}))
     assert "base failed are left out" in said
-    assert "base found no plan, count with rate 0" in said
+    assert "base found no plan, are included, with rate 0 for a scheme without a plan" in said
     assert "Baseline failed" in said
     assert "fast failed" not in said
 

@@ -132,7 +132,10 @@ NO_WIN = "Draws in which no plan exists, or mine found no plan, or base failed, 
         ("served", [NO_PLAN + "or mine or base failed, are left out."]),
         ("flight_energy", [NO_PLAN + "or mine or base failed, are left out."]),
         ("upper_bound", [NO_PLAN + "or mine or base failed, are included."]),
-        ("gain", [UNMATCHED + "count with rate 0.", BASE_FAILED]),
+        (
+            "gain",
+            [UNMATCHED + "are included, with rate 0 for a scheme without a plan.", BASE_FAILED],
+        ),
         ("served_gain", [UNMATCHED + "or base failed, or mine failed, are left out."]),
         ("served_win_share", [UNMATCHED + "or base failed, or mine failed, count as no win."]),
         *(
@@ -173,7 +176,7 @@ def test_each_note_of_a_table_names_its_columns(mixed):
         ("Max-min rate", "are left out"),
         ("Upper bound", "are included"),
         ("Flight energy", "are left out"),
-        ("Gain over base", "count with rate 0"),
+        ("Gain over base", "are included"),
         ("Gain over base", "are left out"),
     }
     assert len(found) == notes.count("Draws in which")

@@ -106,6 +106,8 @@ def test_such_a_word_is_also_found_among_fixed_options(folder, caplog, section):
         (",", ['"32,32"', '"64,64"'], [32.32, 64.64], "'32,32' could be one number or several"),
         (",", ["\"'32,32'\"", "'64'"], ["32,32", "64"], ""),
         (";", ["0,5", "0,25"], [0.5, 0.25], "is read as 0.5."),
+        (",", ["1234567890123456789.0", "7"], [1234567890123456768, 7], "may be rounded"),
+        (",", ["1e18", "7"], [10**18, 7], ""),
     ],
 )
 def test_a_tables_cells_arrive_as_typed(folder, caplog, separator, cells, values, doubt):
@@ -115,7 +117,7 @@ def test_a_tables_cells_arrive_as_typed(folder, caplog, separator, cells, values
     folder.run(CONFIG.replace(", fast, bm", "") % "cases: {file: cases.csv}")
     reasons = folder.summary().reason.values.ravel().tolist()
     assert reasons == [f"ValueError: {one!r} (parked.py, line 2)" for one in values]
-    assert ("could be one number or several" in caplog.text) == bool(doubt)
+    assert ("cases.csv, line 2" in caplog.text) == bool(doubt)
     assert doubt in caplog.text
 
 

@@ -1,6 +1,7 @@
 """Reading the values of options. They have no declared type that could expose a mistake."""
 
 import re
+import sys
 from collections.abc import Iterator
 from typing import Any
 
@@ -39,6 +40,10 @@ def option_column(table: Table, column: int, decimal: str | None) -> list[Any]:
                 *cells[doubtful[0]],
                 numbers[doubtful[0]],
             )
+        for (place, text), number in zip(cells, numbers, strict=True):
+            if abs(number) > 2**53 and sum(map(str.isdigit, text)) > sys.float_info.dig:
+                warn("%s: %r may be rounded; write this column with digits only", place, text)
+                break
         return list(map(int, numbers)) if all(map(float.is_integer, numbers)) else numbers
     _warn_of_first(cells)
     return [

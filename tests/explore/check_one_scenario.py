@@ -117,7 +117,8 @@ def test_a_what_if_keeps_the_target_and_compares_fast_with_fast(folder, browser)
         assert "Stored plan by Tour" in reader.text("details")
         with reader.changing_the_plan():
             reader.slide("rho_db", 1)
-        assert re.search(r"−\d.\d% from 0.4\d+, by Ours", reader.text("meaning"))
+        loss, before = re.search(r"−(\S+)% from (0.4\d+), by Ours", reader.text("meaning")).groups()
+        assert float(loss) == pytest.approx(100 - 100 * reader.rate() / float(before), abs=0.06)
         with reader.changing_the_plan():
             reader.page.get_by_label("Power control").check()
         assert re.search("at least 0.9 over the whole.*holds only for", reader.text("details"))

@@ -10,8 +10,12 @@ from covertuav.figures.parts.style import Look
 from covertuav.summary.cell_values import DAGGER
 
 STAR = "*"
-#: What stands for the marks where there are too many of them to write.
-_MARKERS = {STAR: "*", DAGGER: r"$\dagger$"}
+#: What stands for the marks where there are too many of them to write. A dagger is so thin that it
+#: needs an edge and a larger size.
+_MARKERS: dict[str, Look] = {
+    STAR: {"marker": "*", "markeredgewidth": 0},
+    DAGGER: {"marker": r"$\dagger$", "markeredgewidth": 0.4, "markersize": 5.5},
+}
 
 
 def mark_counts(ax: Axes, rows: pd.DataFrame, centred: bool = False) -> None:
@@ -22,9 +26,8 @@ def mark_counts(ax: Axes, rows: pd.DataFrame, centred: bool = False) -> None:
     if rows.mark.isin(_MARKERS).any():
         lifted = offset_copy(ax.transData, ax.figure, y=0 if centred else 5, units="points")  # type: ignore[arg-type]
         for (shade, sign), marked in rows.groupby(["colour", "mark"]):
-            look: Look = {"linestyle": "", "markeredgewidth": 0, "path_effects": halo}
-            look |= {"marker": _MARKERS[sign], "color": shade, "transform": lifted}
-            ax.plot(marked.x, marked.y, **look)
+            look: Look = {"linestyle": "", "path_effects": halo, "transform": lifted}
+            ax.plot(marked.x, marked.y, color=shade, **look, **_MARKERS[sign])
         return
     spots = rows[["x", "y"]].to_numpy(float)
     marks = PlaceNames(ax, list(rows.mark), spots, values, 0 if centred else 4, may_omit=False)

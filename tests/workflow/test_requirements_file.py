@@ -74,6 +74,23 @@ rule archive:
     assert "Nothing to be done" in snakemake(folder, "copy.txt")
 
 
+@pytest.mark.parametrize(
+    ("ours", "rule"), [(INCLUDED, "provenance"), (AS_MODULE, "uav_provenance")]
+)
+def test_a_users_rule_reaches_our_file_through_the_outputs_of_our_rule(tmp_path, ours, rule):
+    rules = f"""
+rule archive:
+    input: whole=rules.{rule}.output, named=rules.{rule}.output.requirements
+    output: "copy.txt"
+    shell: "echo {{input.whole}} | cat - {{input.named}} > {{output}}"
+"""
+    folder = new_project(tmp_path, STUDY, {"Snakefile": ours + rules})
+    snakemake(folder, "copy.txt")
+    assert (folder / "copy.txt").read_text() == f"{PAGE} {FILE}\n{(folder / FILE).read_text()}"
+    assert "numpy==" in (folder / FILE).read_text()
+    assert "Nothing to be done" in snakemake(folder, "copy.txt")
+
+
 def test_the_file_and_the_figures_follow_every_package_and_hold_no_token(tmp_path):
     def install(folder, name, version, installer="pip", **origin):
         (record := folder / f"{name}.dist-info").mkdir(parents=True, exist_ok=True)

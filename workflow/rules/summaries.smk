@@ -110,7 +110,11 @@ rule provenance:
 
 
 # The rule `provenance` writes this file without declaring it, since a user may make a file of that
-# name. This rule only lets a target or another rule ask for our file.
+# name. Users' rules still find the file among that rule's outputs.
+rules.provenance.output.requirements = "results/requirements.txt"
+rules.provenance.output.append(rules.provenance.output.requirements)
+
+# This rule only lets a target or another rule ask for our file.
 if pipeline.owns_requirements:
 
     rule covertuav_requirements:

@@ -80,14 +80,15 @@ rule archive:
 def test_a_users_rule_reaches_our_file_through_the_outputs_of_our_rule(tmp_path, ours, rule):
     rules = f"""
 rule archive:
-    input: whole=rules.{rule}.output, named=rules.{rule}.output.requirements
+    input: whole=rules.{rule}.output, named=rules.{rule}.output.requirements, **rules.{rule}.output
     output: "copy.txt"
-    shell: "echo {{input.whole}} | cat - {{input.named}} > {{output}}"
+    shell: "echo {{input.whole}} {{input.requirements}} | cat - {{input.named}} > {{output}}"
 """
     folder = new_project(tmp_path, STUDY, {"Snakefile": ours + rules})
     snakemake(folder, "copy.txt")
-    assert (folder / "copy.txt").read_text() == f"{PAGE} {FILE}\n{(folder / FILE).read_text()}"
-    assert "numpy==" in (folder / FILE).read_text()
+    listed = (folder / FILE).read_text()
+    assert (folder / "copy.txt").read_text() == f"{PAGE} {FILE} {FILE}\n{listed}"
+    assert "numpy==" in listed
     assert "Nothing to be done" in snakemake(folder, "copy.txt")
 
 

@@ -111,8 +111,7 @@ rule provenance:
 
 # The rule `provenance` writes this file without declaring it, since a user may make a file of that
 # name. Users' rules still find the file among that rule's outputs.
-rules.provenance.output.requirements = "results/requirements.txt"
-rules.provenance.output.append(rules.provenance.output.requirements)
+rules.provenance.output.update({"requirements": "results/requirements.txt"})
 
 # This rule only lets a target or another rule ask for our file.
 if pipeline.owns_requirements:
